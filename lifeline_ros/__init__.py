@@ -1,0 +1,1 @@
+"""A relay-drone life line between a base and a rescue team."""

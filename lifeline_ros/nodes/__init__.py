@@ -1,0 +1,1 @@
+"""ROS 2 nodes: they convert messages, call the layers below, and publish."""

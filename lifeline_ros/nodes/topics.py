@@ -1,0 +1,27 @@
+"""Names and quality of service of every topic and service. docs/topics.md describes them."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+FRAME = "map"
+
+# Relative to an airframe's namespace.
+SETPOINT = "setpoint"
+ODOMETRY = "odometry"
+TRUTH = "truth"
+STATUS = "status"
+BATTERY = "battery"
+NEIGHBOURS = "neighbours"
+BATTERY_CHANGED = "battery_changed"
+
+BEACONS = "/lifeline/beacons"
+TELEMETRY = "/lifeline/telemetry"
+TEAM = "/lifeline/team/position"
+TEAM_FIX = "/lifeline/team/fix"
+GOAL = "/goal_pose"
+MARKERS = "/lifeline/markers"
+DIAGNOSTICS = "/diagnostics"
+CLOCK = "/clock"
+
+RELIABLE = QoSProfile(depth=10)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -1,0 +1,110 @@
+"""The vehicle contract as ROS messages."""
+
+import math
+
+from builtin_interfaces.msg import Duration, Time
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+from geometry_msgs.msg import Transform, Twist, Vector3
+from nav_msgs.msg import Odometry
+from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
+
+from lifeline_ros.core.vehicle import ZERO, Action, Knot, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.nodes.topics import FRAME
+
+
+def stamp_from_seconds(seconds: float) -> Time:
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def seconds_from_stamp(stamp: Time | Duration) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def _vector(values: Vec3) -> Vector3:
+    return Vector3(x=float(values[0]), y=float(values[1]), z=float(values[2]))
+
+
+def xyz(vector: Vector3) -> Vec3:
+    return vector.x, vector.y, vector.z
+
+
+def message_from_setpoint(setpoint: Setpoint) -> MultiDOFJointTrajectory:
+    """The one joint is named after the action."""
+    start = setpoint.knots[0].time
+    message = MultiDOFJointTrajectory(joint_names=[setpoint.action.value])
+    message.header.frame_id = FRAME
+    message.header.stamp = stamp_from_seconds(start)
+    for knot in setpoint.knots:
+        offset = stamp_from_seconds(knot.time - start)
+        message.points.append(
+            MultiDOFJointTrajectoryPoint(
+                transforms=[Transform(translation=_vector(knot.position))],
+                velocities=[Twist(linear=_vector(knot.velocity))],
+                time_from_start=Duration(sec=offset.sec, nanosec=offset.nanosec),
+            )
+        )
+    return message
+
+
+def setpoint_from_message(message: MultiDOFJointTrajectory) -> Setpoint:
+    """Raises ValueError, with the cause, for anything that a vehicle should not fly."""
+    if len(message.joint_names) != 1 or message.header.frame_id != FRAME:
+        raise ValueError(f"a setpoint needs one joint name and the frame '{FRAME}'")
+    start = seconds_from_stamp(message.header.stamp)
+    knots: list[Knot] = []
+    for point in message.points:
+        if len(point.transforms) != 1:
+            raise ValueError("each point of a setpoint needs one transform")
+        knot = Knot(
+            start + seconds_from_stamp(point.time_from_start),
+            xyz(point.transforms[0].translation),
+            xyz(point.velocities[0].linear) if point.velocities else ZERO,
+        )
+        if not all(map(math.isfinite, knot.position + knot.velocity)):
+            raise ValueError("a setpoint holds a number that is not finite")
+        if knots and knot.time <= knots[-1].time:
+            raise ValueError("a setpoint's times must increase")
+        knots.append(knot)
+    if not knots or knots[-1].velocity != ZERO:
+        raise ValueError("a setpoint must end at rest")
+    return Setpoint(Action(message.joint_names[0]), tuple(knots))
+
+
+def odometry_message(time: float, airframe: int, position: Vec3, velocity: Vec3 = ZERO) -> Odometry:
+    """Odometry of a level vehicle that faces east, so that its body axes are those of `map`."""
+    message = Odometry(child_frame_id=f"airframe_{airframe}")
+    message.header.frame_id = FRAME
+    message.header.stamp = stamp_from_seconds(time)
+    point = message.pose.pose.position
+    point.x, point.y, point.z = map(float, position)
+    message.twist.twist.linear = _vector(velocity)
+    return message
+
+
+def message_from_status(status: VehicleStatus) -> DiagnosticStatus:
+    values = {
+        "ready": str(status.ready),
+        "airborne": str(status.airborne),
+        "overridden": str(status.overridden),
+    }
+    if status.flight_time_left_s is not None:
+        values["flight_time_left_s"] = f"{status.flight_time_left_s:.0f}"
+    return DiagnosticStatus(
+        level=DiagnosticStatus.ERROR if status.problem else DiagnosticStatus.OK,
+        name="vehicle",
+        message=status.problem,
+        values=[KeyValue(key=key, value=value) for key, value in values.items()],
+    )
+
+
+def status_from_message(message: DiagnosticStatus) -> VehicleStatus:
+    values = {pair.key: pair.value for pair in message.values}
+    left = values.get("flight_time_left_s", "")
+    return VehicleStatus(
+        ready=values.get("ready") == "True",
+        airborne=values.get("airborne") == "True",
+        overridden=values.get("overridden") == "True",
+        problem=message.message,
+        flight_time_left_s=float(left) if left.isdecimal() else None,
+    )

@@ -1,0 +1,1 @@
+"""The simulated world: radio, team, faults, and whole missions without ROS."""

@@ -1,0 +1,1 @@
+"""What flies the setpoints: the built-in model, Gazebo and PX4."""

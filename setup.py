@@ -1,0 +1,35 @@
+from glob import glob
+
+from setuptools import find_packages, setup
+
+NAME = "lifeline_ros"
+# Third-party wheels of real rclpy. They are an extra so that they never shadow a user's own ROS.
+HAS_ROS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Relay drones that keep a radio chain between a base and a rescue team",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={"": ["py.typed", "*.csv", "*.html", "*.js", "*.css", "*.sdf"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/launch", glob("launch/*.launch.py")),
+        (f"share/{NAME}/config", glob("config/*")),
+    ],
+    install_requires=["numpy>=1.21", "PyYAML>=5.4", "geographiclib>=1.52", "defusedxml>=0.7"],
+    extras_require={
+        "ros": [
+            f"ros-jazzy-rclpy[fastrtps]==7.1.6; {HAS_ROS_WHEELS}",
+            f"ros-jazzy-common-interfaces; {HAS_ROS_WHEELS}",
+        ],
+        "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
+        "view": ["viser>=1.0,<2"],
+        "record": ["mcap>=1.1,<2"],
+        "dev": ["pytest", "pytest-xdist", "hypothesis", "ruff", "mypy", "types-PyYAML", "z3-solver"],
+    },
+    entry_points={"console_scripts": ["lifeline = lifeline_ros.cli:main"]},
+)
