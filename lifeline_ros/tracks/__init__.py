@@ -1,0 +1,6 @@
+"""The team's path, read from GPX, KML, KMZ or CSV."""
+
+from lifeline_ros.tracks.read import demo_track, read_track
+from lifeline_ros.tracks.track import Track
+
+__all__ = ["Track", "demo_track", "read_track"]

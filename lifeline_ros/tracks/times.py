@@ -1,0 +1,117 @@
+"""A whole column of times. What one value leaves open, its neighbours usually settle."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from statistics import median
+
+from lifeline_ros.errors import InputError
+from lifeline_ros.tracks.dates import DAY_S, Stamp, StampReader
+from lifeline_ros.tracks.notes import Notes
+from lifeline_ros.tracks.numbers import is_missing, parse_number, unreadable
+
+Cell = tuple[str, int]
+"""Text, and the line that it is on."""
+
+_NUMERIC = re.compile(r"[+\u2212-]?[\d.,\s'\u2019]+([eE][+-]?\d+)?( ?s)?")
+_DATE_IN_DIGITS = re.compile(r"20\d\d[01]\d[0-3]\d ?[0-2]\d[0-5]\d[0-5]\d")
+_ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,5}[eE]\+?(09|1\d)")
+_YEAR_LAST = re.compile(r"(?<![\d/-])\d\d?[/ -]\d\d?[/ -]\d\d")
+_EPOCH_UNITS = ((1e17, 1e9, "nano"), (1e14, 1e6, "micro"), (1e11, 1e3, "milli"))
+_EXPECTED = "a time (seconds, or a date and time such as 2024-05-01T09:30:00Z)"
+
+
+def parse_times(
+    cells: Sequence[Cell],
+    notes: Notes,
+    *,
+    unit_s: float | None = None,
+    number: Callable[[str, int], float] = parse_number,
+) -> list[float | None]:
+    """Seconds on some clock, and None where a cell has no time."""
+    given = [cell for cell in cells if not is_missing(cell[0])]
+    if not given:
+        return [None] * len(cells)
+    if _NUMERIC.fullmatch(given[0][0]) and not _DATE_IN_DIGITS.fullmatch(given[0][0]):
+        seconds = iter(_counted(given, notes, unit_s, number))
+    else:
+        seconds = iter(_stamped(given, notes))
+    return [None if is_missing(text) else next(seconds) for text, _ in cells]
+
+
+def _counted(
+    cells: list[Cell], notes: Notes, unit_s: float | None, number: Callable[[str, int], float]
+) -> list[float]:
+    for (before, _), (text, line) in pairwise(cells):
+        if text == before and _ROUNDED_EPOCH.fullmatch(text):
+            raise InputError(
+                f"line {line}: the time {text!r} has lost its last digits; "
+                "format the column as a whole number and save it again"
+            )
+    values = [number(text.removesuffix("s").strip(), line) for text, line in cells]
+    if unit_s is not None:
+        return [value * unit_s for value in values]
+    typical = sorted(values)[(len(values) - 1) // 2]
+    for above, per_second, prefix in _EPOCH_UNITS:
+        if typical > above:
+            notes.add(f"times read as {prefix}seconds since 1970")
+            return [value / per_second for value in values]
+    # Days since 1900. As seconds, these would be over a hundred fixes a second.
+    steps = [abs(b - a) for a, b in pairwise(values) if a != b]
+    if 30_000 < min(values) < max(values) < 60_000 and median(steps) < 0.009:
+        notes.add("times read as a spreadsheet's day numbers")
+        return [round(value * DAY_S, 3) for value in values]
+    return values
+
+
+def _stamped(cells: list[Cell], notes: Notes) -> list[float]:
+    stamps = _in_the_right_order(cells)
+    for stamp, (text, line) in zip(stamps, cells, strict=True):
+        if stamp.has_date != stamps[0].has_date:
+            raise InputError(f"line {line}: {text!r}: give a date with every time, or with none")
+    if len({stamp.has_zone for stamp in stamps}) > 1:
+        notes.add("only some times have a zone: the others were taken as UTC")
+    if stamps[0].has_date:
+        return [stamp.seconds for stamp in stamps]
+    if not any(stamp.has_seconds for stamp in stamps):
+        if stamps[0].seconds < 3600 and not any("m" in text.lower() for text, _ in cells):
+            text, line = cells[-1]
+            raise InputError(
+                f"line {line}: {text!r} may be hours:minutes or minutes:seconds; write h:mm:ss"
+            )
+        notes.add("times read as hours:minutes")
+    seconds = [stamps[0].seconds]
+    days = 0
+    for (before, stamp), (_, line) in zip(pairwise(stamps), cells[1:], strict=True):
+        if before.seconds - stamp.seconds > DAY_S / 2:
+            notes.add("times have no date: taken to pass midnight", line)
+            days += 1
+        seconds.append(stamp.seconds + days * DAY_S)
+    return seconds
+
+
+def _in_the_right_order(cells: list[Cell]) -> list[Stamp]:
+    """Day or month first only matters if it changes the time between rows."""
+    orders = (True, False) if any(_YEAR_LAST.search(text) for text, _ in cells) else (True,)
+    attempts = [_read_until_unreadable(cells, day_first) for day_first in orders]
+    whole = [stamps for stamps in attempts if len(stamps) == len(cells)]
+    if not whole:
+        raise unreadable(*cells[max(map(len, attempts))], _EXPECTED)
+    one, other = whole[0], whole[-1]
+    for a, b, (text, line) in zip(one, other, cells, strict=True):
+        if abs((a.seconds - one[0].seconds) - (b.seconds - other[0].seconds)) > 1:
+            raise InputError(
+                f"line {line}: {text!r} may have the day or the month first; "
+                "write dates as 2024-05-01"
+            )
+    return one
+
+
+def _read_until_unreadable(cells: list[Cell], day_first: bool) -> list[Stamp]:
+    reader = StampReader(day_first=day_first)
+    stamps = []
+    for text, _ in cells:
+        if (stamp := reader.read(text)) is None:
+            break
+        stamps.append(stamp)
+    return stamps
