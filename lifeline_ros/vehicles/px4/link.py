@@ -1,0 +1,124 @@
+"""What the autopilot state machine needs from a link to PX4, in PX4's own frames."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+from lifeline_ros.core.vehicle import ZERO, Vec3
+
+Quaternion = tuple[float, float, float, float]
+"""w, x, y, z."""
+
+OFFBOARD = "Offboard"
+SILENCE_S = 2.5
+"""Two missed heartbeats, and a margin."""
+ESTIMATE_LIFE_S = 1.0
+_LONGEST_FLIGHT_S = 4 * 3600.0
+
+
+class Origin(NamedTuple):
+    latitude_deg: float
+    longitude_deg: float
+    altitude_amsl_m: float
+
+
+class Estimate(NamedTuple):
+    """A valid position, with the origin that it is measured from."""
+
+    time: float
+    origin: Origin
+    position_ned_m: Vec3
+    velocity_ned_mps: Vec3
+    ned_from_frd: Quaternion
+    horizontal_sigma_m: float
+    vertical_sigma_m: float
+    resets: int
+    """Changes whenever the estimator makes its state jump."""
+    px4_time_s: float
+
+
+class State(NamedTuple):
+    time: float
+    system_id: int
+    mode: str
+    armed: bool
+    failsafe: bool
+    can_arm: bool
+
+
+class Battery(NamedTuple):
+    """NaN stands for what PX4 does not know."""
+
+    time: float
+    fraction: float
+    voltage_v: float
+    px4_time_left_s: float
+
+    @property
+    def flight_time_left_s(self) -> float | None:
+        # Without a current sensor, PX4 divides the capacity by next to nothing.
+        return self.px4_time_left_s if 0 < self.px4_time_left_s < _LONGEST_FLIGHT_S else None
+
+
+@dataclass
+class Telemetry:
+    """The latest of everything. Each time is that of arrival, on the bridge's clock."""
+
+    state: State | None = None
+    estimate: Estimate | None = None
+    battery: Battery | None = None
+    landed: bool = True
+    warning: str = ""
+    """PX4's own recent complaints, where the link carries them."""
+    fault: str = ""
+    """The likely cause, while the link does not deliver what it should."""
+    message_fault: str | None = None
+    """Why messages do not match the firmware's: empty if they do, None if that is not known."""
+    parameters: Mapping[str, float] | None = None
+    """None if the link cannot read any."""
+
+    def fresh_state(self, now: float) -> State | None:
+        return self.state if self.state and now - self.state.time < SILENCE_S else None
+
+    def fresh_estimate(self, now: float) -> Estimate | None:
+        estimate = self.estimate
+        return estimate if estimate and now - estimate.time < ESTIMATE_LIFE_S else None
+
+
+class LocalTarget(NamedTuple):
+    position_ned_m: Vec3 | None
+    """None leaves PX4 with the velocity alone."""
+    velocity_ned_mps: Vec3 = ZERO
+    acceleration_ned_mps2: Vec3 = ZERO
+    heading_rad: float | None = None
+
+
+class Command(Enum):
+    """A MAV_CMD and its first three parameters. Both links use these numbers."""
+
+    ENTER_OFFBOARD = (176, 1.0, 6.0, 0.0)
+    ENTER_HOLD = (176, 1.0, 4.0, 3.0)
+    ARM = (400, 1.0, 0.0, 0.0)
+    DISARM = (400, 0.0, 0.0, 0.0)
+    """Never forced, so PX4 refuses it in the air."""
+
+
+class Ack(NamedTuple):
+    command_id: int
+    result: int
+    """A MAV_RESULT."""
+
+
+class Link(Protocol):
+    """No method waits."""
+
+    def poll(self, now: float) -> Telemetry: ...
+
+    def take_acks(self) -> list[Ack]: ...
+
+    def send_target(self, target: LocalTarget) -> None: ...
+
+    def send_command(self, command: Command) -> None: ...
+
+    def close(self) -> None: ...

@@ -1,0 +1,50 @@
+"""The bridge as a ROS node, in real time, on the stand-in."""
+
+import math
+import os
+import signal
+import subprocess
+
+import pytest
+from px4.rig import bridge_argv
+
+from lifeline_ros.core.vehicle import Action
+
+pytest.importorskip("rclpy")
+
+
+def test_it_reports_passes_preflight_refuses_nonsense_and_lifts_off(make_rig):
+    rig = make_rig("stand-in-ros")
+    collector = rig.bridge.collector
+    assert "silent" in collector.result().failures[0]
+    rig.wait_until_ready()
+    rig.until(lambda: collector.complete and not collector.result().failures and rig.bridge.battery)
+    assert "system id 7" in collector.result().table
+    assert rig.bridge.battery.percentage == 1
+    assert math.dist(rig.bridge.position, rig.above_pad(0)) < 0.05
+
+    def send_nonsense():
+        rig.send(Action.TAKE_OFF, rig.above_pad(math.nan))
+
+    rig.until(lambda: "not finite" in rig.status.problem, repeating=send_nonsense)
+    assert not rig.pilot.ever_armed
+    rig.until(
+        lambda: rig.status.airborne, repeating=lambda: rig.send(Action.TAKE_OFF, rig.above_pad(6))
+    )
+    rig.bridge.process.send_signal(signal.SIGINT)
+    assert rig.bridge.process.wait(20) == 0
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [({}, "'address' is required"), ({"base_latitude": "north"}, "must be a number")],
+)
+def test_a_bad_parameter_gets_a_message_and_no_traceback(parameters, words):
+    local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
+    env = {"ROS_DOMAIN_ID": "39"} | os.environ | local
+    done = subprocess.run(
+        bridge_argv(parameters), env=env, capture_output=True, text=True, timeout=60
+    )
+    assert done.returncode == 2
+    assert words in done.stderr
+    assert "Traceback" not in done.stderr
