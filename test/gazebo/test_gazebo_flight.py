@@ -1,0 +1,159 @@
+"""One quadcopter on a real Gazebo server. Run with -s to see the tracking errors."""
+
+import math
+import os
+import signal
+from itertools import pairwise
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from gazebo.rig import TICK_S, Rig, use_gazebo
+
+from lifeline_ros.core.vehicle import Action
+from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
+
+PADS = [(0.0, 0.0), (10.0, 0.0)]
+PAD, OVER_PAD = (10.0, 0.0, 0.0), (10.0, 0.0, 6.0)
+SPEED = 2.0
+ALLOWED_ERROR_M = 2.0
+EAST, WEST, UP, DOWN = (10, 0, 0), (-10, 0, 0), (0, 0, 2), (0, 0, -2)
+
+# Each leg is the states at successive ticks, and starts where the last one ended.
+LEGS = {
+    "5 m up": [OVER_PAD, (10, 0, 11)],
+    "10 m level": [(10, 0, 11), (10, 10, 11)],
+    "10 m and 5 m up, then back": [(10, 10, 11), (16, 2, 16), (10, 10, 11)],
+    "transit at 10 m/s, out and back": [
+        (10, 10, 11),
+        ((35, 10, 11), EAST),
+        ((85, 10, 11), EAST),
+        (110, 10, 11),
+        ((85, 10, 11), WEST),
+        ((35, 10, 11), WEST),
+        (10, 10, 11),
+    ],
+    "vertical at 2 m/s, up and down": [
+        (10, 10, 11),
+        ((10, 10, 16), UP),
+        (10, 10, 21),
+        ((10, 10, 16), DOWN),
+        (10, 10, 11),
+    ],
+    "10 m and 5 m down": [(10, 10, 11), OVER_PAD],
+}
+
+
+@pytest.fixture
+def rig(monkeypatch, tmp_path):
+    use_gazebo(monkeypatch)
+    # Tests that run side by side must not hear each other's clocks.
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(41 + worker % 9))
+    with Rig(PADS, tmp_path, SPEED) as rig:
+        rig.start()
+        yield rig
+
+
+def repeat_until(rig, action, position, done):
+    for _ in range(4):
+        rig.send(action, position)
+        rig.wait(TICK_S)
+        if done():
+            return
+    pytest.fail(f"{action} ended at {rig.position} with {rig.status}")
+
+
+def take_off(rig):
+    repeat_until(rig, Action.TAKE_OFF, OVER_PAD, lambda: math.dist(rig.position, OVER_PAD) < 0.2)
+    assert rig.status.airborne
+
+
+def worst_error_m(rig, states):
+    """Flies the states as a drone would: a setpoint a tick, each of which ends at rest."""
+    start, errors = rig.now, []
+    for tick, (here, there) in enumerate(pairwise(states)):
+        ahead = [here, there]
+        if len(there) == 2:
+            ahead.append(tuple(p + v * TICK_S / 2 for p, v in zip(*there, strict=True)))
+        begin = start + tick * TICK_S
+        setpoint = rig.send(Action.FLY, *ahead, start=begin)
+        rig.until(lambda begin=begin: rig.now >= begin + TICK_S)
+        errors += [math.dist(p, setpoint.sample(t)[0]) for t, p in rig.truth if t >= begin]
+    assert len(errors) > 15 * (len(states) - 1)
+    return max(errors)
+
+
+def test_flies_every_kind_of_leg_lands_and_takes_off_again(rig):
+    rig.send(Action.FLY, PAD, OVER_PAD)
+    rig.wait(3)
+    assert math.dist(rig.position, PAD) < 0.02, "only a take-off may arm it"
+    take_off(rig)
+
+    errors = {name: worst_error_m(rig, states) for name, states in LEGS.items()}
+    print(*(f"\n{error:.2f} m  {name}" for name, error in errors.items()))
+    assert max(errors.values()) < ALLOWED_ERROR_M, errors
+    assert rig.status.problem == ""
+
+    repeat_until(rig, Action.LAND, OVER_PAD, lambda: not rig.status.airborne)
+    rig.wait(2)
+    assert math.dist(rig.position, PAD) < 0.3
+    assert abs(rig.position[2]) < 0.02
+    take_off(rig)
+
+
+def test_stops_at_the_last_knot_when_setpoints_end_and_flies_on_when_they_resume(rig):
+    take_off(rig)
+    end = (60, 0, 6)
+    rig.send(Action.FLY, OVER_PAD, ((35, 0, 6), EAST), end)
+    rig.until(lambda: rig.status.problem == STALE_SETPOINTS)
+    rig.wait(6)
+    assert math.dist(rig.position, end) < 0.3
+
+    rig.send(Action.FLY, (1000, 0, 6))
+    rig.wait(TICK_S)
+    assert rig.status.problem == ""
+    speeds = [math.dist(a, b) / (u - t) for (t, a), (u, b) in pairwise(rig.truth[-20:])]
+    assert 1 < max(speeds) < 3.5
+
+
+def test_a_pause_changes_nothing_and_a_rewind_stops_the_vehicle(rig):
+    take_off(rig)
+    setpoint = rig.send(Action.FLY, OVER_PAD, (10, 10, 6), (10, 20, 6), (10, 30, 6))
+    rig.wait(1)
+    rig.control_world("pause: true")
+    rig.wait_wall(1)
+    paused_at = rig.now
+    rig.wait_wall(2 * TICK_S / SPEED)
+    assert (rig.now, rig.status.problem) == (paused_at, "")
+    assert paused_at < setpoint.knots[-1].time
+    rig.control_world("pause: false")
+    rig.until(lambda: rig.now > setpoint.knots[-1].time)
+    flown = [(t, p) for t, p in rig.truth if t > setpoint.knots[0].time]
+    assert max(math.dist(p, setpoint.sample(t)[0]) for t, p in flown) < ALLOWED_ERROR_M
+
+    rig.control_world("reset: {time_only: true}")
+    rig.until(lambda: rig.status.problem == CLOCK_JUMPED)
+    assert not rig.status.ready
+    rig.wait_wall(2)
+    stopped_at = rig.position
+    rig.send(Action.FLY, (100, 100, 20))
+    rig.wait(4)
+    assert math.dist(rig.position, stopped_at) < 0.5
+
+
+def test_a_node_that_is_ended_leaves_a_hover_and_its_successor_keeps_it_up(rig):
+    take_off(rig)
+    rig.send(Action.FLY, (1000, 0, 6))
+    rig.wait(4)
+    rig.vehicle.send_signal(signal.SIGTERM)
+    rig.until(lambda: rig.vehicle.poll() is not None)
+    assert rig.vehicle.returncode == 0
+    left_at, heard = rig.position, len(rig.truth)
+    rig.wait(6)
+    rig.start_vehicle()
+    rig.until(lambda: len(rig.truth) > heard + 25)
+    assert math.dist(rig.position, left_at) < 5
+    assert rig.position[2] == pytest.approx(6, abs=0.5)
+    assert rig.status.airborne
