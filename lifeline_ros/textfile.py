@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _SNIFF = 4096
 
 
@@ -50,10 +50,14 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     text, notes = _characters(data)
     # Files that were joined carry a mark at each seam; DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if _CONTROL.search(text, 0, _SNIFF) or "\x00" in text or (data.count(0) == len(data) > 0):
+    if _CONTROL.search(text, 0, _SNIFF) or data.count(0) == len(data) > 0:
         raise InputError("is a binary file, not text")
     # Text mode on Windows turns an existing CR LF into CR CR LF.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (zero := text.find("\x00")) >= 0:
+        line = text.count("\n", 0, zero) + 1
+        raise InputError(f"line {line}: has a zero byte, so the file is binary or damaged")
+    return text, notes
 
 
 def _characters(data: bytes) -> tuple[str, list[str]]:

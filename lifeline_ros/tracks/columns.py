@@ -23,6 +23,7 @@ _NAMES = {
 _ROLES = {
     name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
 }
+_GUESS = len(_ROLES)
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
@@ -52,6 +53,7 @@ class Column(NamedTuple):
     name: str
     unit: float | None
     """In seconds or metres, if the name gives one."""
+    guessed: bool
 
 
 def find_columns(cells: list[str], line: int) -> dict[str, Column] | None:
@@ -60,7 +62,7 @@ def find_columns(cells: list[str], line: int) -> dict[str, Column] | None:
     for position, cell in enumerate(cells):
         if meaning := _meaning(cell):
             role, rank, unit = meaning
-            found.setdefault(role, []).append((rank, Column(position, cell, unit)))
+            found.setdefault(role, []).append((rank, Column(position, cell, unit, rank == _GUESS)))
     if not ({"lat", "lon"} <= found.keys() or {"x", "y"} <= found.keys()):
         return None
     columns = {role: min(candidates)[1] for role, candidates in found.items()}
@@ -85,9 +87,14 @@ def _meaning(cell: str) -> tuple[str, int, float | None] | None:
     for name in map("".join, spellings):
         if name in _ROLES:
             role, rank = _ROLES[name]
-            units = _UNITS.get(role, {})
-            return role, rank, next((units[word] for word in words if word in units), None)
-    return None
+            break
+    else:
+        # Without this, "Fix time" would be ignored and the track played at an assumed pace.
+        if "zone" in named or not {"time", "timestamp"} & set(named) or len(named) > 3:
+            return None
+        role, rank = "time", _GUESS
+    units = _UNITS.get(role, {})
+    return role, rank, next((units[word] for word in words if word in units), None)
 
 
 def _words(text: str) -> list[str]:

@@ -1,5 +1,6 @@
 """CSV: `time,lat,lon` becomes fixes, and `time,x,y` a track as it stands."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from itertools import chain
@@ -19,6 +20,8 @@ from lifeline_ros.tracks.table import Table
 from lifeline_ros.tracks.times import parse_times
 
 NumberParser = Callable[[str, int], float]
+
+_CLOCK_IN_DIGITS = re.compile(r"[0-2]\d[0-5]\d[0-5]\d(\.\d+)?")
 
 
 def is_geographic(table: Table) -> bool:
@@ -83,6 +86,10 @@ def _number_parser(table: Table) -> NumberParser:
 def _times(table: Table, number: NumberParser, notes: Notes) -> list[float | None]:
     texts = table.cells.get("time") or table.cells.get("date") or [""] * len(table.lines)
     if "time" in table.cells and "date" in table.cells:
+        # Loggers write 093000 beside a date. As seconds, each minute would last 100.
+        if all(_CLOCK_IN_DIGITS.fullmatch(clock) for clock in texts):
+            notes.add("times read as hhmmss")
+            texts = [f"{clock[:2]}:{clock[2:4]}:{clock[4:]}" for clock in texts]
         texts = [
             f"{day} {clock}".strip() if ":" in clock[:3] else clock
             for day, clock in zip(table.cells["date"], texts, strict=True)

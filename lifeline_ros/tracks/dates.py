@@ -60,6 +60,7 @@ class StampReader:
 
     def _day_number(self, text: str) -> int | None:
         bare = re.sub(r"(?<=\d)(st|nd|rd|th|t$)|\bat\b", " ", _WEEKDAY.sub("", text))
+        bare = re.sub(r"^(\d{4})(\d\d)(\d\d)\s*$", r"\1-\2-\3", bare)
         parts = re.findall(r"[0-9]+|[^\W0-9_]+", bare)
         names = [part for part in parts if not part.isdecimal()]
         numbers = [int(part) for part in parts if part.isdecimal()]

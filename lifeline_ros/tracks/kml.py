@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lifeline_ros.errors import InputError
 from lifeline_ros.tracks.fix import Fix
-from lifeline_ros.tracks.limits import check_points
+from lifeline_ros.tracks.limits import MAX_POINTS, check_points
 from lifeline_ros.tracks.notes import Notes
 from lifeline_ros.tracks.numbers import unreadable
 from lifeline_ros.tracks.written import WrittenPoint, parse_points
@@ -30,7 +30,7 @@ def kml_fixes(text: str, notes: Notes) -> list[Fix]:
             tracks += _track(element, children["when"], children["coord"], len(tracks))
             children = {"when": [], "coord": []}
         elif (element.parent, element.name) == ("linestring", "coordinates"):
-            check_points(len(lines) + element.text.count(",") // 2)
+            check_points(len(lines) + _count_tuples(element.text))
             lines += _tuples(element, len(lines))
         elif (element.parent, element.name) == ("point", "coordinates"):
             mark = next(_tuples(element, 0), None)
@@ -69,6 +69,11 @@ def _track(
             values = [value.strip() for value in coord.text.split(",")]
         time = whens[index].text if whens else ""
         yield _point(values or ["", ""], time, segment, coord.line)
+
+
+def _count_tuples(text: str) -> int:
+    """Far cheaper than reading them, so that refusal is quick."""
+    return _TUPLE.subn("", text, count=MAX_POINTS + 1)[1]
 
 
 def _tuples(coordinates: Element, segment: int) -> Iterator[WrittenPoint]:

@@ -9,6 +9,7 @@ from lifeline_ros.errors import InputError
 _MISSING = frozenset(
     ("", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n")
 )
+_TYPOGRAPHIC = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c", "---.,")
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(
@@ -46,8 +47,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_number(text: str, line: int, *, decimal: str = ".", usual: str = "") -> float:
-    """`decimal` is the file's known mark; without one, 1.234 is read only if its mark is `usual`."""
-    written = text.replace("\u2212", "-").replace("\u2013", "-")
+    """`decimal` is the file's mark. If unknown, 1.234 is read only if its mark is `usual`."""
+    written = text.translate(_TYPOGRAPHIC)
     either = _EITHER.fullmatch(written)
     if either and not decimal and either[1] != usual:
         raise InputError(
@@ -79,7 +80,7 @@ def parse_longitude(text: str, line: int) -> float:
 
 def _parse_degrees(text: str, line: int, plus: str, minus: str, expected: str) -> float:
     # No angle reaches a thousand, so a comma is always a decimal mark.
-    written = text.replace(",", ".").replace("\u2212", "-").replace("\u2013", "-").strip()
+    written = text.translate(_TYPOGRAPHIC).replace(",", ".").strip()
     if _PLAIN.fullmatch(written):
         return float(written)
     written = written.upper()
@@ -95,5 +96,5 @@ def _parse_degrees(text: str, line: int, plus: str, minus: str, expected: str) -
 
 def parse_elevation(text: str) -> float | None:
     """Elevation only feeds a warning, so a bad one is no reason to refuse a track."""
-    written = text.replace(",", ".").replace("\u2212", "-").strip().removesuffix("m").strip()
+    written = text.translate(_TYPOGRAPHIC).replace(",", ".").strip().removesuffix("m").strip()
     return float(written) if _PLAIN.fullmatch(written) else None

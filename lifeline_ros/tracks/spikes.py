@@ -43,6 +43,7 @@ class _Path:
     def __init__(self, fixes: list[Fix]) -> None:
         self._fixes = fixes
         self._places = ecef_from_fixes(fixes).tolist()
+        self._clock_runs = len({fix.time_s for fix in fixes} - {None}) > 1
         typical = median(math.dist(a, b) for a, b in pairwise(self._places))
         self._untimed_leap_m = max(_UNTIMED_LEAP_M, _UNTIMED_TIMES_TYPICAL * typical)
 
@@ -53,7 +54,14 @@ class _Path:
             return None
         for landing in range(start + 2, min(start + 2 + _LONGEST_SPIKE, count)):
             after = landing + 1 if landing + 1 < count else None
-            away = min(self._metres(start, spike) for spike in range(start + 1, landing))
+            distances = [self._metres(start, spike) for spike in range(start + 1, landing)]
+            away = min(distances)
+            # A quick drive there and back passes the places in between. A spike does not.
+            if (
+                away < 0.6 * max(distances)
+                and (self._speed(start, start + 1) or 0) < IMPOSSIBLE_MPS
+            ):
+                return None
             back = self._metres(landing - 1, landing)
             if self._metres(start, landing) < min(away, back) / 2 and (
                 self._is_leap(landing - 1, landing, after, landing)
@@ -91,6 +99,7 @@ class _Path:
 
     def _speed(self, a: int, b: int) -> float | None:
         start, end = self._fixes[a].time_s, self._fixes[b].time_s
-        if start is None or end is None or start == end:
+        if start is None or end is None or not self._clock_runs:
             return None
-        return self._metres(a, b) / abs(end - start)
+        # Fast loggers stamp several fixes with the same whole second.
+        return self._metres(a, b) / (abs(end - start) or 1.0)

@@ -14,6 +14,8 @@ from lifeline_ros.tracks.notes import Notes
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN_LINES = 200
 _LONGEST_HEADER = 20_000
+# A spreadsheet's #DIV/0! or #N/A is a value, and so is a label such as #12.
+_COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]$|N/A$|#+$|\d+$)")
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,14 @@ def read_table(text: str, notes: Notes) -> Table:
         check_points(text.count("\n") - text.count("\n\n") - _HEADER_WITHIN_LINES, "rows")
     source = io.StringIO(text)
     header_line, delimiter, header, columns = _find_header(source, notes)
+    if "time" in columns and columns["time"].guessed:
+        notes.add(f"took the column {columns['time'].name!r} as the time")
     table = Table(delimiter, columns, [], {role: [] for role in columns})
     width = max(position for position, cell in enumerate(header) if cell) + 1
     for line, row in _rows(source, delimiter, header_line):
-        if not any(row) or row == header or row[0].startswith(("#", "//")):
+        if not any(row) or row == header:
             continue
-        if _is_prose(row, columns):
+        if _COMMENT.match(row[0]) or _is_prose(row, columns):
             notes.add("ignored a row of text", line)
             continue
         if any(row[len(header) :]) or (len(row) > width and delimiter == " "):

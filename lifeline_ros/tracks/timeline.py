@@ -93,4 +93,6 @@ def _seconds(a: Fix, b: Fix, metres: float, notes: Notes) -> float:
         notes.add("segments are kilometres apart: the gap is crossed in its recorded time", b.line)
     elif elapsed > _LONG_PAUSE_S:
         notes.add("more than an hour between two points: played in full", b.line)
+    elif metres > IMPOSSIBLE_MPS * elapsed:
+        notes.add(f"a jump at more than {IMPOSSIBLE_MPS:g} m/s is played as recorded", b.line)
     return elapsed
