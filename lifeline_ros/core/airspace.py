@@ -1,0 +1,88 @@
+"""Whether a leg keeps clear of the airspace that another drone has claimed."""
+
+from math import dist
+
+from lifeline_ros.core.beacon import Beacon, Trouble
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.model import Point
+
+Segment = tuple[Vec3, Vec3]
+_OFF_COURSE = int(Trouble.ADRIFT | Trouble.OVERRIDDEN)
+
+
+def segment_distance(first: Segment, second: Segment, z_scale: float = 1.0) -> float:
+    (a, b), (c, d) = first, second
+    ux, uy, uz = b[0] - a[0], b[1] - a[1], (b[2] - a[2]) * z_scale
+    vx, vy, vz = d[0] - c[0], d[1] - c[1], (d[2] - c[2]) * z_scale
+    wx, wy, wz = a[0] - c[0], a[1] - c[1], (a[2] - c[2]) * z_scale
+    uu, vv = ux * ux + uy * uy + uz * uz, vx * vx + vy * vy + vz * vz
+    uv = ux * vx + uy * vy + uz * vz
+    uw, vw = ux * wx + uy * wy + uz * wz, vx * wx + vy * wy + vz * wz
+    # The nearest point on the first, then the best answer on the second, then the first again.
+    skew = uu * vv - uv * uv
+    s = _unit((uv * vw - vv * uw) / skew) if skew > 1e-9 else 0.0
+    t = _unit((uv * s + vw) / vv) if vv > 1e-12 else 0.0
+    s = _unit((uv * t - uw) / uu) if uu > 1e-12 else 0.0
+    return dist((wx + s * ux, wy + s * uy, wz + s * uz), (t * vx, t * vy, t * vz))
+
+
+def _unit(value: float) -> float:
+    return 0.0 if value < 0 else 1.0 if value > 1 else value
+
+
+def is_clear(leg: Segment, obstacles: list[Segment], rules: Rules) -> bool:
+    """A leg that starts too near an obstacle is clear as long as it gets no nearer."""
+    start = leg[0]
+    for obstacle in obstacles:
+        distance = segment_distance(leg, obstacle, rules.z_scale)
+        if distance < rules.separation and (
+            distance < segment_distance((start, start), obstacle, rules.z_scale) - 1e-6
+        ):
+            return False
+    return True
+
+
+def refuge(point: Vec3, rules: Rules) -> Vec3:
+    """Where a drone that nobody hears goes before it is given up: out of the line's two levels.
+
+    It may have flown one leg that nobody knows of, so staying put would not be safe.
+    """
+    x, y, z = point
+    if z <= rules.waiting_level:
+        return point
+    upper = z > (rules.cruise_level + rules.yield_level) / 2
+    return x, y, rules.refuge_level if upper else rules.waiting_level
+
+
+def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) -> list[Segment]:
+    """Where the sender may be during the coming tick. A silent one may still hover there."""
+    at, stop, wish = beacon.claim
+    age = beat - beacon.beat
+    segments = [(at, stop)]
+    if with_wish and wish != stop:
+        segments.append((stop, wish))
+    if age > rules.give_up // 2:
+        segments.append((stop, refuge(stop, rules)))
+    if beacon.trouble & _OFF_COURSE:
+        segments.append((beacon.position, at))
+    return segments
+
+
+def free_level(
+    place: Point, levels: tuple[float, ...], traffic: list[Beacon], beat: int, rules: Rules
+) -> float:
+    """The first of `levels` at which no lost drone may be hovering over `place`."""
+    lost = [
+        segment
+        for other in traffic
+        if beat - other.beat > rules.give_up // 2
+        for segment in claimed(other, beat, rules)
+    ]
+    for level in levels:
+        point = (*place, level)
+        if all(
+            segment_distance((point, point), s, rules.z_scale) >= rules.separation for s in lost
+        ):
+            return level
+    return levels[0]

@@ -1,0 +1,188 @@
+"""What drones and the base tell their neighbours, several times a tick."""
+
+from enum import IntEnum, IntFlag
+from math import dist, hypot, inf
+from typing import NamedTuple
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.paper.model import BASE, Point, Robot, within
+
+NOBODY = -1
+"""In place of an airframe or an identifier."""
+BASE_STATION = -2
+"""The base's number among the airframes."""
+LARGEST_COUNT = 2**31 - 2
+FARTHEST = 1e6
+
+
+class Phase(IntEnum):
+    PARKED = 0
+    TAKING_OFF = 1
+    OUTBOUND = 2
+    IN_LINE = 3
+    HOMEBOUND = 4
+    LANDING = 5
+    STATION = 6
+
+
+class Trouble(IntFlag):
+    NOT_READY = 1
+    NO_ODOMETRY = 2
+    ADRIFT = 4
+    OVERRIDDEN = 8
+    UNHEARD = 16
+    FAILED_TAKE_OFF = 32
+    SPENT = 64
+    OFF_PAD = 128
+    STRATEGY = 256
+
+
+class Mode(IntEnum):
+    IDLE = 0
+    FOLLOW = 1
+    HOLD = 2
+    RECALL = 3
+    DISMISS = 4
+    LAND = 5
+
+
+class Role(NamedTuple):
+    """A commitment to the line: the robot's state in one round, and in the round before."""
+
+    round: int
+    robot: Robot
+    before: Robot
+    term: int = 0
+    """The beat at which this airframe took the identifier. The latest term holds it."""
+    target: int = NOBODY
+    target_position: Point = BASE
+    leash: float = 0.0
+    """If not 0, this robot can follow no farther, and its target must stay this near."""
+    excused: bool = False
+    """This state came from a fault or the leash, not from the robogram alone."""
+    successor: int = NOBODY
+    """The airframe that may take this identifier over."""
+
+
+class Claim(NamedTuple):
+    """Airspace: the waypoint that ends this tick, where it can stop, and where it asks to go."""
+
+    at: Vec3
+    stop: Vec3
+    wish: Vec3
+
+    @classmethod
+    def resting(cls, point: Vec3) -> "Claim":
+        return cls(point, point, point)
+
+
+class Order(NamedTuple):
+    """The base's word. Every beacon repeats the newest, so it travels a hop each beat."""
+
+    beat: int = -1
+    mode: Mode = Mode.IDLE
+    next_identifier: int = 1
+    companion_term: int = -1
+    heir: int = NOBODY
+    """The airframe that is to become the companion."""
+    search: Point = BASE
+    """Where a relay that hears no lower identifier should look for one."""
+    radius: float = inf
+    """How far out the batteries let the companion go. 0 draws the line in."""
+    distance_left: float = inf
+    standby: int = NOBODY
+    """The airframe that is to wait under the base's point in the line."""
+    backup: int = NOBODY
+    """The next one, which waits over its pad."""
+    launch: int = NOBODY
+    """The identifier under which the standby is launched."""
+    launch_round: int = 0
+    relief: int = NOBODY
+    """The airframe that is to fly out and take over `relief_identifier`."""
+    relief_identifier: int = NOBODY
+    relief_position: Point = BASE
+
+
+class Beacon(NamedTuple):
+    airframe: int
+    beat: int
+    position: Vec3
+    """Measured, whereas `role` and `claim` are commitments."""
+    phase: Phase
+    claim: Claim = Claim.resting(ZERO)
+    role: Role | None = None
+    order: Order = Order()
+    errand: int = NOBODY
+    """The identifier that it is flying out to take over."""
+    trouble: int = 0
+    flight_left: float = inf
+    dropped: int = 0
+    """How many beacons it has refused so far."""
+    fleet_id: int = 1
+
+    @property
+    def live_role(self) -> Role | None:
+        """Its role, if it is a drone in the line."""
+        role = self.role
+        return role if role and self.phase is Phase.IN_LINE and role.robot.alive else None
+
+    @property
+    def name(self) -> str:
+        if self.airframe == BASE_STATION:
+            return "the base"
+        if self.role is None or self.phase is not Phase.IN_LINE:
+            return f"airframe {self.airframe}"
+        identifier = self.role.robot.identifier
+        return (
+            f"{f'relay {identifier}' if identifier else 'the companion'} (airframe {self.airframe})"
+        )
+
+
+def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
+    """Whether a member of this fleet could have sent it. Each test also fails on NaN.
+
+    The parts that it shares with `known`, the same sender's last good beacon, are not tested again.
+    """
+    if not (
+        beacon.fleet_id == rules.settings.fleet_id
+        and hypot(*beacon.position) < FARTHEST
+        and beacon.flight_left > -FARTHEST
+    ):
+        return False
+    if known is None:
+        station = beacon.airframe == BASE_STATION
+        if not (station or 0 <= beacon.airframe < rules.airframes):
+            return False
+    elif beacon.claim is known.claim and beacon.role is known.role:
+        return True
+    if (beacon.airframe == BASE_STATION) != (beacon.phase is Phase.STATION):
+        return False
+    at, stop, wish = beacon.claim
+    leg = 2 * rules.settings.max_speed * rules.settings.tick
+    if not (hypot(*at) < FARTHEST and dist(at, stop) <= leg and dist(stop, wish) <= leg):
+        return False
+    role = beacon.role
+    if role is None:
+        return beacon.phase is not Phase.IN_LINE and beacon.phase is not Phase.STATION
+    return (
+        0 <= role.round < LARGEST_COUNT
+        and 0 <= role.robot.identifier <= LARGEST_COUNT
+        and role.term <= beacon.beat
+        and within(dist(role.robot.position, role.before.position), rules.zones.D)
+        and hypot(*role.target_position) < FARTHEST
+        and 0 <= role.leash <= rules.hop
+        and (beacon.phase is not Phase.IN_LINE or within(dist(role.robot.position, at[:2]), 0))
+    )
+
+
+def order_is_plausible(order: Order, beat: int) -> bool:
+    return (
+        order.beat <= beat
+        and order.companion_term <= beat
+        and order.radius >= 0
+        and 0 < order.next_identifier < LARGEST_COUNT
+        and order.launch < order.next_identifier
+        and 0 <= order.launch_round < LARGEST_COUNT
+        and hypot(*order.search) + hypot(*order.relief_position) < FARTHEST
+    )

@@ -1,0 +1,91 @@
+"""Puts each round's configuration together from beacons, and checks the paper's invariants on it."""
+
+from math import hypot, inf
+
+from lifeline_ros.core.beacon import Role
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.verdict import COMMITMENT_CHECKS, Check, Level
+from lifeline_ros.paper.invariants import INVARIANTS, Views, views
+from lifeline_ros.paper.model import Robot, within
+
+KEPT_ROUNDS = 2000
+
+
+class Commitments:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._rounds: dict[int, dict[int, Role]] = {}
+        self._spans: dict[int, tuple[int, int]] = {}
+        """The first and last round in which each identifier was heard."""
+        self._checked = -1
+        self._live_before: set[int] = set()
+        self._checks = unchecked("no round has been heard yet")
+
+    def record(self, role: Role) -> None:
+        identifier, number = role.robot.identifier, role.round
+        if number > self._checked:
+            self._rounds.setdefault(number, {})[identifier] = role
+        first, last = self._spans.get(identifier, (number, number))
+        self._spans[identifier] = min(first, number), max(last, number)
+
+    def reset(self) -> None:
+        self._rounds.clear()
+        self._spans.clear()
+        self._checked, self._live_before = -1, set()
+
+    def check(self, complete_up_to: int) -> list[Check]:
+        """Of all the rounds that became complete since the last call, the worst of each check."""
+        newest = max(self._rounds, default=0)
+        limit = max(complete_up_to, newest - KEPT_ROUNDS)
+        for rank, number in enumerate(sorted(n for n in self._rounds if n <= limit)):
+            checks = self._check_round(number, self._rounds.pop(number))
+            if rank:
+                pairs = zip(self._checks, checks, strict=True)
+                checks = [old if old.level is Level.ERROR else new for old, new in pairs]
+            self._checks, self._checked = checks, number
+        return self._checks
+
+    def _check_round(self, number: int, roles: dict[int, Role]) -> list[Check]:
+        self._spans = {i: span for i, span in self._spans.items() if span[1] >= number}
+        expected = self._live_before | {i for i, span in self._spans.items() if span[0] <= number}
+        robots = [role.robot for role in roles.values() if role.robot.alive]
+        self._live_before = {robot.identifier for robot in robots}
+        if absent := expected - roles.keys():
+            return unchecked(f"round {number} lacks identifier {min(absent)}")
+
+        zones = self._rules.zones
+        seen = views(robots, zones)
+        margins = self._margins(seen)
+        checks = []
+        for invariant in INVARIANTS:
+            name = invariant.__name__
+            level, message = Level.OK, "holds"
+            for culprits in invariant(seen, zones):
+                who = f"in round {number} at identifier {' and '.join(map(str, culprits))}"
+                if not any(roles[identifier].excused for identifier in culprits):
+                    level, message = Level.ERROR, f"broken {who}"
+                    break
+                level, message = Level.WARN, f"set aside {who}, for a fault or the leash"
+            checks.append(Check(name, level, message, margins.get(name)))
+        return [*checks, self._base_link(number, robots, roles)]
+
+    def _margins(self, seen: Views) -> dict[str, float]:
+        nearest = [min(view)[0] if view else inf for view in seen.values()]
+        if not nearest or max(nearest) == inf:
+            return {}
+        return {"path": self._rules.zones.Dmax - max(nearest), "no_collision": min(nearest)}
+
+    def _base_link(self, number: int, robots: list[Robot], roles: dict[int, Role]) -> Check:
+        if not robots:
+            return Check("base_link", Level.STALE, f"nobody is in the line in round {number}")
+        distance = min(hypot(*robot.position) for robot in robots)
+        margin = self._rules.zones.Dmax - distance
+        if within(0, margin):
+            return Check("base_link", Level.OK, "holds", margin)
+        excused = any(role.excused for role in roles.values())
+        message = f"in round {number} the nearest drone is {distance:.0f} m from the base"
+        return Check("base_link", Level.WARN if excused else Level.ERROR, message, margin)
+
+
+def unchecked(reason: str, level: Level = Level.STALE) -> list[Check]:
+    return [Check(name, level, reason) for name in COMMITMENT_CHECKS]

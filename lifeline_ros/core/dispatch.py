@@ -1,0 +1,166 @@
+"""Which airframes the base calls off their pads: reliefs first, then the next relays to launch."""
+
+from math import dist, hypot, inf
+
+from lifeline_ros.core import logistics
+from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Order, Phase, Role
+from lifeline_ros.core.logistics import Need
+from lifeline_ros.core.roster import RECENT, Roster, slack
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.paper.model import BASE, COMPANION
+
+HYSTERESIS_ROUNDS = 5
+LEAST_DRAW_IN = 12 * BEATS
+
+
+class Dispatch:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._parked_since: dict[int, int] = {}
+        self._draw_in_until = -1
+        self._flight = rules.settings.endurance or inf
+
+    def plan(
+        self,
+        order: Order,
+        beat: int,
+        roster: Roster,
+        line: dict[int, tuple[Beacon, Role]],
+        *,
+        gap: bool,
+    ) -> Order:
+        """`gap` says that an identifier is missing, so that a launch may be needed at once."""
+        rules = self._rules
+        fleet = [
+            beacon
+            for beacon in roster.beacons.values()
+            if beacon.phase is not Phase.STATION
+            and beat - beacon.beat <= (RECENT if beacon.phase is Phase.PARKED else rules.give_up)
+        ]
+        queue = self._queue(beat, fleet)
+        waiting = self._waiting(order, beat, fleet)
+        wanted = logistics.needs(line, fleet, beat, rules)
+        count, spare_count = self._launches_ahead(line, len(waiting), gap=gap), inf
+        if wanted:
+            order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
+            order = self._relief(order, line, wanted, queue)
+        else:
+            order = order._replace(radius=inf, relief=NOBODY)
+        if order.launch != NOBODY:
+            waiting = [order.standby, *(a for a in waiting if a != order.standby)]
+            count = max(count, 1)
+        candidates = [*waiting, *(b.airframe for b in queue if b.airframe not in waiting)]
+        if not gap and order.launch == NOBODY and COMPANION in line:
+            count = int(min(count, spare_count))
+        standby, backup = [*candidates[:count], NOBODY, NOBODY][:2]
+        relays_left = min(len(candidates), spare_count)
+        left = max(0.0, slack(line, rules) + rules.zones.D + relays_left * rules.zones.Dp)
+        if COMPANION in line:
+            out = hypot(*line[COMPANION][1].robot.position)
+            left = min(left, max(0.0, min(order.radius, rules.fence) - out))
+        return order._replace(standby=standby, backup=backup, distance_left=left)
+
+    def _queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:
+        """The airframes that are fit to fly, those that have waited longest first."""
+        parked = [beacon for beacon in fleet if beacon.phase is Phase.PARKED]
+        self._parked_since = {b.airframe: self._parked_since.get(b.airframe, beat) for b in parked}
+        queue = [b for b in parked if not b.trouble and b.errand == NOBODY and self._is_charged(b)]
+        if queue:
+            self._flight = max(beacon.flight_left for beacon in queue)
+        return sorted(queue, key=lambda b: (self._parked_since[b.airframe], b.airframe))
+
+    def _is_charged(self, beacon: Beacon) -> bool:
+        return logistics.stay(0, beacon.flight_left, self._rules) > 0
+
+    def _waiting(self, order: Order, beat: int, fleet: list[Beacon]) -> list[int]:
+        """Those already called to launch, the farthest on first."""
+        called = [
+            beacon
+            for beacon in fleet
+            if beacon.errand == NOBODY
+            and beat - beacon.beat <= RECENT
+            and self._is_charged(beacon)
+            and (
+                beacon.phase in (Phase.TAKING_OFF, Phase.OUTBOUND)
+                or (beacon.phase is Phase.PARKED and not beacon.trouble and beacon.airframe in (order.standby, order.backup))
+            )
+        ]  # fmt: skip
+        called.sort(key=lambda b: (b.claim.stop[:2] != BASE, -b.phase, b.airframe != order.standby))
+        return [beacon.airframe for beacon in called]
+
+    def _launches_ahead(
+        self, line: dict[int, tuple[Beacon, Role]], called: int, *, gap: bool
+    ) -> int:
+        """How many launches could fall due before an airframe called now would be in place."""
+        rules, zones = self._rules, self._rules.zones
+        way = zones.launch
+        if line:
+            last = min((r for _, r in line.values()), key=lambda r: dist(r.robot.position, BASE))
+            way -= hypot(*last.robot.position)
+            if last.target in line:
+                link = dist(last.robot.position, line[last.target][1].robot.position)
+                way += max(0.0, zones.Dp - link)
+        lead = rules.time_out(0) / rules.settings.tick
+        # The first launch of all is the companion's, and the next may follow it closely.
+        rounds = [0.0, way / zones.D] if not line else [way / zones.D, (way + zones.Dp) / zones.D]
+        count = sum(
+            ahead <= lead + (HYSTERESIS_ROUNDS if rank < called else 0)
+            for rank, ahead in enumerate(rounds)
+        )
+        return max(count, int(gap))
+
+    def _batteries(
+        self,
+        order: Order,
+        beat: int,
+        line: dict[int, tuple[Beacon, Role]],
+        fleet: list[Beacon],
+        wanted: list[Need],
+        waiting: int,
+    ) -> tuple[Order, int]:
+        """Sets the radius, and returns how many airframes may go to lengthen the line."""
+        rules, flight = self._rules, self._flight
+        parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
+        ready = logistics.supply(line, fleet, parked_for, rules)
+        airborne_waiting = sum(
+            b.phase in (Phase.TAKING_OFF, Phase.OUTBOUND) and b.errand == NOBODY for b in fleet
+        )
+        ready = sorted([*ready, *[0.0] * min(waiting, airborne_waiting)])
+        if not logistics.spares_last(wanted, ready, flight, rules):
+            self._draw_in_until = beat + LEAST_DRAW_IN
+        if beat <= self._draw_in_until:
+            return order._replace(radius=0.0), 0
+        extent = max(hypot(*need.position) for need in wanted)
+        more, longer = 0, list(wanted)
+        while more < min(2, len(ready)):
+            # The line grows at the base, but its far end is what moves out.
+            far = extent + more * rules.zones.Dp
+            longer.append(Need(logistics.stay(0, flight, rules) - rules.time_out(0), 0, (far, 0.0)))
+            if not logistics.spares_last(longer, ready[more + 1 :], flight, rules):
+                break
+            more += 1
+        return order._replace(radius=max(logistics.farthest(flight, rules), 1.0)), more
+
+    def _relief(
+        self,
+        order: Order,
+        line: dict[int, tuple[Beacon, Role]],
+        wanted: list[Need],
+        queue: list[Beacon],
+    ) -> Order:
+        """One call at a time, repeated until the airframe answers. It leaves `queue`."""
+        rules = self._rules
+        coming_in = order.radius == 0 or order.mode is Mode.RECALL
+        for need in wanted:
+            if need.due > 0 or not queue:
+                break
+            if coming_in and logistics.comes_in_by_itself(need, line[need.identifier][0], rules):
+                continue
+            fresh = next((b for b in queue if b.airframe == order.relief), queue[-1])
+            queue.remove(fresh)
+            return order._replace(
+                relief=fresh.airframe,
+                relief_identifier=need.identifier,
+                relief_position=need.position,
+            )
+        return order._replace(relief=NOBODY)

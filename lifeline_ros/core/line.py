@@ -1,0 +1,83 @@
+"""A drone's next commitment in the line: the robogram, with the leash and the search for a gap."""
+
+from math import dist
+
+from lifeline_ros.core.beacon import NOBODY, Mode, Order, Role
+from lifeline_ros.core.leash import leashed, tightest_anchor
+from lifeline_ros.core.rounds import Look
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.paper import Homeward
+from lifeline_ros.paper.axioms import AxiomError, choose_new_pos_spec
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot, observe
+from lifeline_ros.paper.robogram import move_or_light, must_withdraw
+
+_HOMEWARD = Homeward()
+
+
+def next_role(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Role:
+    if role.robot.identifier == COMPANION:
+        return _companion(role, seen, order, team, rules)
+    return _relay(role, seen, order, rules)
+
+
+def passed(role: Role) -> Role:
+    """The next round, spent where it is."""
+    return role._replace(round=role.round + 1, before=role.robot, excused=True)
+
+
+def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Role:
+    here, zones = role.robot.position, rules.zones
+    if order.mode is Mode.RECALL:
+        goal = BASE
+    else:
+        goal = team if team is not None and order.mode is Mode.FOLLOW else here
+    new_pos = towards(here, towards(BASE, goal, min(order.radius, rules.fence)), zones.D)
+    leash = 0.0
+    if anchor := tightest_anchor(here, seen.followers, zones):
+        wanted, new_pos = new_pos, leashed(here, new_pos, anchor, None, zones)
+        leash = zones.Dp if new_pos != wanted else 0.0
+    return Role(role.round + 1, Robot(COMPANION, new_pos), role.robot, role.term, leash=leash)
+
+
+def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
+    me, zones = role.robot, rules.zones
+    obs = observe(me, seen.robots, zones)
+    if must_withdraw(obs):
+        return Role(role.round + 1, me._replace(alive=False), me, role.term)
+
+    def distance(robot: Robot) -> float:
+        return dist(me.position, robot.position)
+
+    # Only a strategy that pulls the line in brings the relays home with it.
+    coming_in = order.mode is Mode.RECALL or order.radius == 0
+    strategy = _HOMEWARD if coming_in else rules.strategy
+    target: Robot | None
+    if obs.robots:
+        target = strategy.choose_target(obs)
+        wanted = strategy.choose_new_pos(obs, target.position)
+        if not choose_new_pos_spec(obs, target.position, wanted):
+            raise AxiomError(f"choose_new_pos_spec: chose {wanted} in {obs}")
+    else:
+        lower = (robot for robot in seen.robots if robot.identifier < me.identifier)
+        target = min(lower, key=distance, default=None)
+        wanted = towards(me.position, target.position if target else order.search, zones.D)
+
+    new_pos = wanted = towards(BASE, wanted, rules.fence)
+    anchor = tightest_anchor(me.position, seen.followers, zones)
+    if anchor:
+        new_pos = leashed(me.position, wanted, anchor, target.position if target else None, zones)
+    robot = move_or_light(strategy, obs, new_pos) if obs.robots else Robot(me.identifier, new_pos)
+    if robot.light:
+        # It follows nobody now. Its link in the line is the robot that stopped it.
+        target = min(obs.robots, key=distance)
+    return Role(
+        role.round + 1,
+        robot,
+        me,
+        role.term,
+        target.identifier if target else NOBODY,
+        target.position if target else order.search,
+        leash=zones.Dp if anchor and anchor.slack(robot.position) < zones.D else 0.0,
+        excused=new_pos != wanted or not obs.robots,
+    )

@@ -1,0 +1,121 @@
+"""What one radio has heard: the newest beacon of each neighbour, and the newest order.
+
+A neighbour that falls silent stays in the table, and its last beacon is repeated to others as
+hearsay. Newcomers thereby avoid it, a drone that hears of itself knows that it goes unheard, and a
+restarted process learns what it was doing.
+"""
+
+from collections.abc import Iterable
+from math import dist
+
+from lifeline_ros.core.beacon import (
+    BASE_STATION,
+    Beacon,
+    Order,
+    Phase,
+    is_plausible,
+    order_is_plausible,
+)
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
+
+PROMPT = 2
+"""Beats. An older beacon is news of its sender, but no sign that the radio and clock work."""
+MISSED = BEATS + 1
+"""Beats without a beacon after which a neighbour counts as silent."""
+FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
+_LINKED = (Phase.IN_LINE, Phase.STATION)
+_NEVER = -(10**12)
+
+
+class Neighbourhood:
+    def __init__(self, rules: Rules, airframe: int, beat: int) -> None:
+        self.beacons: dict[int, Beacon] = {}
+        self.order = Order()
+        self.dropped = 0
+        self.hearsay_of_me: Beacon | None = None
+        self.last_contact = beat
+        self.last_order = beat
+        """When a newer order last came along the line itself."""
+        self._rules = rules
+        self._me = airframe
+        self._newest: dict[int, int] = {}
+        self._newest_line_order = -1
+        self._early: list[Beacon] = []
+        self._unheard_from = self._unheard_until = _NEVER
+
+    def hear(self, beat: int, beacons: Iterable[Beacon]) -> None:
+        rules, table, newest = self._rules, self.beacons, self._newest
+        if self._early:
+            beacons, self._early = [*self._early, *beacons], []
+        for beacon in beacons:
+            sender, sent = beacon.airframe, beacon.beat
+            if sent <= newest.get(sender, _NEVER):
+                continue
+            if sent > beat or not is_plausible(beacon, table.get(sender), rules):
+                self.dropped += 1
+            elif sent == beat:
+                # All drones must decide on the same configuration, whoever wakes first.
+                self._early.append(beacon)
+            elif sender == self._me:
+                self._hear_of_myself(beat, beacon)
+            elif beacon.order.beat > self._newest_line_order and not self._take_order(beat, beacon):
+                self.dropped += 1
+            else:
+                table[sender], newest[sender] = beacon, sent
+                if beat - sent <= PROMPT:
+                    self.last_contact = beat
+
+    def forget_absent(self, beat: int, position: Vec3) -> None:
+        """Drop the silent neighbours that may simply have flown out of range, landed or left."""
+        rules = self._rules
+        for airframe, beacon in list(self.beacons.items()):
+            age = beat - beacon.beat
+            if age > BEATS and (
+                age > rules.longest_hover
+                or not (beacon.phase in FLYING or airframe == BASE_STATION)
+                or max(dist(position, point) for point in beacon.claim) > rules.audible
+            ):
+                del self.beacons[airframe]
+
+    def traffic(self) -> list[Beacon]:
+        return [b for b in self.beacons.values() if Phase.PARKED < b.phase < Phase.STATION]
+
+    def is_cut_off(self, beat: int) -> bool:
+        return beat - self.last_order > 3 * BEATS
+
+    def expects_company(self, position: Vec3) -> bool:
+        return bool(self.beacons) or dist(position, ZERO) < self._rules.audible
+
+    def silence(self, beat: int) -> int:
+        """For how many beats it has been deaf, or known to go unheard."""
+        deaf = beat - self.last_contact
+        if beat > self._unheard_until:
+            return deaf
+        return max(deaf, beat - self._unheard_from)
+
+    def hearsay(self, beat: int) -> list[Beacon]:
+        if beat - self.last_contact > PROMPT:
+            return []  # The fault may well be its own.
+        return [
+            beacon
+            for beacon in self.beacons.values()
+            if beat - beacon.beat > MISSED and beacon.phase in FLYING
+        ]
+
+    def _hear_of_myself(self, beat: int, beacon: Beacon) -> None:
+        if self.hearsay_of_me is None or beacon.beat > self.hearsay_of_me.beat:
+            self.hearsay_of_me = beacon
+        if beat > self._unheard_until + BEATS:
+            self._unheard_from = beat - MISSED
+        self._unheard_until = beat + PROMPT
+
+    def _take_order(self, beat: int, beacon: Beacon) -> bool:
+        order = beacon.order
+        if not order_is_plausible(order, beacon.beat):
+            return False
+        if order.beat > self.order.beat:
+            self.order = order
+        if beacon.phase in _LINKED:
+            self._newest_line_order, self.last_order = order.beat, beat
+        return True

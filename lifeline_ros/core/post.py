@@ -1,0 +1,146 @@
+"""A drone while it holds an identifier in the line."""
+
+from collections.abc import Iterator
+
+from lifeline_ros.core.airspace import claimed, is_clear, refuge
+from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Role
+from lifeline_ros.core.line import next_role, passed
+from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.relief import arriving_relief, is_under
+from lifeline_ros.core.right_of_way import Way, proper_level, right_of_way
+from lifeline_ros.core.rounds import holders, jumped, look
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.model import COMPANION, Point, Robot
+
+
+class Post:
+    def __init__(self, rules: Rules, airframe: int, role: Role, at: Vec3) -> None:
+        self.role = role
+        self.at = at
+        self.over = False
+        """It has withdrawn or must give the identifier up."""
+        self.strategy_error: Exception | None = None
+        self._rules = rules
+        self._me = airframe
+        self.was_given_up = False
+
+    def check_title(self, hood: Neighbourhood) -> None:
+        """Every beat: has the identifier gone to an airframe with a later term?"""
+        role = self.role
+        identifier = role.robot.identifier
+        if identifier == COMPANION and hood.order.companion_term > role.term:
+            self.over = True
+        elif role.successor != NOBODY and (heir := hood.beacons.get(role.successor)):
+            theirs = heir.role
+            if theirs and theirs.robot.identifier == identifier and theirs.term > role.term:
+                self.over = True
+
+    def tick(self, beat: int, hood: Neighbourhood, team: Point | None, *, fit: bool) -> None:
+        rules, traffic = self._rules, hood.traffic()
+        silence = hood.silence(beat)
+        if silence >= rules.give_up - BEATS:
+            self._take_refuge(beat, hood, silence, traffic)
+            return
+        if hood.is_cut_off(beat) or silence > BEATS:
+            return
+        if self.was_given_up:
+            self._come_back(beat, hood)
+        self._inherit(hood)
+        if self.over or self._hands_over(beat, hood, traffic):
+            return
+        seen = look(self.role, self.at, hood, beat, rules)
+        if seen.jump_to is not None:
+            self.role = jumped(self.role, seen.jump_to)
+        elif seen.complete and fit:
+            try:
+                role = next_role(self.role, seen, hood.order, team, rules)
+                self.strategy_error = None
+            except Exception as error:  # A user's strategy may raise anything; the drone flies on.
+                self.strategy_error, role = error, passed(self.role)
+            self._advance(beat, role, traffic)
+
+    def _advance(self, beat: int, role: Role, traffic: list[Beacon]) -> None:
+        if not role.robot.alive:
+            self.role, self.over = role, True
+            return
+        ways = []
+        for level in self._levels(role.robot):
+            ways.append(self._way(beat, self.at, (*role.robot.position, level), traffic))
+            if ways[-1] is Way.CLEAR:
+                self.role, self.at = role, (*role.robot.position, level)
+            if ways[-1] in (Way.CLEAR, Way.WAIT):
+                return
+        if Way.BLOCKED not in ways:
+            return
+        # What is in the way will not move, so spend the round finding a level that leads past it.
+        for level in self._levels(role.robot):
+            here, there = (*self.at[:2], level), (*role.robot.position, level)
+            legs = (self.at, here), (here, there)
+            if all(self._way(beat, *leg, traffic) is Way.CLEAR for leg in legs):
+                self.at = here
+                break
+        self.role = passed(self.role)
+
+    def _way(self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon]) -> Way:
+        return right_of_way(self.role, (start, end), traffic, beat, self._rules)
+
+    def _levels(self, robot: Robot) -> Iterator[float]:
+        """The levels that one round can reach, the proper one first."""
+        rules, now = self._rules, self.at[2]
+        proper = proper_level(robot, rules)
+        if now == proper:
+            yield now
+        levels = (rules.cruise_level, rules.yield_level, rules.waiting_level, rules.inbound_level)
+        reach = rules.settings.level_height + 1e-6
+        for level in sorted((*levels, rules.refuge_level), key=lambda z: abs(z - proper)):
+            if abs(level - now) <= reach and (level in levels[:3] or level == now):
+                yield level
+
+    def _hands_over(self, beat: int, hood: Neighbourhood, traffic: list[Beacon]) -> bool:
+        role, rules = self.role, self._rules
+        if role.successor != NOBODY:
+            heir = hood.beacons.get(role.successor)
+            expected = (
+                heir and heir.phase is Phase.OUTBOUND and heir.errand == role.robot.identifier
+            )
+            if heir and expected and beat - heir.beat <= rules.give_up:
+                return True
+            self.role = role._replace(successor=NOBODY)
+        relief = arriving_relief(role, traffic, beat, rules)
+        if relief and is_under(relief.claim.stop, role.robot.position, rules):
+            self.role = role._replace(successor=relief.airframe)
+        return relief is not None
+
+    def _take_refuge(
+        self, beat: int, hood: Neighbourhood, silence: int, traffic: list[Beacon]
+    ) -> None:
+        role, rules = self.role, self._rules
+        self.was_given_up = True
+        goal = refuge(self.at, rules)
+        if is_clear((self.at, goal), [s for b in traffic for s in claimed(b, beat, rules)], rules):
+            self.at = goal
+        # It cannot learn how a hand-over ended, and one identifier must never be held twice.
+        shared = any(r.robot.identifier == role.robot.identifier for _, r in holders(hood))
+        self.over = shared or role.successor != NOBODY
+        # For the same reason the companion lays its role down before the base may name an heir.
+        alive = role.robot.identifier != COMPANION or silence < 2 * rules.give_up - BEATS
+        self.role = role._replace(robot=role.robot._replace(alive=alive), excused=True)
+
+    def _come_back(self, beat: int, hood: Neighbourhood) -> None:
+        """Rejoin if the line is still here. Its followers wait while it catches up."""
+        role = self.role
+        self.was_given_up = False
+        if role.robot.identifier == COMPANION:
+            self.role = role._replace(robot=role.robot._replace(alive=True))
+            return
+        heard = [(b, r) for b, r in holders(hood) if beat - b.beat <= MISSED]
+        line_went_on = any(r.round > role.round + 2 for _, r in heard)
+        has_target = any(r.robot.identifier < role.robot.identifier for _, r in heard)
+        self.over = line_went_on and not has_target
+
+    def _inherit(self, hood: Neighbourhood) -> None:
+        order, role = hood.order, self.role
+        if order.heir == self._me and order.companion_term > role.term:
+            robot = Robot(COMPANION, role.robot.position)
+            self.role = Role(role.round, robot, robot, order.companion_term, excused=True)

@@ -1,0 +1,91 @@
+"""Hand-over: a fresh airframe flies out under the line and takes over a tired one's identifier."""
+
+from math import atan2, cos, dist, hypot
+
+from lifeline_ros.core.beacon import Beacon, Phase, Role
+from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.rounds import holders
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.transit import via_level
+from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, Point
+
+LONGEST_APPROACH = 30 * BEATS
+
+
+class Errand:
+    """The fresh airframe's side."""
+
+    def __init__(self, rules: Rules, airframe: int, identifier: int, last_seen: Point) -> None:
+        self.identifier = identifier
+        self._rules = rules
+        self._me = airframe
+        self._last_seen: Point | None = last_seen
+        self._aim = last_seen
+        self._found_at: int | None = None
+
+    def goal(self, beat: int, stop: Vec3, hood: Neighbourhood) -> Vec3 | None:
+        """Where to fly next, or None if the identifier is gone or out of reach."""
+        rules, here = self._rules, stop[:2]
+        roles = [role for beacon, role in holders(hood) if beat - beacon.beat <= MISSED]
+        tired = next((role for role in roles if role.robot.identifier == self.identifier), None)
+        if tired:
+            self._found_at = self._found_at or beat
+            if beat - self._found_at > LONGEST_APPROACH:
+                return None
+            self._aim, self._last_seen = tired.robot.position, None
+            if stop[2] < rules.outbound_level:
+                return (*here, rules.waiting_level)
+            return (*self._aim, rules.waiting_level)
+        self._follow_line(here, roles)
+        # Each airframe keeps to a lane of its own, beside the line as its pad is beside the base.
+        pad = rules.pads[self._me]
+        lane = towards(BASE, (self._aim[0] + pad[0], self._aim[1] + pad[1]), rules.fence)
+        if dist(here, lane) < 1.0:
+            return None
+        return via_level(stop, lane, rules.outbound_level, rules.outbound_level)
+
+    def offer(self, hood: Neighbourhood) -> Role | None:
+        """The role, once its holder has named this airframe as its successor."""
+        for _, role in holders(hood):
+            if role.robot.identifier == self.identifier and role.successor == self._me:
+                return role
+        return None
+
+    def _follow_line(self, here: Point, roles: list[Role]) -> None:
+        """The line moves during the flight, so follow it unless it leads the long way round."""
+        if self._last_seen and dist(here, self._last_seen) < self._rules.hop:
+            self._last_seen = None
+        inner = [role for role in roles if role.robot.identifier > self.identifier]
+        if inner:
+            self._aim = min(inner, key=lambda role: role.robot.identifier).target_position
+        elif roles:
+            self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
+        if self._last_seen:
+            turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
+            if cos(turn) < 0.6 or dist(here, self._aim) < self._rules.hop / 2:
+                self._aim = self._last_seen
+
+
+def _bearing(start: Point, end: Point) -> float:
+    return atan2(end[1] - start[1], end[0] - start[0])
+
+
+def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> Beacon | None:
+    """The tired airframe's side: the fresh one for which it should now stand still."""
+    near = rules.transit_speed * rules.settings.tick
+    arriving = [
+        other
+        for other in traffic
+        if other.phase is Phase.OUTBOUND
+        and other.errand == role.robot.identifier
+        and beat - other.beat <= MISSED
+        and other.claim.wish[2] > rules.inbound_level
+        and dist(other.claim.stop[:2], role.robot.position) <= near
+    ]
+    return min(arriving, key=lambda b: dist(b.claim.stop[:2], role.robot.position), default=None)
+
+
+def is_under(point: Vec3, place: Point, rules: Rules) -> bool:
+    return hypot(point[0] - place[0], point[1] - place[1], point[2] - rules.waiting_level) < 1e-6

@@ -1,0 +1,80 @@
+"""The ground's picture of the fleet: each airframe's newest beacon, as the mesh delivers it."""
+
+from collections.abc import Iterable
+from math import dist, hypot
+
+from lifeline_ros.core.beacon import Beacon, Phase, Role, is_plausible, order_is_plausible
+from lifeline_ros.core.neighbourhood import PROMPT
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.paper.model import BASE, COMPANION
+
+RECENT = 3 * BEATS
+
+
+class Roster:
+    def __init__(self, rules: Rules) -> None:
+        self.beacons: dict[int, Beacon] = {}
+        self.ahead: dict[int, tuple[int, int]] = {}
+        """For senders whose clock is ahead: when that was last seen, and by how many beats."""
+        self.behind: dict[int, tuple[int, int, int]] = {}
+        """For senders whose news is always old: when, by how many beats, and how often in a row."""
+        self.dropped = 0
+        self._rules = rules
+
+    def hear(self, beat: int, beacons: Iterable[Beacon]) -> list[Beacon]:
+        """Returns those that were news."""
+        news = []
+        for beacon in beacons:
+            known = self.beacons.get(beacon.airframe)
+            if known and beacon.beat <= known.beat:
+                continue
+            if not is_plausible(beacon, known, self._rules) or not (
+                (known and beacon.order is known.order)
+                or order_is_plausible(beacon.order, beacon.beat)
+            ):
+                self.dropped += 1
+            elif beacon.beat > beat:
+                self.ahead[beacon.airframe] = beat, beacon.beat - beat
+            else:
+                self.beacons[beacon.airframe] = beacon
+                news.append(beacon)
+                if (age := beat - beacon.beat) > PROMPT:
+                    count = self.behind.get(beacon.airframe, (0, 0, 0))[2]
+                    self.behind[beacon.airframe] = beat, age, count + 1
+                elif self.behind:
+                    self.behind.pop(beacon.airframe, None)
+        return news
+
+    def recent(self, beat: int) -> list[Beacon]:
+        return [
+            beacon
+            for beacon in self.beacons.values()
+            if beat - beacon.beat <= RECENT and beacon.phase is not Phase.STATION
+        ]
+
+
+def line_of(beacons: Iterable[Beacon]) -> dict[int, tuple[Beacon, Role]]:
+    """Who holds each identifier. During a hand-over that is the later term."""
+    line: dict[int, tuple[Beacon, Role]] = {}
+    for beacon in beacons:
+        if role := beacon.live_role:
+            rival = line.get(role.robot.identifier)
+            if rival is None or role.term > rival[1].term:
+                line[role.robot.identifier] = beacon, role
+    return line
+
+
+def slack(line: dict[int, tuple[Beacon, Role]], rules: Rules) -> float:
+    """How much farther the companion can go before the base must launch another relay."""
+    if not line:
+        return 0.0
+    zones = rules.zones
+    role = min((role for _, role in line.values()), key=lambda r: dist(r.robot.position, BASE))
+    total = zones.launch - hypot(*role.robot.position)
+    while role.robot.identifier != COMPANION and role.target in line:
+        target = line[role.target][1]
+        if target.robot.identifier >= role.robot.identifier:
+            break
+        total += zones.Dp - dist(role.robot.position, target.robot.position)
+        role = target
+    return total

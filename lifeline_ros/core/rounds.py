@@ -1,0 +1,63 @@
+"""Keeps rounds in step over a radio that loses packets. The drones and the base both use it.
+
+A member advances only when it has this round's state from every neighbour that it should hear.
+Neighbours therefore stay within a round of each other, and a stall stretches a link by one step.
+"""
+
+from math import dist
+from typing import NamedTuple
+
+from lifeline_ros.core.beacon import BASE_STATION, Beacon, Role
+from lifeline_ros.core.neighbourhood import Neighbourhood
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.model import Robot
+
+
+class Look(NamedTuple):
+    complete: bool
+    """No neighbour is still in an earlier round."""
+    jump_to: int | None
+    """The round to skip to, if neighbours have gone on without this member."""
+    robots: list[Robot]
+    """The live robots that it hears, in its own round."""
+    followers: list[Role]
+    """Those whose target it is, the base included."""
+
+
+def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> Look:
+    complete, jump_to, robots, followers = True, None, [], []
+    identifier, my_round = role.robot.identifier, role.round
+    for beacon in hood.beacons.values():
+        theirs = beacon.role
+        if theirs is None or beat - beacon.beat > rules.give_up:
+            continue
+        robot = theirs.before if theirs.round == my_round + 1 else theirs.robot
+        if robot.identifier == identifier:
+            continue
+        is_base = beacon.airframe == BASE_STATION
+        if robot.alive and robot.launched and not is_base:
+            robots.append(robot)
+        if not theirs.robot.alive:
+            continue
+        follows = theirs.target == identifier
+        if follows:
+            followers.append(theirs)
+        if theirs.round in (my_round, my_round + 1):
+            continue
+        linked = follows or role.target == robot.identifier
+        if dist(at, beacon.claim.at) <= (rules.audible if linked else rules.hop) + 1e-3:
+            if theirs.round < my_round:
+                complete = False
+            else:
+                jump_to = max(jump_to or 0, theirs.round)
+    return Look(complete, jump_to, robots, followers)
+
+
+def jumped(role: Role, to_round: int) -> Role:
+    return role._replace(round=to_round, before=role.robot, excused=True)
+
+
+def holders(hood: Neighbourhood) -> list[tuple[Beacon, Role]]:
+    """The neighbours that hold an identifier in the line."""
+    return [(beacon, role) for beacon in hood.beacons.values() if (role := beacon.live_role)]

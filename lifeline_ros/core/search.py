@@ -1,0 +1,54 @@
+"""The base's record of identifiers that it no longer hears, and who succeeds a lost companion."""
+
+from math import dist
+
+from lifeline_ros.core.beacon import NOBODY, Beacon, Order, Phase, Role
+from lifeline_ros.core.roster import Roster
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.paper.model import BASE, COMPANION, Point
+
+
+class Search:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._last_seen: dict[int, tuple[int, int, Point]] = {}
+        """Airframe, beat and position of each identifier that should be in the line."""
+
+    def forget(self) -> None:
+        self._last_seen.clear()
+
+    def update(
+        self, order: Order, beat: int, roster: Roster, line: dict[int, tuple[Beacon, Role]]
+    ) -> tuple[Order, bool]:
+        """The order with its search point and heir, and whether any identifier is missing."""
+        rules, seen = self._rules, self._last_seen
+        for identifier, (beacon, role) in line.items():
+            seen[identifier] = beacon.airframe, beacon.beat, role.robot.position
+        if COMPANION in line:
+            term = line[COMPANION][1].term
+            if term >= order.companion_term:
+                order = order._replace(companion_term=term, heir=NOBODY)
+        elif order.companion_term >= 0 and order.launch != COMPANION:
+            seen.setdefault(COMPANION, (NOBODY, beat, order.search))
+
+        listeners = [BASE, *(role.robot.position for _, role in line.values())]
+        missing = [identifier for identifier in seen if identifier not in line]
+        for identifier in missing:
+            airframe, last, position = seen[identifier]
+            latest = roster.beacons.get(airframe)
+            left_line = bool(latest and latest.beat > last and latest.phase is not Phase.IN_LINE)
+            searched = any(dist(position, place) <= rules.hop / 2 + 1 for place in listeners)
+            age = beat - last
+            # Beyond a gap it may fly on in its role until it abandons the mission.
+            gone = left_line or age > rules.abandon + rules.give_up
+            if identifier != COMPANION:
+                if gone or (searched and age > rules.give_up + BEATS):
+                    del seen[identifier]
+            elif line and (gone or (searched and age > 2 * rules.give_up + 2 * BEATS)):
+                heir = line[min(line)][0].airframe
+                if heir != order.heir:
+                    order = order._replace(heir=heir, companion_term=beat)
+        missing = [identifier for identifier in missing if identifier in seen]
+        if seen:
+            order = order._replace(search=seen[max(missing, default=min(seen))][2])
+        return order, bool(missing)

@@ -1,0 +1,125 @@
+"""Every setting, with its meaning and range. YAML, `--set` and ROS parameters all end here."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from lifeline_ros.errors import InputError
+
+MOST_RELAYS = 1000
+
+
+class Spec(NamedTuple):
+    kind: type
+    description: str
+    low: float = 0.0
+    high: float = 0.0
+    optional: bool = False
+
+
+def _number(
+    default: float | None, low: float, high: float, description: str, *, optional: bool = False
+) -> Any:
+    spec = Spec(float, description, low, high, optional or default is None)
+    return field(default=default, metadata={"spec": spec})
+
+
+def _whole(default: int, low: int, high: int, description: str) -> Any:
+    return field(default=default, metadata={"spec": Spec(int, description, low, high)})
+
+
+def _other(default: object, description: str) -> Any:
+    return field(default=default, metadata={"spec": Spec(type(default), description)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    radio_range: float = _number(200.0, 10, 20_000, "Distance over which radios reliably work, m")
+    step: float = _number(10.0, 0.5, 200, "The paper's D: the longest move in a round, m")
+    tick: float = _number(5.0, 0.5, 30, "Time for one round, s")
+    relays: int = _whole(12, 0, MOST_RELAYS, "Airframes besides the companion's")
+    strategy: str = _other("homeward", "homeward, paper, or module:Class for your own")
+    redundancy: int = _whole(1, 1, 2, "2 halves the spacing, so that any one relay may be lost")
+    fleet_id: int = _whole(1, 0, 65_535, "Beacons of any other fleet are dropped")
+
+    altitude: float = _number(40.0, 10, 1000, "Cruise level above the base, m")
+    level_height: float = _number(5.0, 1, 50, "Height between flight levels, m")
+    pad_spacing: float = _number(10.0, 1, 100, "Distance between the pads of the default grid, m")
+    pads: tuple[float, ...] = _other((), "Your own pads: east and north of each airframe's, m")
+    geofence_radius: float | None = _number(None, 20, 1e6, "No drone goes farther from the base, m")
+    base_latitude: float | None = _number(None, -89, 89, "Of the base, degrees")
+    base_longitude: float | None = _number(None, -180, 180, "Of the base, degrees")
+    base_altitude: float | None = _number(None, -500, 9000, "Of the base, m above sea level")
+
+    min_clearance: float = _number(2.0, 0, 50, "Least distance between any two drones, m")
+    position_error: float = _number(3.0, 0.1, 50, "Error budget: how far a drone may be off, m")
+    hover_error: float = _number(1.0, 0, 20, "The part of that error which remains at rest, m")
+    max_speed: float = _number(12.0, 0.5, 50, "The vehicles' limit, m/s")
+    max_acceleration: float = _number(4.0, 0.2, 20, "The vehicles' limit, m/s^2")
+    max_climb: float = _number(2.5, 0.2, 20, "The vehicles' limit, up and down, m/s")
+    transit_speed: float = _number(10.0, 0.5, 50, "Top speed to and from the line, m/s")
+
+    give_up: float = _number(70.0, 10, 3600, "Silence after which a drone counts as lost, s")
+    abandon: float = _number(300.0, 30, 86_400, "Time cut off before a drone flies home, s")
+    endurance: float | None = _number(None, 120, 1e6, "Flight per charge, s; unlimited if unset")
+    reserve: float = _number(120.0, 10, 3600, "Flight time that should be left at landing, s")
+    battery_swap: float | None = _number(
+        120.0, 0, 86_400, "Battery change, s; if unset, the operator says when", optional=True
+    )
+
+    radio_loss: float = _number(0.0, 0, 1, "Simulation: share of beacons lost")
+    radio_late: float = _number(0.0, 0, 1, "Simulation: share of beacons up to two ticks late")
+    radio_doubled: float = _number(0.0, 0, 1, "Simulation: share of beacons that come again later")
+    wind: float = _number(4.0, 0, 30, "Built-in vehicles: mean wind, m/s")
+    noise: float = _number(1.0, 0, 20, "Built-in vehicles: how far they wander, m")
+
+    def __post_init__(self) -> None:
+        for name, spec in SPECS.items():
+            object.__setattr__(self, name, _convert(name, spec, getattr(self, name)))
+
+
+SPECS: dict[str, Spec] = {item.name: item.metadata["spec"] for item in fields(Settings)}
+
+
+def settings_from(values: Mapping[str, object]) -> Settings:
+    for key in values:
+        if key not in SPECS:
+            raise InputError(unknown("setting", key, SPECS))
+    return Settings(**values)  # type: ignore[arg-type]  # __post_init__ converts each value
+
+
+def unknown(what: str, word: object, known: Iterable[str]) -> str:
+    nearest = difflib.get_close_matches(str(word).lower(), list(known), n=1, cutoff=0)
+    return f"unknown {what} '{word}'; the nearest is '{nearest[0]}'"
+
+
+def _convert(name: str, spec: Spec, value: object) -> object:
+    if value is None and spec.optional:
+        return None
+    if spec.kind is str:
+        if not isinstance(value, str):
+            raise InputError(f"{name} must be text, not {value!r}")
+        return value
+    if spec.kind is tuple:
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            raise InputError(f"{name} must be a list of numbers, not {value!r}")
+        return tuple(finite(name, item) for item in value)
+    number = finite(name, value)
+    if spec.kind is int and not number.is_integer():
+        raise InputError(f"{name} must be a whole number, not {value}")
+    if not spec.low <= number <= spec.high:
+        raise InputError(f"{name} must be between {spec.low:g} and {spec.high:g}, not {value}")
+    return spec.kind(number)
+
+
+def finite(name: str, value: object) -> float:
+    if isinstance(value, int | float | str) and not isinstance(value, bool):
+        try:
+            if math.isfinite(number := float(value)):
+                return number
+        except (ValueError, OverflowError):
+            pass
+    hint = " (write decimals with a point)" if isinstance(value, str) and "," in value else ""
+    raise InputError(f"{name} must be a finite number, not {value!r}{hint}")

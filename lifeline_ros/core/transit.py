@@ -1,0 +1,154 @@
+"""Flight outside the line: ask for a leg during one tick, and fly it in the next if it is clear.
+
+A leg is granted only if it is clear of every neighbour's claim and wish, so two drones never need
+to agree on who goes first. Priority only decides who changes its wish after both were refused.
+"""
+
+from collections.abc import Iterator
+from math import atan2, cos, dist, hypot, radians, sin
+
+from lifeline_ros.core.airspace import Segment, claimed, is_clear
+from lifeline_ros.core.beacon import Beacon, Claim, Phase
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Knot, Vec3
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, Point
+
+SWERVE = 8.0
+"""Metres sideways from one leg to the next. The curve then cuts the corner by under a metre."""
+_DETOURS = tuple(radians(angle) for angle in (-45, 45, -90, 90, -135, 135, 180, 0))
+
+
+def via_level(start: Vec3, place: Point, level: float, final_level: float) -> Vec3:
+    """The next corner of the route: up or down to `level`, across, and on to `final_level`."""
+    if dist(start[:2], place) < 1e-3:
+        return (*place, final_level)
+    if abs(start[2] - level) > 1e-3:
+        return start[0], start[1], level
+    return (*place, level)
+
+
+class Transit:
+    def __init__(self, rules: Rules, airframe: int, point: Vec3) -> None:
+        self.claim = Claim.resting(point)
+        self._rules = rules
+        self._me = airframe
+        self._refused = False
+        self._blocked_ticks = 0
+
+    def fly(self, beat: int, traffic: list[Beacon], *, may_go: bool) -> tuple[Knot, ...]:
+        """This tick's knots: the leg that it wished for if that is granted, otherwise a stop."""
+        s = self._rules.settings
+        start, corner, wish = self.claim
+        granted = may_go and wish != corner and self._is_granted(beat, traffic)
+        self._refused = wish != corner and not granted
+        if not granted:
+            self.claim = Claim.resting(corner)
+        elif start == corner and self._fits_one_tick(corner, wish):
+            self.claim = Claim.resting(wish)
+        else:
+            self.claim = Claim(_between(corner, wish, 0.5), wish, wish)
+
+        def passing(time: float, point: Vec3, heading_for: Vec3) -> Knot:
+            x, y, z = (2 * (b - a) / s.tick for a, b in zip(point, heading_for, strict=True))
+            return Knot(time, point, (x, y, z))
+
+        now = beat // BEATS * s.tick
+        at, stop, _ = self.claim
+        knots = (passing(now, start, corner), passing(now + s.tick, at, stop))
+        return knots if at == stop else (*knots, Knot(now + 2 * s.tick, stop))
+
+    def plan(self, beat: int, goal: Vec3, traffic: list[Beacon]) -> None:
+        """Announce the next leg towards `goal`, round whatever is in the way."""
+        at, stop, _ = self.claim
+        if goal == stop:
+            return
+        obstacles: list[Segment] = []
+        for other in traffic:
+            insist = self._refused and other.airframe > self._me and beat - other.beat <= BEATS
+            obstacles += claimed(other, beat, self._rules, with_wish=not insist)
+        for wish in self._candidates(goal, obstacles):
+            if is_clear((stop, wish), obstacles, self._rules):
+                self.claim = Claim(at, stop, wish)
+                self._blocked_ticks = 0
+                return
+        self._blocked_ticks += 1
+
+    def _fits_one_tick(self, start: Vec3, end: Vec3) -> bool:
+        s = self._rules.settings
+        return (
+            dist(start[:2], end[:2]) <= s.step + 1e-6
+            and abs(start[2] - end[2]) <= s.level_height + 1e-6
+        )
+
+    def _is_granted(self, beat: int, traffic: list[Beacon]) -> bool:
+        rules = self._rules
+        _, stop, wish = self.claim
+        reach = 2 * rules.transit_speed * rules.settings.tick
+        for other in traffic:
+            # Its wish for this tick is unknown. After three ticks it will have stopped.
+            unsure = BEATS < beat - other.beat <= 3 * BEATS and other.phase is not Phase.IN_LINE
+            if unsure and dist(other.claim.wish, wish) < reach:
+                return False
+            if not is_clear((stop, wish), claimed(other, beat, rules), rules):
+                return False
+        return True
+
+    def _candidates(self, goal: Vec3, obstacles: list[Segment]) -> Iterator[Vec3]:
+        rules, tick = self._rules, self._rules.settings.tick
+        at, stop, _ = self.claim
+        across = dist(stop[:2], goal[:2])
+        ticks = max(across / rules.transit_speed, abs(goal[2] - stop[2]) / rules.climb_rate) / tick
+        direct = self._steered(goal if ticks <= 1 else _between(stop, goal, 1 / ticks))
+        if direct is None:
+            return
+        yield direct
+        if across > 2 * rules.settings.step:
+            yield _between(stop, direct, 0.5)
+        # Traffic usually passes by itself, but the line must not be kept waiting.
+        patience = 0 if stop[2] > rules.waiting_level else 1 + self._me % 2
+        if at != stop or self._blocked_ticks < patience:
+            return
+        vertical = across < 1e-3
+        if not vertical and not is_clear((_between(goal, stop, 0.01), goal), obstacles, rules):
+            if across <= 2 * rules.settings.step and self._blocked_ticks < 6:
+                return  # The goal itself is taken, so going round gains nothing.
+        aim = BASE if vertical else goal
+        heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + 0.1 * (self._me % 5)
+        length = max(rules.settings.step, 1.3 * rules.separation)
+        sidesteps = []
+        for turn in _DETOURS:
+            aside = stop[0] + length * cos(heading + turn), stop[1] + length * sin(heading + turn)
+            sidesteps.append((*towards(BASE, aside, rules.fence), stop[2]))
+
+        def leads_on(point: Vec3) -> bool:
+            onward = (point[0], point[1], goal[2]) if vertical else direct
+            return is_clear((point, onward), obstacles, rules)
+
+        yield from sorted(sidesteps, key=leads_on, reverse=True)
+
+    def _steered(self, wish: Vec3) -> Vec3 | None:
+        """`wish`, or as near to it as the present speed lets it turn; None if it must stop first."""
+        at, stop, _ = self.claim
+        if at == stop:
+            return wish
+        scale = self._rules.z_scale
+        speed = dist(at, stop)
+        forward = sum((w - s) * (s - a) for a, s, w in zip(at, stop, wish, strict=True)) / speed
+        ahead = _between(at, stop, 1 + forward / speed)
+        aside = hypot(wish[0] - ahead[0], wish[1] - ahead[1], (wish[2] - ahead[2]) * scale)
+        if forward <= 0 or aside > max(0.7 * forward, SWERVE / 2):
+            return None
+        if aside <= SWERVE:
+            return wish
+        turned = _between(ahead, wish, SWERVE / aside)
+        level = min(max(turned[2], min(stop[2], wish[2])), max(stop[2], wish[2]))
+        return (*towards(BASE, turned[:2], self._rules.fence), level)
+
+
+def _between(a: Vec3, b: Vec3, share: float) -> Vec3:
+    return (
+        a[0] + (b[0] - a[0]) * share,
+        a[1] + (b[1] - a[1]) * share,
+        a[2] + (b[2] - a[2]) * share,
+    )

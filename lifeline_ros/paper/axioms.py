@@ -1,0 +1,72 @@
+"""The axioms that make a strategy a member of the family, and a search for counterexamples."""
+
+import random
+from math import cos, dist, sin, tau
+
+from lifeline_ros.paper.model import Observation, Point, Robot, Zones, within
+from lifeline_ros.paper.strategies import Strategy
+
+
+class AxiomError(ValueError):
+    """A strategy broke an axiom. The message names it, with the observation."""
+
+
+def choose_target_spec(obs: Observation, target: Robot) -> bool:
+    def near(robot: Robot) -> bool:
+        return within(dist(obs.me.position, robot.position), obs.zones.Dp)
+
+    if target not in obs.robots:
+        return False
+    if not target.light:
+        return True
+    return all(r.light for r in obs.robots) and (near(target) or not any(map(near, obs.robots)))
+
+
+def choose_new_pos_spec(obs: Observation, target: Point, new_pos: Point) -> bool:
+    zones = obs.zones
+    return within(dist(new_pos, target), zones.Dp) and within(
+        dist(new_pos, obs.me.position), zones.D
+    )
+
+
+def move_to_spec(obs: Observation, new_pos: Point, answer: bool) -> bool:
+    """`move_to_true_spec` and `move_to_false_spec` together leave only one answer."""
+    return answer != any(within(dist(r.position, new_pos), obs.zones.danger) for r in obs.robots)
+
+
+def check_observation(strategy: Strategy, obs: Observation) -> None:
+    target = strategy.choose_target(obs)
+    if not choose_target_spec(obs, target):
+        raise AxiomError(f"choose_target_spec: chose {target} in {obs}")
+    new_pos = strategy.choose_new_pos(obs, target.position)
+    if not choose_new_pos_spec(obs, target.position, new_pos):
+        raise AxiomError(f"choose_new_pos_spec: chose {new_pos} to follow {target} in {obs}")
+    answer = strategy.move_to(obs, new_pos)
+    if not move_to_spec(obs, new_pos, answer):
+        raise AxiomError(f"move_to_spec: answered {answer} for {new_pos} in {obs}")
+
+
+def random_observation(rng: random.Random, zones: Zones) -> Observation:
+    """Half of the distances lie exactly on a zone's edge, where strategies go wrong."""
+
+    def around(centre: Point, distance: float) -> Point:
+        angle = rng.uniform(0, tau)
+        return centre[0] + distance * cos(angle), centre[1] + distance * sin(angle)
+
+    edges = (zones.danger, zones.danger + zones.D, zones.Dp, zones.Dmax)
+    base = around((0.0, 0.0), rng.choice((0, 1000)))
+    me = Robot(9, around(base, rng.choice((0, 1, 10, 100)) * zones.D), rng.random() < 0.5)
+    robots = []
+    for identifier in rng.sample(range(me.identifier), rng.randint(1, 4)):
+        edge = rng.choice(edges)
+        distance = edge if rng.random() < 0.5 else edge - rng.random() * zones.D
+        lit = identifier > 0 and rng.random() < 0.6
+        robots.append(Robot(identifier, around(me.position, distance), lit))
+    return Observation(me, tuple(robots), zones, base)
+
+
+def check_strategy(strategy: Strategy, zones: Zones, *, trials: int = 2000, seed: int = 0) -> None:
+    """Raise AxiomError on the first counterexample. Passing is evidence, not proof."""
+    rng = random.Random(seed)
+    for _ in range(trials):
+        check_observation(strategy, random_observation(rng, zones))

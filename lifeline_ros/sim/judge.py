@@ -1,0 +1,103 @@
+"""Judges a flight from true positions, whatever the drones and the monitor believed."""
+
+from math import ceil, hypot, inf
+
+from lifeline_ros.core.airspace import segment_distance
+from lifeline_ros.core.chain import Link, closest_pair
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.paper.geometry import close_pairs
+from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.sim.trace import Row
+
+
+class Judge:
+    def __init__(self, settings: Settings) -> None:
+        self.broken_samples = 0
+        self.longest_outage = 0.0
+        self.min_clearance = inf
+        self.longest_flight = 0.0
+        self.reach = 0.0
+        self.peak_relays = 0
+        self.duplicate_samples = 0
+        """Samples in which two airframes were live under one identifier."""
+        self._settings = settings
+        self._relay_samples = self._fewest_samples = 0
+        self._last_linked: float | None = None
+        self._time = 0.0
+        self._before: dict[int, Vec3] = {}
+        self._took_off: dict[int, float] = {}
+
+    @property
+    def relays_over_fewest(self) -> float | None:
+        return self._relay_samples / self._fewest_samples if self._fewest_samples else None
+
+    @property
+    def held(self) -> bool:
+        clear = self.min_clearance >= self._settings.min_clearance
+        return clear and not self.broken_samples and not self.duplicate_samples
+
+    def sample(self, time: float, rows: list[Row], *, on_mission: bool) -> list[Link]:
+        """Returns the pairs in radio range: index 0 is the base, and `i + 1` is `rows[i]`."""
+        radio_range = self._settings.radio_range
+        pairs = list(close_pairs([ZERO, *(row.position for row in rows)], radio_range))
+        self._clearance(time, rows, pairs)
+        if self._took_off.keys() != self._before.keys():
+            self._took_off = {a: self._took_off.get(a, time) for a in self._before}
+        if rows:
+            self.longest_flight = max(self.longest_flight, time - min(self._took_off.values()))
+        live = {i: row for i, row in enumerate(rows, 1) if row.alive and row.launched}
+        self.duplicate_samples += len({row.identifier for row in live.values()}) < len(live)
+        if on_mission:
+            self._line(time, live, pairs, len(rows) - 1)
+        else:
+            self._last_linked = None
+        return pairs
+
+    def _line(self, time: float, live: dict[int, Row], pairs: list[Link], relays: int) -> None:
+        companion = next((i for i, row in live.items() if row.identifier == COMPANION), None)
+        if self._last_linked is None:
+            if companion is None:
+                return
+            self._last_linked = time
+        links: dict[int, list[int]] = {0: []} | {i: [] for i in live}
+        for _, i, j in pairs:
+            if i in links and j in links:
+                links[i].append(j)
+                links[j].append(i)
+        frontier = links.pop(0)
+        while frontier:
+            frontier += links.pop(frontier.pop(), ())
+        if companion is None or companion in links:
+            self.broken_samples += 1
+            self.longest_outage = max(self.longest_outage, time - self._last_linked)
+        else:
+            self._last_linked = time
+        reach = hypot(*live[companion].position) if companion else 0.0
+        self.reach = max(self.reach, reach)
+        self.peak_relays = max(self.peak_relays, relays)
+        self._relay_samples += max(relays, 0)
+        self._fewest_samples += max(ceil(reach / self._settings.radio_range) - 1, 0)
+
+    def _clearance(self, time: float, rows: list[Row], pairs: list[Link]) -> None:
+        """Drones are taken to fly straight from one sample to the next."""
+        before = self._before
+        self._before = {row.airframe: row.position for row in rows}
+        closing = 2 * (self._settings.max_speed + self._settings.max_climb) * (time - self._time)
+        self._time = time
+        if self.min_clearance > self._settings.radio_range:
+            self.min_clearance = min(
+                self.min_clearance, closest_pair([r.position for r in rows])[0]
+            )
+        for distance, i, j in pairs:
+            if i and j and distance < self.min_clearance + closing:
+                a, b = rows[i - 1], rows[j - 1]
+                if a.airframe in before and b.airframe in before:
+                    gap_then = _difference(before[a.airframe], before[b.airframe])
+                    gap_now = _difference(a.position, b.position)
+                    distance = segment_distance((gap_then, gap_now), (ZERO, ZERO))
+                self.min_clearance = min(self.min_clearance, distance)
+
+
+def _difference(a: Vec3, b: Vec3) -> Vec3:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]

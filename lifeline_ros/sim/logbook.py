@@ -1,0 +1,80 @@
+"""What happened on a mission, in words: the drones' doings and the monitor's alarms."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lifeline_ros.core.beacon import Beacon, Phase
+from lifeline_ros.core.verdict import COMMITMENT_CHECKS, Check, Level
+
+MOST_ALARMS = 500
+
+
+class Event(NamedTuple):
+    time: float
+    kind: str
+    text: str
+
+
+def change(before: Beacon, after: Beacon) -> tuple[str, str] | None:
+    """The kind of event between two beacons of one airframe, and a sentence for it."""
+    if before.phase is after.phase:
+        was, now = before.live_role, after.live_role
+        if was and now and was.robot.identifier != now.robot.identifier:
+            return "succession", f"{before.name} becomes the companion"
+        if was and now and now.robot.light and not was.robot.light:
+            return "light", f"{after.name} turns its light on and yields"
+        return None
+    if after.phase is Phase.TAKING_OFF:
+        return "take_off", f"{after.name} takes off"
+    if after.phase is Phase.IN_LINE:
+        if before.errand >= 0:
+            return "hand_over", f"{after.name} takes over from a tired airframe"
+        is_relay = bool(after.role and after.role.robot.identifier)
+        return "launch" if is_relay else "companion", f"{after.name} is launched"
+    if after.phase is Phase.PARKED:
+        return "landing", f"{after.name} is on the ground"
+    if before.phase is Phase.IN_LINE:
+        if after.role:
+            return "withdrawal", f"{before.name} withdraws"
+        return "leaving", f"{before.name} leaves the line"
+    return None
+
+
+class Logbook:
+    def __init__(self, listener: Callable[[Event], None] | None = None) -> None:
+        self.counts: Counter[str] = Counter()
+        self.alarms: list[Event] = []
+        self.broken: set[str] = set()
+        """The invariants that the monitor found broken on commitments."""
+        self.checks: list[Check] = []
+        self._listener = listener
+        self._reported: dict[str, tuple[Level, str]] = {}
+
+    def note(self, time: float, kind: str, text: str) -> None:
+        event = Event(round(time, 1), kind, text)
+        self.counts[kind] += 1
+        if kind in ("alarm", "warning", "fault") and len(self.alarms) < MOST_ALARMS:
+            self.alarms.append(event)
+        if self._listener:
+            self._listener(event)
+
+    def verdicts(self, time: float, checks: list[Check]) -> None:
+        """Notes a check when its level changes, or when an alarm's cause does."""
+        self.checks = checks
+        for name, level, message, margin in checks:
+            was = self._reported.get(name, (Level.OK, ""))
+            if level is Level.OK:
+                if was[0] is Level.ERROR:
+                    self.note(time, "recovery", f"{name}: {message}")
+                self._reported.pop(name, None)
+                continue
+            if level is Level.ERROR and name in COMMITMENT_CHECKS:
+                self.broken.add(name)
+            news = level, message if name in ("contact", "reach", "vehicles") else ""
+            # Stale invariants are not events of their own: `contact` names their cause.
+            if news != was and (level is not Level.STALE or name in ("contact", "team")):
+                self._reported[name] = news
+                left = "" if margin is None else f" ({margin:.0f} m left)"
+                kind = "warning" if level is Level.WARN else "alarm"
+                self.note(time, kind, f"{name}: {message}{left}")

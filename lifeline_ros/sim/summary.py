@@ -1,0 +1,75 @@
+"""A mission's result, as the JSON object that `--json` prints and as text."""
+
+from math import isfinite
+from typing import Any
+
+from lifeline_ros.sim.world import World
+
+Summary = dict[str, Any]
+_ENDINGS = {
+    "landed": "every airframe that could has landed",
+    "duration": "stopped at the given duration",
+    "stuck": "stopped, because the fleet could not go on",
+    "interrupted": "interrupted",
+}
+
+
+def summarise(world: World, notes: list[str]) -> Summary:
+    judge, logbook, mishaps = world.judge, world.logbook, world.mishaps
+    notes = [
+        *notes,
+        *(f"{f.spec} did nothing: no airframe held that identifier then" for f in mishaps.missed),
+        *(f"{f.spec} did nothing: the mission ended first" for f in mishaps.pending),
+    ]
+    if world.zero is None:
+        notes.append("the companion was never launched")
+    ratio = judge.relays_over_fewest
+    return {
+        "held": judge.held and not logbook.broken and (world.zero is not None or not world.ended),
+        "ended": world.ended or "interrupted",
+        "mission_s": round(world.time, 1),
+        "reach_m": round(judge.reach, 1),
+        "broken_samples": judge.broken_samples,
+        "longest_outage_s": round(judge.longest_outage, 1),
+        "broken_invariants": sorted(logbook.broken)
+        + ["unique_identifiers"] * bool(judge.duplicate_samples),
+        "min_clearance_m": round(judge.min_clearance, 2) if isfinite(judge.min_clearance) else None,
+        "farthest_from_team_m": round(world.team_gap, 1),
+        "launches": logbook.counts["launch"],
+        "lights": logbook.counts["light"],
+        "withdrawals": logbook.counts["withdrawal"],
+        "hand_overs": logbook.counts["hand_over"],
+        "take_offs": logbook.counts["take_off"],
+        "peak_relays": judge.peak_relays,
+        "relays_over_fewest": None if ratio is None else round(ratio, 3),
+        "longest_flight_s": round(judge.longest_flight, 1),
+        "airborne_at_end": len(world.rows),
+        "crashed": len(world.crashed),
+        "alarms": [event._asdict() for event in logbook.alarms],
+        "notes": notes,
+    }
+
+
+def summary_text(summary: Summary) -> str:
+    def shown(key: str, unit: str) -> str:
+        return "not applicable" if summary[key] is None else f"{summary[key]:g} {unit}"
+
+    line = "never broken"
+    if summary["broken_samples"]:
+        line = f"broken in {summary['broken_samples']} samples, "
+        line += f"for {shown('longest_outage_s', 's')} at the longest"
+    counted = ("launches", "lights", "withdrawals", "hand_overs")
+    rows = {
+        "mission": f"{shown('mission_s', 's')}; {_ENDINGS[summary['ended']]}",
+        "reach": shown("reach_m", "m"),
+        "life line": line,
+        "invariants": ", ".join(summary["broken_invariants"]) or "none broken on commitments",
+        "clearance": shown("min_clearance_m", "m at the least"),
+        "team": shown("farthest_from_team_m", "m from the companion at the most"),
+        "events": ", ".join(f"{key.replace('_', '-')} {summary[key]}" for key in counted),
+        "relays aloft": f"{summary['peak_relays']} at the most",
+        "efficiency": shown("relays_over_fewest", "times the fewest relays possible"),
+    }
+    verdict = "The invariants held." if summary["held"] else "FAILED: the invariants did not hold."
+    body = [f"  {name:<13}{text}" for name, text in rows.items()]
+    return "\n".join([verdict, *body, *(f"  note: {note}" for note in summary["notes"])])

@@ -1,0 +1,177 @@
+"""All that is outside the fleet: the air between the radios, the team, the faults and the judge.
+
+`lifeline simulate` calls it directly, and the world node calls it for real nodes.
+"""
+
+from collections.abc import Callable
+from math import dist, hypot, inf
+
+from lifeline_ros.core.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase
+from lifeline_ros.core.monitor import Fix
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.paper.model import COMPANION, Point
+from lifeline_ros.sim.judge import Judge
+from lifeline_ros.sim.logbook import Event, Logbook, change
+from lifeline_ros.sim.mishaps import Mishaps
+from lifeline_ros.sim.radio import Inboxes, Radio
+from lifeline_ros.sim.scenario import Scenario
+from lifeline_ros.sim.trace import Row, TraceWriter
+
+OFF_THE_GROUND = 0.2
+PATIENCE_S = 600.0
+"""With `abandon`, how long a fleet may get no nearer to starting or finishing."""
+
+
+class World:
+    def __init__(
+        self, rules: Rules, scenario: Scenario, listener: Callable[[Event], None] | None = None
+    ) -> None:
+        self.rules = rules
+        self.scenario = scenario
+        self.judge = Judge(rules.settings)
+        self.logbook = Logbook(listener)
+        self.mishaps = Mishaps(scenario.faults, rules.airframes, self.logbook)
+        self.latest: dict[int, Beacon] = {}
+        self.crashed: set[int] = set()
+        self.rows: list[Row] = []
+        self.mode = Mode.IDLE
+        self.ended: str | None = None
+        self.zero: float | None = None
+        """The clock at mission time 0, when the companion is launched."""
+        self.time = 0.0
+        self.team_gap = 0.0
+        """The farthest that the team has been from under the companion."""
+        self.steered_to: Point | None = None
+        """Set by a click: the team leaves its track and walks there."""
+        self._team = scenario.track.position_at(0) if scenario.track else None
+        self._radio = Radio(rules.settings, scenario.seed)
+        self._trace = TraceWriter(scenario.trace) if scenario.trace else None
+        self._commands = sorted(scenario.commands, reverse=True)
+        self._heard_at: dict[int, int] = {}
+        self._progress: tuple[float, float] | None = None
+        self._started = False
+
+    def exchange(self, beat: int, sent: dict[int, list[Beacon]], truth: dict[int, Vec3]) -> Inboxes:
+        """One beat: takes what each radio sent, and returns what each one receives."""
+        rules, clock = self.rules, beat * self.rules.beat
+        self._overhear(beat, sent)
+        if self.zero is not None:
+            self.time = clock - self.zero
+            self.mishaps.advance(self.time, self._holder)
+        silent = set()
+        if self.mishaps.active:
+            self.crashed |= self.mishaps.victims("crash")
+            silent = self.mishaps.victims("silence", "crash")
+        flying = [a for a, p in truth.items() if p[2] > OFF_THE_GROUND and a not in self.crashed]
+        self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
+        on_mission = Mode.FOLLOW <= self.mode <= Mode.RECALL
+        pairs = self.judge.sample(clock, rows, on_mission=on_mission)
+        if self._trace:
+            self._trace.write(clock, rows, self.zero)
+
+        radios, reach = [BASE_STATION, *flying], rules.settings.radio_range
+        aloft = set(flying)
+        parked = [a for a, p in truth.items() if a not in aloft and dist(p, ZERO) <= reach]
+        in_range = [(radios[i], radios[j]) for _, i, j in pairs]
+        inboxes = self._radio.carry(beat, sent, in_range, parked, silent)
+        if self.mishaps.active and any(self.mishaps.of("garbage")):
+            self._radio.garble(inboxes)
+        if beat % BEATS == BEATS - 1:
+            self._check_end(clock)
+        duration = self.scenario.duration
+        if duration is not None and self.zero is not None and self.time >= duration:
+            self.ended = "duration"
+        return inboxes
+
+    def team_fix(self, beat: int) -> Fix | None:
+        """Once a tick, on its last beat."""
+        track, s = self.scenario.track, self.rules.settings
+        if beat % BEATS != BEATS - 1 or track is None:
+            return None
+        if self.steered_to is None:
+            self._team = track.position_at(self.time)
+        elif self._team is not None:
+            share = min(1.0, 0.9 * s.step / max(dist(self._team, self.steered_to), 1e-9))
+            (x, y), (gx, gy) = self._team, self.steered_to
+            self._team = x + (gx - x) * share, y + (gy - y) * share
+        assert self._team is not None
+        if self.mode is Mode.FOLLOW:
+            for row in self.rows:
+                if row.identifier == COMPANION and row.alive:
+                    self.team_gap = max(self.team_gap, dist(row.position[:2], self._team))
+        if any(self.mishaps.of("fix_stop")):
+            return None
+        jump = sum(fault.amount for fault, _ in self.mishaps.of("fix_jump"))
+        return Fix(beat * self.rules.beat, (self._team[0], self._team[1] + jump))
+
+    def command(self, beat: int) -> str | None:
+        """What the simulated operator says now. It repeats itself until the base has obeyed."""
+        if beat % BEATS != 2:
+            return None
+        if self.mode is Mode.IDLE:
+            return None if self._started else "start"
+        if self.zero is None:
+            return None
+        if self._commands and self._commands[-1][0] <= self.time:
+            return self._commands.pop()[1]
+        return "recall" if self._track_is_over() and self.mode < Mode.RECALL else None
+
+    def close(self) -> None:
+        if self._trace:
+            self._trace.close()
+
+    def _track_is_over(self) -> bool:
+        track = self.scenario.track
+        return track is not None and self.steered_to is None and self.time >= track.duration
+
+    def _overhear(self, beat: int, sent: dict[int, list[Beacon]]) -> None:
+        for airframe, beacons in sent.items():
+            if not beacons or airframe in self.crashed:
+                continue
+            beacon, before = beacons[0], self.latest.get(airframe)
+            self.latest[airframe], self._heard_at[airframe] = beacon, beat
+            if airframe == BASE_STATION:
+                if beacon.order.mode is not self.mode:
+                    self.mode, self._started = beacon.order.mode, True
+                    self.logbook.note(self.time, "mode", f"mode {self.mode.name.lower()}")
+            elif before and (before.role is not beacon.role or before.phase is not beacon.phase):
+                if self.zero is None and beacon.phase is Phase.IN_LINE:
+                    self.zero = beat * self.rules.beat
+                if event := change(before, beacon):
+                    self.logbook.note(self.time, *event)
+
+    def _holder(self, identifier: int) -> Beacon | None:
+        rows = [row for row in self.rows if row.identifier == identifier]
+        return self.latest[max(rows, key=lambda row: row.alive).airframe] if rows else None
+
+    def _row(self, beat: int, airframe: int, position: Vec3) -> Row:
+        beacon = self.latest.get(airframe)
+        role = beacon.role if beacon else None
+        if role and role.successor != NOBODY:
+            # Released: the identifier is the successor's from the moment that it takes it.
+            heir = self.latest.get(role.successor)
+            if heir and heir.role and heir.role.robot.identifier == role.robot.identifier:
+                role = None
+        if role is None or beat - self._heard_at[airframe] > self.rules.give_up:
+            return Row(airframe, NOBODY, position, False, True, False)
+        robot = role.robot
+        if robot.identifier == COMPANION and not robot.alive:
+            return Row(airframe, NOBODY, position, False, True, False)
+        return Row(airframe, robot.identifier, position, robot.light, robot.alive, True)
+
+    def _check_end(self, clock: float) -> None:
+        if self._started and self.mode in (Mode.IDLE, Mode.LAND) and not self.rows:
+            heard = (b for a, b in self.latest.items() if a >= 0 and a not in self.crashed)
+            if all(beacon.phase is Phase.PARKED for beacon in heard):
+                self.ended = "landed"
+        following = self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD)
+        if following and not self._track_is_over():
+            self._progress = None
+            return
+        out = [hypot(*row.position) for row in self.rows if row.identifier == COMPANION]
+        to_go = inf if self.zero is None else min(out, default=inf)
+        best, since = self._progress or (inf, clock)
+        self._progress = (to_go, clock) if to_go < best - 5 else (best, since)
+        if clock - self._progress[1] > PATIENCE_S + self.rules.settings.abandon:
+            self.ended = "stuck"
