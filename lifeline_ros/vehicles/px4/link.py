@@ -68,7 +68,8 @@ class Telemetry:
     state: State | None = None
     estimate: Estimate | None = None
     battery: Battery | None = None
-    landed: bool = True
+    landed: bool = False
+    """Only once PX4 has said so: a bridge may be started in flight."""
     warning: str = ""
     """PX4's own recent complaints, where the link carries them."""
     fault: str = ""

@@ -168,7 +168,7 @@ class MavlinkLink:
                 self._sigmas_m = sigmas_m if valid else None
             case "EXTENDED_SYS_STATE":
                 telemetry.landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
-            case "BATTERY_STATUS" if message.id <= 1:
+            case "BATTERY_STATUS" if message.id == 0:
                 telemetry.battery = _battery(message, now)
             case "PARAM_VALUE":
                 self._parameters[message.param_id] = _parameter(message)

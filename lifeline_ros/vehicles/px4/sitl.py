@@ -85,13 +85,13 @@ def sitl_process(
     # PX4 listens on each of these ports, and sends to the one after it.
     control, truth, station = (_FIRST_PORT + 10 * instance + offset for offset in (0, 2, 4))
     script = [
-        _start_link(truth, "custom"),
+        _start_link(truth, "-m custom"),
         f"mavlink stream -u {truth} -s HIL_STATE_QUATERNION -r 50",
     ]
     if link == "mavlink":
-        script += [_start_link(control, "custom"), "uxrce_dds_client stop"]
+        script.append(_start_link(control, "-m custom"))
     if ground_station:
-        script.append(_start_link(station, "normal"))
+        script.append(_start_link(station))
     # PX4 runs the first such file on PATH. Its own opens five busy links, on ports that
     # instances from the tenth on share.
     (cwd / "px4-rc.mavlink").write_text("\n".join(script) + "\n")
@@ -123,8 +123,8 @@ def sitl_process(
     )
 
 
-def _start_link(port: int, mode: str) -> str:
-    return f"mavlink start -u {port} -o {port + 1} -m {mode} -r 100000"
+def _start_link(port: int, options: str = "") -> str:
+    return f"mavlink start -u {port} -o {port + 1} -r 100000 {options}"
 
 
 def _listener(px4_port: int) -> str:
