@@ -11,7 +11,7 @@ pytest.importorskip("rclpy")
 
 from gazebo.rig import TICK_S, Rig, use_gazebo
 
-from lifeline_ros.core.vehicle import Action
+from lifeline_ros.core.vehicle import Action, VehicleStatus
 from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
 
 PADS = [(0.0, 0.0), (10.0, 0.0)]
@@ -118,7 +118,7 @@ def test_stops_at_the_last_knot_when_setpoints_end_and_flies_on_when_they_resume
     assert 1 < max(speeds) < 3.5
 
 
-def test_a_pause_changes_nothing_and_a_rewind_stops_the_vehicle(rig):
+def test_a_pause_changes_nothing(rig):
     take_off(rig)
     setpoint = rig.send(Action.FLY, OVER_PAD, (10, 10, 6), (10, 20, 6), (10, 30, 6))
     rig.wait(1)
@@ -133,14 +133,26 @@ def test_a_pause_changes_nothing_and_a_rewind_stops_the_vehicle(rig):
     flown = [(t, p) for t, p in rig.truth if t > setpoint.knots[0].time]
     assert max(math.dist(p, setpoint.sample(t)[0]) for t, p in flown) < ALLOWED_ERROR_M
 
+
+def test_a_rewind_is_reported_and_nothing_takes_off_after_it(rig):
+    # On the ground, because a step back in time ruins Fortress's own rotors if they are turning.
+    rig.wait(3)
     rig.control_world("reset: {time_only: true}")
     rig.until(lambda: rig.status.problem == CLOCK_JUMPED)
-    assert not rig.status.ready
-    rig.wait_wall(2)
-    stopped_at = rig.position
-    rig.send(Action.FLY, (100, 100, 20))
-    rig.wait(4)
-    assert math.dist(rig.position, stopped_at) < 0.5
+    rig.wait_wall(1)
+    rig.send(Action.TAKE_OFF, OVER_PAD)
+    rig.wait(TICK_S)
+    assert rig.status == VehicleStatus(problem=CLOCK_JUMPED)
+    assert math.dist(rig.position, PAD) < 0.02
+
+
+def test_a_malformed_setpoint_is_refused_with_its_cause(rig):
+    rig.send(Action.TAKE_OFF, (OVER_PAD, UP))
+    rig.until(lambda: "must end at rest" in rig.status.problem)
+    rig.wait(2)
+    assert not rig.status.airborne
+    take_off(rig)
+    assert rig.status.problem == ""
 
 
 def test_a_node_that_is_ended_leaves_a_hover_and_its_successor_keeps_it_up(rig):

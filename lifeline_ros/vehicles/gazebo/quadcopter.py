@@ -16,6 +16,8 @@ BODY_KG_M2 = (0.02, 0.02, 0.035)
 ROTOR_KG = 0.005
 MASS_KG = BODY_KG + 4 * ROTOR_KG
 ROTOR_OFFSET_M = 0.2
+ROTOR_HEIGHT_M = BODY_M[2] + 0.01
+"""Also that of the centre of mass: Gazebo's controller cannot trim out a torque from drag."""
 THRUST_N_PER_RAD2_S2 = 1e-5
 TORQUE_PER_THRUST_M = 0.02
 ROTOR_DRAG = 5e-5
@@ -56,18 +58,20 @@ def _inertial(mass_kg: float, moments_kg_m2: tuple[float, float, float]) -> str:
 
 
 def _body() -> str:
+    below = (0.0, 0.0, BODY_M[2] / 2 - ROTOR_HEIGHT_M)
+    shape = tags(pose=(*below, 0, 0, 0), geometry=box(BODY_M))
     return f"""<link name="body">
-        {tags(pose=(0, 0, BODY_M[2] / 2, 0, 0, 0))}
+        {tags(pose=(0, 0, ROTOR_HEIGHT_M, 0, 0, 0))}
         {_inertial(BODY_KG, BODY_KG_M2)}
-        <collision name="body_shape">{tags(geometry=box(BODY_M))}</collision>
-        {visual("body_look", box(BODY_M), (1.0, 0.4, 0.0))}
+        <collision name="body_shape">{shape}</collision>
+        {visual("body_look", box(BODY_M), (1.0, 0.4, 0.0), below)}
     </link>"""
 
 
 def _rotor(rotor: int) -> str:
     east, north, _ = ROTORS[rotor]
     return f"""<link name="rotor_{rotor}">
-        {tags(pose=(east * ROTOR_OFFSET_M, north * ROTOR_OFFSET_M, BODY_M[2] + 0.01, 0, 0, 0))}
+        {tags(pose=(east * ROTOR_OFFSET_M, north * ROTOR_OFFSET_M, ROTOR_HEIGHT_M, 0, 0, 0))}
         {_inertial(ROTOR_KG, (2e-5, 2e-5, 3.9e-5))}
         {visual("blade", box((0.25, 0.025, 0.005)), (0.1, 0.1, 0.1))}
         {visual("hub", disc(0.02, 0.02), (0.6, 0.6, 0.6))}
