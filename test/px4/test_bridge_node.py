@@ -1,7 +1,6 @@
 """The bridge as a ROS node, in real time, on the stand-in."""
 
 import math
-import os
 import signal
 import subprocess
 
@@ -40,11 +39,7 @@ def test_it_reports_passes_preflight_refuses_nonsense_and_lifts_off(make_rig):
     [({}, "'address' is required"), ({"base_latitude": "north"}, "must be a number")],
 )
 def test_a_bad_parameter_gets_a_message_and_no_traceback(parameters, words):
-    local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
-    env = {"ROS_DOMAIN_ID": "39"} | os.environ | local
-    done = subprocess.run(
-        bridge_argv(parameters), env=env, capture_output=True, text=True, timeout=60
-    )
+    done = subprocess.run(bridge_argv(parameters), capture_output=True, text=True, timeout=60)
     assert done.returncode == 2
     assert words in done.stderr
     assert "Traceback" not in done.stderr

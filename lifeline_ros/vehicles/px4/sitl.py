@@ -19,7 +19,10 @@ _SIMULATION_PARAMETERS = {
     "EKF2_GYR_NOISE": 0.1,
     "EKF2_ACC_NOISE": 1.0,
     "SIM_BAT_MIN_PCT": 100,
+    # ClockRate needs PX4's own time, not one that is steered towards the agent's.
     "UXRCE_DDS_SYNCT": 0,
+    # Keeps the agent's DDS traffic on this machine.
+    "UXRCE_DDS_PTCFG": 1,
     "SDLOG_MODE": -1,
     "SDLOG_BACKEND": 0,
 }
