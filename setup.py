@@ -4,7 +4,13 @@ from setuptools import find_packages, setup
 
 NAME = "lifeline_ros"
 # Third-party wheels of real rclpy. They are an extra so that they never shadow a user's own ROS.
-HAS_ROS_WHEELS = "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
+HAS_ROS_WHEELS = (
+    "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
+)
+NODES = (
+    *("drone", "base", "monitor", "team", "radio", "world", "simulator"),
+    *("px4_bridge", "gazebo_vehicle", "viewer", "recorder"),
+)
 
 setup(
     name=NAME,
@@ -29,7 +35,21 @@ setup(
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
         "view": ["viser>=1.0,<2"],
         "record": ["mcap>=1.1,<2"],
-        "dev": ["pytest", "pytest-xdist", "hypothesis", "ruff", "mypy", "types-PyYAML", "z3-solver"],
+        "test": ["pytest"],
+        "dev": [
+            "pytest",
+            "pytest-xdist",
+            "hypothesis",
+            "ruff",
+            "mypy",
+            "types-PyYAML",
+            "z3-solver",
+        ],
     },
-    entry_points={"console_scripts": ["lifeline = lifeline_ros.cli:main"]},
+    entry_points={
+        "console_scripts": [
+            f"lifeline = {NAME}.cli:main",
+            *(f"lifeline_{node} = {NAME}.nodes.{node}:main" for node in NODES),
+        ]
+    },
 )

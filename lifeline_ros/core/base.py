@@ -44,7 +44,7 @@ class Base:
         self.order = Order()
         self.roster = Roster(rules)
         self._rules = rules
-        self._hood = Neighbourhood(rules, BASE_STATION, beat)
+        self.hood = Neighbourhood(rules, BASE_STATION, beat)
         self._dispatch = Dispatch(rules)
         self._search = Search(rules)
         self._role = Role(0, _STATION, _STATION)
@@ -65,7 +65,7 @@ class Base:
 
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
         """`heard` is within radio range; `telemetry` is whatever the mesh forwards."""
-        self._hood.hear(beat, heard)
+        self.hood.hear(beat, heard)
         self.roster.hear(beat, (b for b in telemetry if b.airframe != BASE_STATION))
         if self._listening and not self._has_caught_up(beat):
             return []
@@ -81,13 +81,13 @@ class Base:
             _CLAIM,
             self._role,
             self.order,
-            dropped=self._hood.dropped,
+            dropped=self.hood.dropped,
             fleet_id=self._rules.settings.fleet_id,
         )
-        return [beacon, *self._hood.hearsay(beat)]
+        return [beacon, *self.hood.hearsay(beat)]
 
     def _has_caught_up(self, beat: int) -> bool:
-        """This may be a restart, so learn from the fleet's echo of the last order before speaking."""
+        """This may be a restart, so first learn the last order from the fleet's echo of it."""
         fleet = self.roster.beacons.values()
         if not fleet:
             return False
@@ -101,7 +101,7 @@ class Base:
         return True
 
     def _on_tick(self, beat: int) -> None:
-        self._hood.forget_absent(beat, ZERO)
+        self.hood.forget_absent(beat, ZERO)
         fleet = self.roster.recent(beat)
         line = line_of(fleet)
         unused = max((beacon.order.next_identifier for beacon in fleet), default=1)
@@ -134,7 +134,7 @@ class Base:
     def _settle_launch(self, beat: int) -> None:
         """A launch stands until it is taken up. If it never is, its identifier stays unused."""
         order = self.order
-        standby = self._hood.beacons.get(order.standby)
+        standby = self.hood.beacons.get(order.standby)
         if order.launch != NOBODY and (
             standby is None
             or standby.phase is not Phase.OUTBOUND
@@ -144,7 +144,7 @@ class Base:
 
     def _advance(self, beat: int) -> None:
         rules, order = self._rules, self.order
-        seen = look(self._role, ZERO, self._hood, beat, rules)
+        seen = look(self._role, ZERO, self.hood, beat, rules)
         if seen.jump_to is not None:
             self._role = jumped(self._role, seen.jump_to)
             return
@@ -172,7 +172,7 @@ class Base:
         )
 
     def _standby_is_ready(self, beat: int) -> bool:
-        standby = self._hood.beacons.get(self.order.standby)
+        standby = self.hood.beacons.get(self.order.standby)
         return (
             standby is not None
             and beat - standby.beat < MISSED

@@ -1,4 +1,4 @@
-"""Puts each round's configuration together from beacons, and checks the paper's invariants on it."""
+"""Puts each round's configuration together from beacons, and checks the invariants on it."""
 
 from math import hypot, inf
 

@@ -74,6 +74,7 @@ class Dispatch:
 
     def _waiting(self, order: Order, beat: int, fleet: list[Beacon]) -> list[int]:
         """Those already called to launch, the farthest on first."""
+        named = order.standby, order.backup
         called = [
             beacon
             for beacon in fleet
@@ -82,9 +83,11 @@ class Dispatch:
             and self._is_charged(beacon)
             and (
                 beacon.phase in (Phase.TAKING_OFF, Phase.OUTBOUND)
-                or (beacon.phase is Phase.PARKED and not beacon.trouble and beacon.airframe in (order.standby, order.backup))
+                or (
+                    beacon.phase is Phase.PARKED and not beacon.trouble and beacon.airframe in named
+                )
             )
-        ]  # fmt: skip
+        ]
         called.sort(key=lambda b: (b.claim.stop[:2] != BASE, -b.phase, b.airframe != order.standby))
         return [beacon.airframe for beacon in called]
 

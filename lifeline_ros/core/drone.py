@@ -200,10 +200,10 @@ class Drone:
         at, stop, _ = transit.claim
         if not hood.expects_company(at):
             hood.last_contact = beat
-        if self._errand and (offer := self._errand.offer(hood)):
-            if at == stop and is_under(at, offer.robot.position, rules):
-                self._join_line(beat, offer._replace(term=beat, successor=NOBODY), at)
-                return self._leg(beat, at, at)
+        offer = self._errand.offer(hood) if self._errand else None
+        if offer and at == stop and is_under(at, offer.robot.position, rules):
+            self._join_line(beat, offer._replace(term=beat, successor=NOBODY), at)
+            return self._leg(beat, at, at)
         silence, traffic = hood.silence(beat), hood.traffic()
         blind = silence > BEATS and (
             silence >= rules.abandon or margin < rules.settings.reserve / 4

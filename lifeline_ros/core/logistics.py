@@ -52,11 +52,8 @@ def needs(
         if beacon.errand in left:
             now_left = beacon.flight_left - (beat - beacon.beat) * rules.beat
             left[beacon.errand] = max(left[beacon.errand], now_left)
-    return sorted(
-        Need(stay(hypot(*role.robot.position), left[identifier], rules), identifier, role.robot.position)
-        for identifier, (_, role) in line.items()
-        if left[identifier] < inf
-    )  # fmt: skip
+    places = {i: role.robot.position for i, (_, role) in line.items() if left[i] < inf}
+    return sorted(Need(stay(hypot(*at), left[i], rules), i, at) for i, at in places.items())
 
 
 def supply(

@@ -110,9 +110,10 @@ class Transit:
         if at != stop or self._blocked_ticks < patience:
             return
         vertical = across < 1e-3
-        if not vertical and not is_clear((_between(goal, stop, 0.01), goal), obstacles, rules):
-            if across <= 2 * rules.settings.step and self._blocked_ticks < 6:
-                return  # The goal itself is taken, so going round gains nothing.
+        nearly_there = not vertical and across <= 2 * rules.settings.step
+        taken = not is_clear((_between(goal, stop, 0.01), goal), obstacles, rules)
+        if nearly_there and taken and self._blocked_ticks < 6:
+            return  # Going round gains nothing.
         aim = BASE if vertical else goal
         heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + 0.1 * (self._me % 5)
         length = max(rules.settings.step, 1.3 * rules.separation)
@@ -128,7 +129,7 @@ class Transit:
         yield from sorted(sidesteps, key=leads_on, reverse=True)
 
     def _steered(self, wish: Vec3) -> Vec3 | None:
-        """`wish`, or as near to it as the present speed lets it turn; None if it must stop first."""
+        """`wish`, or as near as the present speed lets it turn; None if it must stop first."""
         at, stop, _ = self.claim
         if at == stop:
             return wish

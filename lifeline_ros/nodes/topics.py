@@ -13,6 +13,7 @@ BATTERY = "battery"
 NEIGHBOURS = "neighbours"
 BATTERY_CHANGED = "battery_changed"
 
+BASE_NAMESPACE = "/base"
 BEACONS = "/lifeline/beacons"
 TELEMETRY = "/lifeline/telemetry"
 TEAM = "/lifeline/team/position"
@@ -25,3 +26,13 @@ CLOCK = "/clock"
 RELIABLE = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+BURSTS = QoSProfile(depth=1100)
+"""For topics on which the whole fleet speaks at once."""
+
+
+def namespace(airframe: int) -> str:
+    return BASE_NAMESPACE if airframe < 0 else f"/airframe_{airframe}"
+
+
+def command_service(command: str) -> str:
+    return f"/lifeline/{command}"

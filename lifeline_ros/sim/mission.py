@@ -56,7 +56,7 @@ class Mission:
         if self.monitor:
             self.monitor.hear(beat, inboxes[GROUND_STATION])
             if beat % BEATS == 1:
-                world.logbook.verdicts(world.time, self.monitor.check(beat).checks)
+                world.verdicts(self.monitor.check(beat).checks)
 
         self._inboxes = world.exchange(beat, sent, truth)
         if fix := world.team_fix(beat):

@@ -10,6 +10,8 @@ from lifeline_ros.core.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase
 from lifeline_ros.core.monitor import Fix
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.core.verdict import Check
+from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.logbook import Event, Logbook, change
@@ -19,6 +21,7 @@ from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.trace import Row, TraceWriter
 
 OFF_THE_GROUND = 0.2
+REST_S = 300.0
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
 
@@ -42,8 +45,8 @@ class World:
         self.time = 0.0
         self.team_gap = 0.0
         """The farthest that the team has been from under the companion."""
-        self.steered_to: Point | None = None
-        """Set by a click: the team leaves its track and walks there."""
+        self._steered_to: Point | None = None
+        self._rest_until = inf
         self._team = scenario.track.position_at(0) if scenario.track else None
         self._radio = Radio(rules.settings, scenario.seed)
         self._trace = TraceWriter(scenario.trace) if scenario.trace else None
@@ -85,16 +88,16 @@ class World:
         return inboxes
 
     def team_fix(self, beat: int) -> Fix | None:
-        """Once a tick, on its last beat."""
+        """Once a tick, early enough to arrive before the next whatever the order of topics."""
         track, s = self.scenario.track, self.rules.settings
-        if beat % BEATS != BEATS - 1 or track is None:
+        if beat % BEATS != BEATS - 2 or track is None:
             return None
-        if self.steered_to is None:
+        if self._steered_to is None:
             self._team = track.position_at(self.time)
         elif self._team is not None:
-            share = min(1.0, 0.9 * s.step / max(dist(self._team, self.steered_to), 1e-9))
-            (x, y), (gx, gy) = self._team, self.steered_to
-            self._team = x + (gx - x) * share, y + (gy - y) * share
+            self._team = towards(self._team, self._steered_to, 0.9 * s.step)
+            if self._team == self._steered_to:
+                self._rest_until = min(self._rest_until, self.time + REST_S)
         assert self._team is not None
         if self.mode is Mode.FOLLOW:
             for row in self.rows:
@@ -117,13 +120,24 @@ class World:
             return self._commands.pop()[1]
         return "recall" if self._track_is_over() and self.mode < Mode.RECALL else None
 
+    def steer(self, goal: Point) -> None:
+        """The team leaves its track and walks to `goal`. Left to rest there, it ends the mission."""
+        self._steered_to, self._rest_until = goal, inf
+        self.logbook.note(self.time, "steer", f"the team heads for {goal[0]:.0f}, {goal[1]:.0f}")
+
+    def verdicts(self, checks: list[Check]) -> None:
+        if self._started and self.rows:
+            self.logbook.verdicts(self.time, checks)
+
     def close(self) -> None:
         if self._trace:
             self._trace.close()
 
     def _track_is_over(self) -> bool:
         track = self.scenario.track
-        return track is not None and self.steered_to is None and self.time >= track.duration
+        if track is None:
+            return False
+        return self.time >= (track.duration if self._steered_to is None else self._rest_until)
 
     def _overhear(self, beat: int, sent: dict[int, list[Beacon]]) -> None:
         for airframe, beacons in sent.items():

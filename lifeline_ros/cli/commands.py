@@ -1,0 +1,36 @@
+"""The operator's commands, each of which calls one service of a running fleet."""
+
+import argparse
+import sys
+
+from lifeline_ros.cli import options
+
+_HELP = {
+    "start": "take off and follow the team",
+    "hold": "stop the companion where it is",
+    "resume": "follow the team again",
+    "recall": "bring everyone home, with the line whole to the end",
+    "land": "land every drone now, where it is",
+    "battery-changed": "put a landed airframe back in the queue",
+}
+
+
+def register(add_parser: options.AddParser) -> None:
+    for command, text in _HELP.items():
+        parser = add_parser(command, help=text, description=text)
+        if command == "battery-changed":
+            parser.add_argument("airframe", type=int, choices=range(1001), metavar="AIRFRAME")
+        parser.add_argument("--timeout", type=float, default=10.0, metavar="S", help="default: 10")
+        parser.set_defaults(action=send, order=command)
+
+
+def send(args: argparse.Namespace) -> int:
+    options.require_ros()
+    from lifeline_ros.nodes import commander, topics
+
+    service = topics.command_service(args.order)
+    if args.order == "battery-changed":
+        service = f"{topics.namespace(args.airframe)}/{topics.BATTERY_CHANGED}"
+    accepted, message = commander.call(service, args.timeout)
+    print(message, file=sys.stdout if accepted else sys.stderr)
+    return 0 if accepted else 1

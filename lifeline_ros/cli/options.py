@@ -1,0 +1,76 @@
+"""The options that several commands share."""
+
+import argparse
+import importlib.util
+import json
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.errors import InputError
+from lifeline_ros.settings_file import load_settings
+from lifeline_ros.sim.faults import FORMS
+from lifeline_ros.sim.scenario import Request
+from lifeline_ros.sim.summary import Summary, summary_text
+
+AddParser = Callable[..., argparse.ArgumentParser]
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="settings, as YAML")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="one setting; repeatable"
+    )
+
+
+def add_mission(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--track", default="", metavar="FILE", help="GPX, KML, KMZ or CSV (default: a demo walk)")
+    add_settings(parser)
+    add("--duration", type=float, metavar="S", help="stop after this much mission time")
+    add("--seed", type=int, default=0, metavar="N", help="seed the noise")
+    faults = "repeatable: " + ", ".join(FORMS.values())
+    add("--fault", action="append", default=[], metavar="SPEC", help=faults)
+    commands = "repeatable: hold@T, resume@T, recall@T or land@T"
+    add("--command", action="append", default=[], metavar="SPEC", help=commands)
+    add("--trace", default="", metavar="FILE", help="write true positions as CSV")
+    add("--json", action="store_true", help="print only the summary, as JSON")
+
+
+def rules_from(args: argparse.Namespace) -> Rules:
+    settings, notes = load_settings(args.config, args.set)
+    print_notes(notes)
+    return Rules(settings)
+
+
+def request_from(args: argparse.Namespace) -> Request:
+    if args.trace and args.config and Path(args.trace).resolve() == args.config.resolve():
+        raise InputError(f"the trace would overwrite the settings {args.config}")
+    return Request(
+        track=args.track,
+        seed=args.seed,
+        duration=args.duration,
+        faults=tuple(args.fault),
+        commands=tuple(args.command),
+        trace=args.trace,
+    )
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def print_summary(summary: Summary, *, as_json: bool) -> int:
+    """Returns the exit status."""
+    print(json.dumps(summary) if as_json else summary_text(summary))
+    return 0 if summary["held"] else 1
+
+
+def require_ros() -> None:
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError(
+            "this command needs rclpy: source your ROS 2 installation, or on Linux x86-64 install "
+            "this package's extra [ros] in a virtual environment. `lifeline simulate` needs no ROS"
+        )

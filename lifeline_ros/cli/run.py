@@ -1,0 +1,49 @@
+"""`lifeline run`."""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+
+from lifeline_ros.cli import options
+from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
+from lifeline_ros.fleet.supervisor import Supervisor
+from lifeline_ros.fleet.vehicles import VEHICLES
+
+
+def register(add_parser: options.AddParser) -> None:
+    parser = add_parser("run", help="fly a simulated mission on real ROS 2 nodes")
+    options.add_mission(parser)
+    add = parser.add_argument
+    add("--speed", type=float, default=1.0, metavar="X", help="clock speed (default: real time)")
+    add("--vehicle", default="builtin", metavar="NAME", help=", ".join(VEHICLES))
+    add("--record", default="", metavar="DIR", help="write a rosbag2 to this new folder")
+    view = "serve the browser view (default: on loopback, port 8080)"
+    add("--view", nargs="?", const="8080", default="", metavar="[HOST:]PORT", help=view)
+    parser.set_defaults(action=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    rules = options.rules_from(args)
+    options.require_ros()
+    with tempfile.TemporaryDirectory(prefix="lifeline_") as name:
+        folder = Path(name)
+        result = folder / "summary.json"
+        simulation = Simulation(
+            rules=rules,
+            request=options.request_from(args),
+            folder=folder,
+            vehicle=args.vehicle,
+            speed=args.speed,
+            record=args.record,
+            view=args.view,
+            summary=result,
+            progress=not args.json,
+        )
+        supervisor = Supervisor(simulated_fleet(simulation), folder)
+        supervisor.run()
+        status = 0
+        if result.exists():
+            summary = json.loads(result.read_text(encoding="utf-8"))
+            status = options.print_summary(summary, as_json=args.json)
+    return status or (128 + supervisor.signal if supervisor.signal else 0)

@@ -1,0 +1,88 @@
+"""The parts of a fleet's description, and the nodes that every fleet has."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import yaml
+
+from lifeline_ros.core.settings import Settings
+
+LOCALHOST = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeSpec:
+    module: str
+    """Under `lifeline_ros.nodes`. Its executable is `lifeline_<module>`."""
+    name: str
+    namespace: str = "/"
+    parameters: dict[str, object]
+    respawn: bool = False
+    final: bool = False
+    """The mission is over when this node ends."""
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.namespace.rstrip('/')}/{self.name}"
+
+    def write_parameters(self, folder: Path) -> Path:
+        """A file keeps users' text as text, which neither `-p` nor a launch substitution would."""
+        path = folder / f"{self.full_name.strip('/').replace('/', '.')}.yaml"
+        document = {"/**": {"ros__parameters": self.parameters}}
+        path.write_text(yaml.dump(document, Dumper=_Quoting, width=2**30), encoding="utf-8")
+        return path
+
+
+class _Quoting(yaml.SafeDumper):
+    """ROS guesses the type of any text that is not in quotes."""
+
+
+_Quoting.add_representer(
+    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """A process that is not one of our nodes."""
+
+    name: str
+    argv: tuple[str, ...]
+    env: dict[str, str] = field(default_factory=dict)
+    cwd: Path | None = None
+    essential: bool = True
+    """The mission cannot go on without it."""
+
+
+@dataclass(kw_only=True)
+class Fleet:
+    nodes: list[NodeSpec]
+    programs: list[Program] = field(default_factory=list)
+    env: dict[str, str] = field(default_factory=dict)
+
+
+def parameters_from(settings: Settings) -> dict[str, object]:
+    """ROS has neither null nor an empty list."""
+    return {
+        key: "" if value is None else list(value) if isinstance(value, tuple) else value
+        for key, value in asdict(settings).items()
+        if value != ()
+    }
+
+
+def drone_node(airframe: int, shared: dict[str, object]) -> NodeSpec:
+    return NodeSpec(
+        module="drone",
+        name="relay" if airframe else "companion",
+        namespace=f"/airframe_{airframe}",
+        parameters=shared | {"airframe": airframe},
+        respawn=True,
+    )
+
+
+def ground_nodes(shared: dict[str, object], *, preflight: bool) -> list[NodeSpec]:
+    base = shared | {"preflight": preflight}
+    return [
+        NodeSpec(module="base", name="base", namespace="/base", parameters=base, respawn=True),
+        NodeSpec(module="monitor", name="monitor", parameters=shared, respawn=True),
+    ]

@@ -1,0 +1,46 @@
+"""The processes that each kind of simulated vehicle adds to the fleet."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.fleet.description import NodeSpec, Program
+from lifeline_ros.vehicles.gazebo.processes import gazebo_processes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicles:
+    simulated_clock: bool
+    preflight: bool = False
+    nodes: list[NodeSpec] = field(default_factory=list)
+    programs: list[Program] = field(default_factory=list)
+
+
+class _Describe(Protocol):
+    def __call__(self, rules: Rules, folder: Path, *, speed: float, gui: bool) -> Vehicles: ...
+
+
+def _builtin(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Vehicles:
+    """They live in the simulator node."""
+    return Vehicles(simulated_clock=True)
+
+
+def _gazebo(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Vehicles:
+    programs = [
+        Program(name=name, argv=argv, env=env, essential=name != "gazebo_gui")
+        for name, argv, env in gazebo_processes(rules.pads, folder, gui=gui, speed=speed)
+    ]
+    nodes = [
+        NodeSpec(
+            module="gazebo_vehicle",
+            name="vehicle",
+            namespace=f"/airframe_{airframe}",
+            parameters={"airframe": airframe, "tick": rules.settings.tick, "use_sim_time": True},
+        )
+        for airframe in range(rules.airframes)
+    ]
+    return Vehicles(simulated_clock=True, nodes=nodes, programs=programs)
+
+
+VEHICLES: dict[str, _Describe] = {"builtin": _builtin, "gazebo": _gazebo}

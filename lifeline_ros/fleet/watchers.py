@@ -1,0 +1,16 @@
+"""The optional nodes that only watch: the recorder and the browser view."""
+
+from lifeline_ros.fleet.description import NodeSpec
+
+
+def watchers(
+    shared: dict[str, object], *, record: str, view: str, steerable: bool
+) -> list[NodeSpec]:
+    nodes = []
+    if record:
+        parameters = shared | {"directory": record}
+        nodes.append(NodeSpec(module="recorder", name="recorder", parameters=parameters))
+    if view:
+        parameters = shared | {"address": view, "steerable": steerable}
+        nodes.append(NodeSpec(module="viewer", name="viewer", parameters=parameters, respawn=True))
+    return nodes

@@ -1,0 +1,62 @@
+"""The base's node: the operator's services, and the base's own beacon."""
+
+import sys
+from functools import partial
+
+from sensor_msgs.msg import PointCloud2
+from std_srvs.srv import Trigger
+
+from lifeline_ros.core.base import COMMANDS, Base
+from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_messages import Clouds
+from lifeline_ros.nodes.fleet_node import BeatNode, run_node
+from lifeline_ros.nodes.inbox import Inbox
+from lifeline_ros.nodes.preflight import PreflightCollector
+
+
+class BaseNode(BeatNode):
+    def __init__(self) -> None:
+        super().__init__("base", {"preflight": (True, "Refuse to start unless preflight passes")})
+        self._base: Base | None = None
+        self._clouds = Clouds(self.rules)
+        self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
+        self._telemetry = Inbox(self, topics.TELEMETRY, self._clouds)
+        self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
+        self._preflight = None
+        if self.options["preflight"]:
+            self._preflight = PreflightCollector(
+                self, range(self.rules.airframes), min_pad_spacing_m=self.rules.separation
+            )
+        for command in COMMANDS:
+            callback = partial(self._on_command, command)
+            self.create_service(Trigger, topics.command_service(command), callback)
+
+    def has_inputs(self, beat: int) -> bool:
+        return self._neighbours.is_complete(beat) and self._telemetry.is_complete(beat)
+
+    def on_beat(self, beat: int) -> None:
+        base = self._base = self._base or Base(self.rules, beat)
+        (heard, unreadable), (telemetry, _) = self._neighbours.take(), self._telemetry.take()
+        base.hood.dropped += unreadable
+        if beacons := base.step(beat, heard, telemetry):
+            self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
+
+    def _on_command(
+        self, command: str, _: Trigger.Request, reply: Trigger.Response
+    ) -> Trigger.Response:
+        failures = self._preflight.result().failures if self._preflight else []
+        if command == "start" and failures:
+            reply.message = "start refused: preflight failed:\n" + "\n".join(failures)
+        elif self._base is None:
+            reply.message = f"{command} refused: the base's clock has not started"
+        else:
+            reply.success, reply.message = self._base.command(command)
+        return reply
+
+
+def main() -> int:
+    return run_node(BaseNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,30 @@
+"""Calls one of the operator's services, for the command line."""
+
+import os
+
+import rclpy
+from std_srvs.srv import Trigger
+
+from lifeline_ros.errors import InputError
+
+
+def call(service: str, timeout_s: float) -> tuple[bool, str]:
+    rclpy.init(args=[])
+    try:
+        node = rclpy.create_node(f"operator_{os.getpid()}")
+        client = node.create_client(Trigger, service)
+        if not client.wait_for_service(timeout_sec=timeout_s):
+            domain = os.environ.get("ROS_DOMAIN_ID", "0")
+            raise InputError(
+                f"nobody serves {service}: is the fleet up, on ROS_DOMAIN_ID={domain}?"
+            )
+        future = client.call_async(Trigger.Request())
+        rclpy.spin_until_future_complete(node, future, timeout_sec=timeout_s)
+        if not future.done():
+            return (
+                False,
+                f"{service} did not answer in {timeout_s:g} s; it may yet have been obeyed",
+            )
+        return future.result().success, future.result().message
+    finally:
+        rclpy.try_shutdown()

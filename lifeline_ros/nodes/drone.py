@@ -1,0 +1,100 @@
+"""The node on each airframe: companion or relay, as the base's orders make it."""
+
+import sys
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import PointStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import PointCloud2
+from std_srvs.srv import Trigger
+from trajectory_msgs.msg import MultiDOFJointTrajectory
+
+from lifeline_ros.core.beacon import Phase
+from lifeline_ros.core.drone import Drone
+from lifeline_ros.core.health import Sensed
+from lifeline_ros.core.vehicle import VehicleStatus
+from lifeline_ros.errors import InputError
+from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message
+from lifeline_ros.nodes.fleet_node import BeatNode, run_node
+from lifeline_ros.nodes.inbox import Inbox
+from lifeline_ros.nodes.vehicle_messages import (
+    message_from_setpoint,
+    seconds_from_stamp,
+    status_from_message,
+    xyz,
+)
+from lifeline_ros.paper.model import Point
+
+
+class DroneNode(BeatNode):
+    def __init__(self) -> None:
+        super().__init__("relay", {"airframe": (0, "This airframe's number, which is its pad's")})
+        self._airframe: int = self.options["airframe"]
+        if not 0 <= self._airframe < self.rules.airframes:
+            raise InputError(f"airframe must be from 0 to relays={self.rules.settings.relays}")
+        self._drone: Drone | None = None
+        self._odometry: Odometry | None = None
+        self._status: VehicleStatus | None = None
+        self._team: Point | None = None
+        self._clouds = Clouds(self.rules)
+        self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
+        self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
+        self._setpoints = self.create_publisher(
+            MultiDOFJointTrajectory, topics.SETPOINT, topics.RELIABLE
+        )
+        self.create_subscription(DiagnosticStatus, topics.STATUS, self._on_status, topics.LATCHED)
+        self.create_subscription(PointStamped, topics.TEAM, self._on_team, topics.RELIABLE)
+        self.create_subscription(Odometry, topics.ODOMETRY, self._on_odometry, topics.RELIABLE)
+        self.create_service(Trigger, topics.BATTERY_CHANGED, self._on_battery_changed)
+
+    def has_inputs(self, beat: int) -> bool:
+        odometry = self._odometry
+        measured = odometry and self.beat_at(seconds_from_stamp(odometry.header.stamp)) >= beat
+        return bool(measured) and self._neighbours.is_complete(beat)
+
+    def on_beat(self, beat: int) -> None:
+        heard, unreadable = self._neighbours.take()
+        if self._odometry is None or self._status is None:
+            return
+        drone = self._drone = self._drone or Drone(self.rules, self._airframe, beat)
+        drone.hood.dropped += unreadable
+        measured_at = seconds_from_stamp(self._odometry.header.stamp)
+        sensed = Sensed(measured_at, xyz(self._odometry.pose.pose.position), self._status)
+        beacons, setpoint = drone.step(beat, heard, sensed, self._team)
+        # The beacon goes first: if the process dies between the two, nothing moves unannounced.
+        if beacons:
+            self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
+        if setpoint:
+            self._setpoints.publish(message_from_setpoint(setpoint))
+            if drone.post and drone.post.strategy_error:
+                error = f"the strategy failed: {drone.post.strategy_error!r}"
+                self.get_logger().error(error, throttle_duration_sec=30)
+
+    def _on_odometry(self, message: Odometry) -> None:
+        if all(abs(axis) < 1e6 for axis in xyz(message.pose.pose.position)):
+            self._odometry = message
+            self.poll()
+
+    def _on_status(self, message: DiagnosticStatus) -> None:
+        self._status = status_from_message(message)
+
+    def _on_team(self, message: PointStamped) -> None:
+        if fix := fix_from_message(message):
+            self._team = fix.position
+
+    def _on_battery_changed(self, _: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:
+        if self._drone and self._drone.phase is Phase.PARKED:
+            self._drone.health.battery_changed()
+            reply.success, reply.message = True, f"airframe {self._airframe} is back in the queue"
+        else:
+            reply.message = f"airframe {self._airframe} is not on the ground, or has no vehicle"
+        return reply
+
+
+def main() -> int:
+    return run_node(DroneNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

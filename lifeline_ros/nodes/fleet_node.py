@@ -1,0 +1,146 @@
+"""What the fleet's nodes share: settings as parameters, the beat of the clock, and `main`."""
+
+import signal
+import sys
+from collections.abc import Callable, Mapping
+from math import floor
+from typing import Any
+
+import rclpy
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.node import Node
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings import SPECS, Spec, settings_from, unknown
+from lifeline_ros.errors import InputError
+
+Options = Mapping[str, tuple[Any, str]]
+"""A node's own parameters: the default and the description of each."""
+_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
+
+
+class FleetNode(Node):
+    """Its parameters are read-only: the whole fleet must fly by the same settings."""
+
+    def __init__(self, name: str, options: Options | None = None) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        options = options or {}
+        given = {
+            key: parameter.value
+            for key, parameter in self.get_parameters_by_prefix("").items()
+            if not key.startswith(_ROS_OWN)
+        }
+        for key in given:
+            if key not in SPECS and key not in options:
+                raise InputError(unknown("parameter", key, [*SPECS, *options]))
+            self.undeclare_parameter(key)
+        # ROS has no null, so an optional setting is unset by an empty string.
+        values = {key: None if v == "" else v for key, v in given.items() if key in SPECS}
+        self.rules = Rules(settings_from(values))
+        self.options = {key: given.get(key, default) for key, (default, _) in options.items()}
+        for key, spec in SPECS.items():
+            self._declare(key, getattr(self.rules.settings, key), spec)
+        for key, (default, description) in options.items():
+            value = self.options[key]
+            if type(default) is float and type(value) is int:
+                value = self.options[key] = float(value)
+            if type(value) is not type(default):
+                raise InputError(f"{key} must be of type {type(default).__name__}, not {value!r}")
+            self._declare(key, value, Spec(str, description))
+
+    def seconds(self) -> float:
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def close(self) -> None:
+        """Called once before the node is destroyed, whatever ended it."""
+
+    def _declare(self, key: str, value: object, spec: Spec) -> None:
+        descriptor = ParameterDescriptor(
+            description=spec.description, read_only=True, dynamic_typing=value in (None, ())
+        )
+        if spec.kind is float:
+            limits = FloatingPointRange(from_value=float(spec.low), to_value=float(spec.high))
+            descriptor.floating_point_range = [limits]
+        elif spec.kind is int:
+            descriptor.integer_range = [IntegerRange(from_value=spec.low, to_value=spec.high)]
+        self.declare_parameter(key, None if value == () else value, descriptor, True)
+
+
+class BeatNode(FleetNode):
+    """Calls `on_beat` on each beat of the shared clock, simulated or wall time."""
+
+    phase = 0.0
+    """How far into the beat it wakes."""
+
+    def __init__(self, name: str, options: Options | None = None) -> None:
+        lockstep = False, "Wait for each beat's inputs, which the built-in simulator always sends"
+        super().__init__(name, {"lockstep": lockstep, **(options or {})})
+        self._lockstep = self.options["lockstep"]
+        self._simulated = self.get_parameter("use_sim_time").value
+        self._done: int | None = None
+        self._timer = self.create_timer(self.rules.beat / 10, self._on_timer)
+
+    def on_beat(self, beat: int) -> None:
+        raise NotImplementedError
+
+    def has_inputs(self, beat: int) -> bool:
+        """In lockstep, whether everything that was sent for this beat has arrived."""
+        return True
+
+    def on_clock_reset(self) -> None:
+        raise InputError("the simulated clock jumped back, so the mission cannot go on")
+
+    def beat_at(self, seconds: float) -> int:
+        return floor(seconds / self.rules.beat + 1e-4)
+
+    def poll(self) -> None:
+        """Subscriptions call this too, since a beat may be waiting for their message."""
+        now = self.seconds()
+        beat = self.beat_at(now - self.phase * self.rules.beat)
+        if now == 0 or beat == self._done or (self._lockstep and not self.has_inputs(beat)):
+            return
+        if self._simulated and self._done is not None and beat < self._done:
+            self.on_clock_reset()
+        self._done = beat
+        self.on_beat(beat)
+
+    def _on_timer(self) -> None:
+        # A periodic timer would keep the phase of its creation, so aim each one at the next beat.
+        now, length = self.seconds(), self.rules.beat
+        due = (self.beat_at(now - self.phase * length) + 1 + self.phase) * length
+        self._timer.timer_period_ns = max(round((due - now) * 1e9) - 1000, 1000)
+        self._timer.reset()
+        self.poll()
+
+
+def run_node(make: Callable[[], FleetNode]) -> int:
+    """A node's `main`. A node that is done raises SystemExit."""
+    rclpy.init()
+    node = None
+    try:
+        node = make()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        executor.spin()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except (KeyboardInterrupt, ExternalShutdownException):
+        pass
+    except Exception:
+        # A signal closes the context under whatever call is in progress.
+        if rclpy.ok():
+            raise
+    finally:
+        _finish(node)
+    return 0
+
+
+def _finish(node: FleetNode | None) -> None:
+    # Ctrl-C reaches a node twice under `ros2 launch`: from the terminal, and from launch.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if node:
+        node.close()
+        node.destroy_node()
+    rclpy.try_shutdown()

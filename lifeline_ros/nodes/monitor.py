@@ -1,0 +1,56 @@
+"""The monitor's node: diagnostics on every beat."""
+
+import sys
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped
+
+from lifeline_ros.core.monitor import Monitor, Report
+from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_checks
+from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
+from lifeline_ros.nodes.inbox import Inbox
+
+
+class WatchingNode(BeatNode):
+    """Runs a monitor on the telemetry, and hands each beat's report to `on_report`."""
+
+    def __init__(self, name: str, options: Options | None = None) -> None:
+        super().__init__(name, options)
+        self._monitor = Monitor(self.rules)
+        self._telemetry = Inbox(self, topics.TELEMETRY, Clouds(self.rules))
+        self.create_subscription(PointStamped, topics.TEAM, self._on_team, topics.RELIABLE)
+
+    def on_report(self, report: Report) -> None:
+        raise NotImplementedError
+
+    def has_inputs(self, beat: int) -> bool:
+        return self._telemetry.is_complete(beat)
+
+    def on_beat(self, beat: int) -> None:
+        beacons, unreadable = self._telemetry.take()
+        self._monitor.roster.dropped += unreadable
+        self._monitor.hear(beat, beacons)
+        self.on_report(self._monitor.check(beat))
+
+    def _on_team(self, message: PointStamped) -> None:
+        self._monitor.team = fix_from_message(message) or self._monitor.team
+
+
+class MonitorNode(WatchingNode):
+    def __init__(self) -> None:
+        super().__init__("monitor")
+        self._diagnostics = self.create_publisher(
+            DiagnosticArray, topics.DIAGNOSTICS, topics.RELIABLE
+        )
+
+    def on_report(self, report: Report) -> None:
+        self._diagnostics.publish(message_from_checks(report.time, report.checks))
+
+
+def main() -> int:
+    return run_node(MonitorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,175 @@
+"""The simulated world round real nodes: radio, team, operator and judge.
+
+This node serves vehicles that keep their own time, such as PX4 and Gazebo. `simulator.py` adds the
+built-in vehicles and the clock to it.
+"""
+
+import json
+import sys
+from collections import deque
+from functools import partial
+from math import hypot
+from pathlib import Path
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped, PoseStamped
+from nav_msgs.msg import Odometry
+from rclpy.task import Future
+from sensor_msgs.msg import PointCloud2
+from std_srvs.srv import Trigger
+
+from lifeline_ros.core.base import COMMANDS
+from lifeline_ros.core.beacon import BASE_STATION, FARTHEST, Beacon, is_plausible
+from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix
+from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
+from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
+from lifeline_ros.sim.progress import Progress
+from lifeline_ros.sim.radio import GROUND_STATION
+from lifeline_ros.sim.scenario import Request, load_scenario, track_warnings
+from lifeline_ros.sim.summary import Summary, summarise, summary_text
+from lifeline_ros.sim.world import World
+
+OPTIONS: Options = {
+    "request": ("{}", "The track, faults, commands, seed, duration and trace, as JSON"),
+    "summary": ("", "Where to write the summary as JSON; if empty, it is printed"),
+    "progress": (True, "Print events and progress"),
+}
+START_PATIENCE_S = 180.0
+
+
+class WorldNode(BeatNode):
+    # By mid-beat the beacons are in, and there is time to deliver them before the next.
+    phase = 0.5
+
+    def __init__(self, name: str = "world", options: Options = OPTIONS) -> None:
+        super().__init__(name, options)
+        scenario = load_scenario(Request.from_json(self.options["request"]), self.rules.settings)
+        self._notes = track_warnings(scenario.track, self.rules) if scenario.track else []
+        self._progress = Progress(sys.stderr, enabled=self.options["progress"], every_s=2.0)
+        self.world = World(self.rules, scenario, self._progress.event)
+        self.sent: dict[int, list[Beacon]] = {}
+        self.judged_beat = -1
+        self.reply: Future | None = None
+        self._refusal = ""
+        self._first_beat: int | None = None
+        self._clouds = Clouds(self.rules)
+        self._radios = [BASE_STATION, *range(self.rules.airframes)]
+        self._deliveries = {
+            radio: self.create_publisher(
+                PointCloud2, f"{topics.namespace(radio)}/{topics.NEIGHBOURS}", topics.RELIABLE
+            )
+            for radio in self._radios
+        }
+        self._deliveries[GROUND_STATION] = self.create_publisher(
+            PointCloud2, topics.TELEMETRY, topics.RELIABLE
+        )
+        self._team = self.create_publisher(PointStamped, topics.TEAM, topics.RELIABLE)
+        self._operator = {
+            c: self.create_client(Trigger, topics.command_service(c)) for c in COMMANDS
+        }
+        self.create_subscription(PointCloud2, topics.BEACONS, self.on_beacons, topics.BURSTS)
+        self.create_subscription(PoseStamped, topics.GOAL, self._on_goal, topics.RELIABLE)
+        self.create_subscription(
+            DiagnosticArray, topics.DIAGNOSTICS, self.on_checks, topics.RELIABLE
+        )
+        self._truth: dict[int, deque[tuple[float, Vec3]]] = {}
+        self.connect_vehicles()
+
+    def connect_vehicles(self) -> None:
+        for airframe in range(self.rules.airframes):
+            topic = f"{topics.namespace(airframe)}/{topics.TRUTH}"
+            callback = partial(self._on_truth, airframe)
+            self.create_subscription(Odometry, topic, callback, topics.RELIABLE)
+
+    def on_beat(self, beat: int) -> None:
+        time = beat * self.rules.beat
+        self.exchange(beat, {a: _position_at(time, path) for a, path in self._truth.items()})
+
+    def on_clock_reset(self) -> None:
+        self._notes.append("the simulated clock jumped back")
+        super().on_clock_reset()
+
+    def exchange(self, beat: int, truth: dict[int, Vec3]) -> None:
+        world, time = self.world, beat * self.rules.beat
+        sent, self.sent = self.sent, {}
+        inboxes = world.exchange(beat, sent, truth)
+        if fix := world.team_fix(beat):
+            self._team.publish(message_from_fix(fix))
+        for radio, publisher in self._deliveries.items():
+            publisher.publish(self._clouds.pack(time, inboxes[radio]))
+        command = world.command(beat)
+        if command and (command != "start" or self._may_start(beat)):
+            self.reply = self._operator[command].call_async(Trigger.Request())
+            self.reply.add_done_callback(self.on_reply)
+        self._progress.status(world)
+        if world.ended:
+            raise SystemExit(0)
+
+    def on_beacons(self, message: PointCloud2) -> None:
+        beacons, _ = self._clouds.unpack(message)
+        if beacons and is_plausible(beacons[0], None, self.rules):
+            self.sent[beacons[0].airframe] = beacons
+
+    def on_checks(self, message: DiagnosticArray) -> None:
+        if checks := checks_from_message(message):
+            self.judged_beat = self.beat_at(seconds_from_stamp(message.header.stamp))
+            self.world.verdicts(checks)
+
+    def on_reply(self, future: Future) -> None:
+        reply = future.result()
+        if reply and not reply.success:
+            self._refusal = reply.message
+
+    def summary(self) -> Summary:
+        return summarise(self.world, self._notes)
+
+    def close(self) -> None:
+        self.world.close()
+        self._progress.close()
+        if path := self.options["summary"]:
+            Path(path).write_text(json.dumps(self.summary()), encoding="utf-8")
+        else:
+            print(summary_text(self.summary()), flush=True)
+
+    def _may_start(self, beat: int) -> bool:
+        """Only once every node is up, so that a slow start changes nothing about the mission."""
+        if self._first_beat is None:
+            self._first_beat = beat
+        absent = [topics.namespace(r) for r in self._radios if r not in self.world.latest]
+        absent += ["the monitor"] * (self.judged_beat < 0)
+        if (beat - self._first_beat) * self.rules.beat > START_PATIENCE_S + 2 * len(self._radios):
+            self._notes.append(f"no word from {', '.join(absent)}" if absent else self._refusal)
+            self.world.ended = "stuck"
+        return not absent
+
+    def _on_truth(self, airframe: int, message: Odometry) -> None:
+        sample = seconds_from_stamp(message.header.stamp), xyz(message.pose.pose.position)
+        self._truth.setdefault(airframe, deque(maxlen=30)).append(sample)
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        goal = message.pose.position.x, message.pose.position.y
+        if message.header.frame_id == topics.FRAME and hypot(*goal) < FARTHEST:
+            self.world.steer(goal)
+
+
+def _position_at(time: float, path: deque[tuple[float, Vec3]]) -> Vec3:
+    later = path[-1]
+    for earlier in reversed(path):
+        if earlier[0] <= time < later[0]:
+            share = (time - earlier[0]) / (later[0] - earlier[0])
+            x, y, z = (a + (b - a) * share for a, b in zip(earlier[1], later[1], strict=True))
+            return x, y, z
+        if earlier[0] <= time:
+            break
+        later = earlier
+    return later[1]
+
+
+def main() -> int:
+    return run_node(WorldNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,88 @@
+"""Settings from a YAML file and from KEY=VALUE pairs."""
+
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lifeline_ros.core.settings import Settings, settings_from
+from lifeline_ros.errors import InputError
+from lifeline_ros.textfile import read_text
+
+MOST_BYTES = 1_000_000
+_ROS_KEY = "ros__parameters"
+
+
+class _Loader(yaml.BaseLoader):
+    """Keeps scalars as text, since YAML 1.1 reads 040 as 32 and 1:30 as 90."""
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        if self.check_event(yaml.AliasEvent):  # type: ignore[no-untyped-call]
+            mark = self.peek_event().start_mark  # type: ignore[no-untyped-call]
+            raise yaml.MarkedYAMLError(problem="aliases are not supported", problem_mark=mark)
+        return super().compose_node(parent, index)
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                problem = f"'{name}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(name)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """A mapping whose scalars are all text, and notes on what was assumed."""
+    text, notes = read_text(path, max_bytes=MOST_BYTES)
+    document = _parse(text, str(path)) or {}
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: expected lines of the form 'key: value'")
+    return document, notes
+
+
+def settings_values(mapping: dict[str, Any]) -> dict[str, object]:
+    unset = ("", "~", "null", "none")
+    return {k: None if isinstance(v, str) and v.lower() in unset else v for k, v in mapping.items()}
+
+
+def load_settings(path: Path | None, assignments: Iterable[str] = ()) -> tuple[Settings, list[str]]:
+    """The file may be a plain mapping or a ROS parameter file. Assignments override it."""
+    values: dict[str, object] = {}
+    notes: list[str] = []
+    if path:
+        document, notes = read_yaml(path)
+        values = settings_values(_parameters(document, path))
+        try:
+            settings_from(values)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"'{assignment}' must have the form KEY=VALUE")
+        values |= settings_values({key: _parse(text, key) if text.startswith("[") else text})
+    return settings_from(values), notes
+
+
+def _parameters(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    nodes = [name for name, body in document.items() if isinstance(body, dict) and _ROS_KEY in body]
+    if not nodes:
+        return document
+    if len(document) > 1 or len(document[nodes[0]]) > 1:
+        raise InputError(f"{path}: the fleet shares its settings: put all under '/**: {_ROS_KEY}:'")
+    parameters = document[nodes[0]][_ROS_KEY] or {}
+    if not isinstance(parameters, dict):
+        raise InputError(f"{path}: expected lines of the form 'key: value' under {_ROS_KEY}")
+    return parameters
+
+
+def _parse(text: str, source: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{source}{line}: {error.problem}") from error
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{source}: not readable as YAML: {error}") from error
