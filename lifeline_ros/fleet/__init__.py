@@ -1,1 +1,1 @@
-"""One description of the fleet's processes, from which `lifeline run` and the launch files start."""
+"""One description of the fleet's processes, for both `lifeline run` and the launch files."""

@@ -84,7 +84,7 @@ def _check(simulation: Simulation) -> None:
         raise InputError(f"speed must be between 0.01 and 1000, not {simulation.speed}")
     if simulation.rules.airframes > MOST_AIRFRAMES:
         raise InputError(
-            f"one machine can run {MOST_AIRFRAMES} airframes as nodes: lower relays, or use simulate"
+            f"one machine can run {MOST_AIRFRAMES} airframes: lower relays, or use `simulate`"
         )
     scenario = load_scenario(simulation.request, simulation.rules.settings)
     possible = _BUILTIN_FAULTS if simulation.vehicle == "builtin" else _ANY_VEHICLE_FAULTS

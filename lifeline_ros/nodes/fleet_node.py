@@ -26,7 +26,7 @@ class FleetNode(Node):
     def __init__(self, name: str, options: Options | None = None) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         options = options or {}
-        given = {
+        given: dict[str, Any] = {
             key: parameter.value
             for key, parameter in self.get_parameters_by_prefix("").items()
             if not key.startswith(_ROS_OWN)
@@ -38,7 +38,7 @@ class FleetNode(Node):
         # ROS has no null, so an optional setting is unset by an empty string.
         values = {key: None if v == "" else v for key, v in given.items() if key in SPECS}
         self.rules = Rules(settings_from(values))
-        self.options = {key: given.get(key, default) for key, (default, _) in options.items()}
+        self.options: dict[str, Any] = {k: given.get(k, v[0]) for k, v in options.items()}
         for key, spec in SPECS.items():
             self._declare(key, getattr(self.rules.settings, key), spec)
         for key, (default, description) in options.items():

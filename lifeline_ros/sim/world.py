@@ -121,7 +121,7 @@ class World:
         return "recall" if self._track_is_over() and self.mode < Mode.RECALL else None
 
     def steer(self, goal: Point) -> None:
-        """The team leaves its track and walks to `goal`. Left to rest there, it ends the mission."""
+        """The team leaves its track for `goal`. Left to rest there, it ends the mission."""
         self._steered_to, self._rest_until = goal, inf
         self.logbook.note(self.time, "steer", f"the team heads for {goal[0]:.0f}, {goal[1]:.0f}")
 
