@@ -1,0 +1,111 @@
+"""`leashed` and `tightest_anchor`, run on z3 terms, keep a link within Dmax + D."""
+
+import pytest
+import z3
+from proof.contracts import by_contract
+from proof.solver import can_be_met, proves, refutes, without
+from proof.symbolic import DMAX, ZONES, ZONES_ACCEPTED, D, always, replaced
+from proof.worlds import ANY, SMALL
+from z3 import And, Or
+
+from lifeline_ros.core import leash
+from lifeline_ros.core.beacon import Role
+from lifeline_ros.paper import Robot
+
+LONGEST = DMAX + D
+
+
+def after_move(world, followers, target, claim):
+    """`claim` of where a drone at `me` ends up, having wanted to go to `wanted`."""
+    me, wanted = world.point("me"), world.point("wanted")
+
+    def move():
+        robots = {name: Robot(1, world.point(name)) for name in followers}
+        roles = [Role(0, r, r, leash=z3.Real(f"leash_{name}")) for name, r in robots.items()]
+        anchor = leash.tightest_anchor(me, roles, ZONES)
+        return claim(leash.leashed(me, wanted, anchor, target, ZONES) if anchor else wanted)
+
+    with replaced(leash, **by_contract(world)):
+        return always(move)
+
+
+def common_premises(world, followers):
+    leashes = [z3.Real(f"leash_{name}") for name in followers]
+    return {
+        "zones": ZONES_ACCEPTED,
+        "wants_a_step": world.dist(world.point("me"), world.point("wanted")) <= D,
+        "leash": And([Or(length == 0, And(length >= D, length <= DMAX)) for length in leashes]),
+    }
+
+
+def target_holds_back(dist, target, follower, target_then):
+    return And(dist(target, target_then) <= D, dist(follower, target_then) <= LONGEST)
+
+
+def follower_keeps_up(dist, target, follower, follower_then):
+    return Or(follower_then == follower, dist(follower_then, target) <= DMAX)
+
+
+def as_target(world, has_target, followers=("follower",)):
+    me, follower = world.point("me"), world.point("follower")
+    premises = common_premises(world, followers)
+    premises["link"] = And([world.dist(me, world.point(name)) <= LONGEST for name in followers])
+    target = world.point("target") if has_target else None
+    return premises, after_move(
+        world, followers, target, lambda then: target_holds_back(world.dist, me, follower, then)
+    )
+
+
+def as_follower(world):
+    me, target = world.point("me"), world.point("target")
+    premises = {"wants_to_keep_up": world.dist(world.point("wanted"), target) <= DMAX}
+    return premises, after_move(
+        world, ("follower",), target, lambda then: follower_keeps_up(world.dist, target, me, then)
+    )
+
+
+def as_link(world):
+    dist = world.dist
+    target, follower, target_then, follower_then = map(world.point, ("t", "f", "t_then", "f_then"))
+    premises = {
+        "target": target_holds_back(dist, target, follower, target_then),
+        "follower": follower_keeps_up(dist, target, follower, follower_then),
+        "link": dist(follower, target) <= LONGEST,
+    }
+    # Either end may also have stalled, so the leash and a stall do not add up.
+    ends = [(follower_then, target_then), (follower, target_then), (follower_then, target)]
+    return premises, And([dist(a, b) <= LONGEST for a, b in ends])
+
+
+THEOREMS = {
+    "companion": lambda world: as_target(world, has_target=False),
+    "relay as target": lambda world: as_target(world, has_target=True),
+    "relay as follower": as_follower,
+    "link": as_link,
+}
+
+
+@pytest.mark.parametrize("name", THEOREMS)
+def test_is_proved(name):
+    premises, claim = THEOREMS[name](ANY)
+    assert proves([*ANY.laws, *premises.values()], claim)
+
+
+@pytest.mark.parametrize(
+    ("name", "needed"),
+    [
+        ("companion", "wants_a_step leash link"),
+        ("relay as target", "wants_a_step leash link"),
+        ("relay as follower", "wants_to_keep_up"),
+        ("link", "target follower"),
+    ],
+)
+def test_premises_can_be_met_and_are_needed(name, needed):
+    premises, claim = THEOREMS[name](SMALL)
+    assert can_be_met(premises.values())
+    assert [n for n in needed.split() if not refutes(without(premises, n), claim)] == []
+
+
+def test_the_bound_does_not_extend_to_a_second_follower():
+    premises, claim = as_target(SMALL, has_target=False, followers=("follower", "second"))
+    assert refutes(premises.values(), claim)
