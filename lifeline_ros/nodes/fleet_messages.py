@@ -13,7 +13,7 @@ from lifeline_ros.core.beacon import FARTHEST, Beacon
 from lifeline_ros.core.monitor import Fix
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.verdict import Check, Level
-from lifeline_ros.nodes.beacon_points import FIELDS, POINT, beacons_from_points, point_from_beacon
+from lifeline_ros.core.wire import FIELDS, POINT, beacons_from_points, point_from_beacon
 from lifeline_ros.nodes.topics import FRAME
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
 
