@@ -8,6 +8,7 @@ import yaml
 from lifeline_ros.core.settings import Settings
 
 LOCALHOST = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+HEAD_START_S = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +60,14 @@ class Fleet:
     nodes: list[NodeSpec]
     programs: list[Program] = field(default_factory=list)
     env: dict[str, str] = field(default_factory=dict)
+
+    def first_nodes(self) -> int:
+        """How many of the nodes need `HEAD_START_S` on the others.
+
+        On localhost DDS looks only for the first 32 processes, so the nodes that everyone talks to
+        must be among them. Those come first in the list.
+        """
+        return 3 if len(self.nodes) + len(self.programs) > 24 else 0
 
 
 def parameters_from(settings: Settings) -> dict[str, object]:

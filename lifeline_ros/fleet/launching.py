@@ -1,9 +1,13 @@
 """A fleet's description as actions for `ros2 launch`."""
 
 import atexit
+import contextlib
+import difflib
+import os
 import shutil
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +17,19 @@ from launch.actions import (
     ExecuteProcess,
     LogInfo,
     OpaqueFunction,
-    SetEnvironmentVariable,
     Shutdown,
+    TimerAction,
 )
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import finite
+from lifeline_ros.core.settings import SPECS, finite
 from lifeline_ros.errors import InputError
-from lifeline_ros.fleet.description import Fleet
+from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
+from lifeline_ros.fleet.supervisor import own_domain
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.sim.scenario import Request
 
@@ -39,6 +45,7 @@ _SIMULATION: Arguments = {
     "track": ("", "The team's path as GPX, KML, KMZ or CSV, or 'live'; empty for a demo walk"),
     "config": ("", "Settings, as YAML"),
     "relays": ("", "Airframes besides the companion's; if empty, from config, or else 4"),
+    "set": ("", "Settings as KEY=VALUE, separated by spaces; they override config"),
     "speed": ("1", "Clock speed"),
     "seed": ("0", "Seeds the noise"),
     "duration": ("", "Stop after this much mission time, s"),
@@ -47,6 +54,7 @@ _SIMULATION: Arguments = {
     **WATCHING,
 }
 DEMO_RELAYS = 4
+_PATHS = ("track", "config", "trace", "record")
 
 
 def launch_description(
@@ -56,14 +64,17 @@ def launch_description(
 
     def start(context: LaunchContext) -> list[Any]:
         values = {name: context.launch_configurations[name] for name in arguments}
-        folder = Path(tempfile.mkdtemp(prefix="lifeline_"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        # A shell leaves the tilde in name:=~/file as it is.
+        values |= {name: os.path.expanduser(values[name]) for name in _PATHS if name in values}
+        rviz = flag("rviz", values.get("rviz", "false"))
+        held = contextlib.ExitStack()
+        atexit.register(held.close)
+        held.enter_context(own_domain(os.environ.get("ROS_DOMAIN_ID") or "0"))
+        folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="lifeline_")))
         fleet, notes = describe(values, folder)
+        notes = [*_misspelt(context.argv, arguments), *notes]
         actions = [*(LogInfo(msg=note) for note in notes), *_actions(fleet, folder)]
-        if "rviz" in values and flag("rviz", values["rviz"]):
-            simulated = any(node.parameters.get("use_sim_time") for node in fleet.nodes)
-            actions.append(_rviz(simulated=simulated))
-        return actions
+        return [*actions, _rviz(fleet)] if rviz else actions
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)
@@ -77,11 +88,17 @@ def simulation_description(
 ) -> LaunchDescription:
     def describe(values: dict[str, str], folder: Path) -> tuple[Fleet, list[str]]:
         config = Path(values["config"]) if values["config"] else None
-        relays = values["relays"] or ("" if config else DEMO_RELAYS)
-        settings, notes = load_settings(config, [f"relays={relays}"] if relays else [])
+        assignments = [] if config else [f"relays={DEMO_RELAYS}"]
+        assignments += values["set"].split()
+        assignments += [f"relays={values['relays']}"] if values["relays"] else []
+        settings, notes = load_settings(config, assignments)
+        if config and values["trace"] and Path(values["trace"]).resolve() == config.resolve():
+            raise InputError(f"the trace would overwrite the settings {config}")
+        if not (seed := finite("seed", values["seed"])).is_integer():
+            raise InputError(f"seed must be a whole number, not {values['seed']}")
         request = Request(
             track=values["track"],
-            seed=int(finite("seed", values["seed"])),
+            seed=int(seed),
             duration=finite("duration", values["duration"]) if values["duration"] else None,
             faults=tuple(values["faults"].split()),
             trace=values["trace"],
@@ -107,45 +124,82 @@ def flag(name: str, text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
+def _misspelt(argv: list[str], arguments: Arguments) -> list[str]:
+    """Only notes, since a launch file that includes ours may have a use for these names."""
+    notes = []
+    for name, _, value in (word.partition(":=") for word in argv):
+        nearest = difflib.get_close_matches(name, arguments, n=1)
+        if name in SPECS and name not in arguments:
+            hint = f"set:={name}={value}" if "set" in arguments else "a settings file"
+            notes.append(f"WARNING: the argument '{name}' is ignored; use {hint}")
+        elif nearest and name not in arguments:
+            notes.append(f"WARNING: the argument '{name}' is ignored; did you mean '{nearest[0]}'?")
+    return notes
+
+
 def _actions(fleet: Fleet, folder: Path) -> list[Any]:
-    actions: list[Any] = [SetEnvironmentVariable(name, value) for name, value in fleet.env.items()]
-    for program in fleet.programs:
-        actions.append(
-            ExecuteProcess(
-                cmd=list(program.argv),
-                name=program.name,
-                additional_env=program.env,
-                cwd=str(program.cwd) if program.cwd else None,
-                output="own_log",
-                on_exit=[Shutdown(reason=f"{program.name} ended")] if program.essential else None,
-            )
+    programs = [
+        ExecuteProcess(
+            cmd=list(program.argv),
+            name=program.name,
+            prefix=_prefix(),
+            additional_env=fleet.env | program.env,
+            cwd=str(program.cwd) if program.cwd else None,
+            output="log",
+            on_exit=partial(_on_exit, program.name, False) if program.essential else None,
         )
-    for node in fleet.nodes:
-        actions.append(
-            Node(
-                package=PACKAGE,
-                executable=f"lifeline_{node.module}",
-                name=node.name,
-                namespace=node.namespace,
-                parameters=[str(node.write_parameters(folder))],
-                output="screen",
-                respawn=node.respawn,
-                respawn_delay=1.0,
-                on_exit=None if node.respawn else [Shutdown(reason=f"{node.full_name} ended")],
-            )
-        )
-    return actions
+        for program in fleet.programs
+    ]
+    nodes = [_node(node, fleet, folder) for node in fleet.nodes]
+    if first := fleet.first_nodes():
+        nodes[first:] = [TimerAction(period=HEAD_START_S, actions=nodes[first:])]
+    return programs + nodes
 
 
-def _rviz(*, simulated: bool) -> Any:
+def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
+    return Node(
+        package=PACKAGE,
+        executable=f"lifeline_{node.module}",
+        exec_name=node.full_name.strip("/").replace("/", "."),
+        name=node.name,
+        namespace=node.namespace,
+        parameters=[str(node.write_parameters(folder))],
+        prefix=_prefix(),
+        additional_env=fleet.env,
+        output="screen",
+        respawn=node.respawn,
+        respawn_delay=1.0,
+        on_exit=partial(_on_exit, node.full_name, node.respawn),
+    )
+
+
+def _on_exit(name: str, respawn: bool, event: Any, context: LaunchContext) -> list[Any]:
+    """Status 2 is bad input, which a restart would not mend."""
+    if context.is_shutdown or (respawn and event.returncode != 2):
+        return []
+    return [Shutdown(reason=f"{name} ended")]
+
+
+def _prefix() -> list[Any] | None:
+    """`ros2 launch` abandons its children on SIGTERM and SIGKILL, so have the kernel end them."""
+    if shutil.which("setpriv") is None:
+        return None
+    return ["setpriv --pdeathsig TERM ", LaunchConfiguration("launch-prefix", default="")]
+
+
+def _rviz(fleet: Fleet) -> Any:
     try:
         get_package_share_directory("rviz2")
     except PackageNotFoundError:
         return LogInfo(msg="RViz is not installed (ros-$ROS_DISTRO-rviz2); view:=8080 needs none")
     config = Path(get_package_share_directory(PACKAGE), "config", "lifeline.rviz")
+    simulated = any(node.parameters.get("use_sim_time") for node in fleet.nodes)
     return Node(
         package="rviz2",
         executable="rviz2",
+        exec_name="rviz2",
         arguments=["-d", str(config)],
         parameters=[{"use_sim_time": simulated}],
+        prefix=_prefix(),
+        additional_env=fleet.env,
     )

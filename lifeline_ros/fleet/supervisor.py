@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.fleet.description import Fleet, NodeSpec, Program
+from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec, Program
 
 MOST_RESTARTS = 20
 GRACE_S = 10.0
@@ -39,10 +39,12 @@ class Supervisor:
 
     def run(self) -> None:
         """Until the final node ends. Raises InputError if a process that is needed fails."""
-        signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        signals = [signal.SIGINT, signal.SIGTERM]
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # As under nohup.
+            signals.append(signal.SIGHUP)
         handlers = [signal.signal(number, self._interrupt) for number in signals]
         try:
-            with _own_domain() as domain:
+            with own_domain(os.environ.get("ROS_DOMAIN_ID", "")) as domain:
                 self._env["ROS_DOMAIN_ID"] = str(domain)
                 self._start_all()
                 while self.signal is None and not self._is_over():
@@ -57,12 +59,12 @@ class Supervisor:
 
     def _start_all(self) -> None:
         specs: list[NodeSpec | Program] = [*self._fleet.programs, *self._fleet.nodes]
+        first = self._fleet.first_nodes()
         for spec in specs:
+            if first and spec is self._fleet.nodes[first]:
+                time.sleep(HEAD_START_S)
             if self.signal is None:
                 self._children.append(_Child(spec, self._start(spec)))
-            # On localhost DDS looks only for the first 32 processes, so the hub must be among them.
-            if isinstance(spec, NodeSpec) and spec.final and len(specs) > 24:
-                time.sleep(5)
 
     def _start(self, spec: NodeSpec | Program) -> subprocess.Popen[bytes]:
         if isinstance(spec, Program):
@@ -96,6 +98,8 @@ class Supervisor:
 
     def _stop_all(self) -> None:
         processes = [child.process for child in self._children]
+        # SIGINT would draw a traceback from a node that is still importing.
+        nodes = [child.process for child in self._children if isinstance(child.spec, NodeSpec)]
         for number, patience in (
             (signal.SIGINT, GRACE_S),
             (signal.SIGTERM, 2),
@@ -105,7 +109,8 @@ class Supervisor:
                 # Each leads its own group, which takes along whatever it started.
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGCONT)
-                    os.killpg(process.pid, number)
+                    gentler = number is signal.SIGINT and process in nodes
+                    os.killpg(process.pid, signal.SIGTERM if gentler else number)
             deadline = time.monotonic() + patience + len(processes) / 5
             while (
                 processes := [p for p in processes if _lives(p)]
@@ -146,9 +151,8 @@ def _end_with_parent() -> None:
 
 
 @contextlib.contextmanager
-def _own_domain() -> Iterator[int]:
-    """Two fleets on one ROS domain would fly each other's drones."""
-    chosen = os.environ.get("ROS_DOMAIN_ID", "")
+def own_domain(chosen: str) -> Iterator[int]:
+    """Two fleets on one ROS domain would fly each other's drones. With none chosen, any will do."""
     if chosen and not (chosen.isdecimal() and int(chosen) <= 232):
         raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not {chosen!r}")
     for domain in [int(chosen)] if chosen else range(100):

@@ -3,13 +3,17 @@
 import os
 
 import rclpy
+from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from lifeline_ros.errors import InputError
 
 
 def call(service: str, timeout_s: float) -> tuple[bool, str]:
-    rclpy.init(args=[])
+    if not 0 < timeout_s <= 3600:
+        raise InputError(f"the timeout must be above 0 and at most 3600 s, not {timeout_s:g}")
+    # Otherwise a signal closes the context under the wait, which then fails with a traceback.
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = rclpy.create_node(f"operator_{os.getpid()}")
         client = node.create_client(Trigger, service)

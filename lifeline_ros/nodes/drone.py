@@ -12,6 +12,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from lifeline_ros.core.beacon import Phase
 from lifeline_ros.core.drone import Drone
 from lifeline_ros.core.health import Sensed
+from lifeline_ros.core.settings import MOST_RELAYS
 from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
@@ -29,9 +30,10 @@ from lifeline_ros.paper.model import Point
 
 class DroneNode(BeatNode):
     def __init__(self) -> None:
-        super().__init__("relay", {"airframe": (0, "This airframe's number, which is its pad's")})
+        airframe = 0, "This airframe's number, which is its pad's", 0, MOST_RELAYS
+        super().__init__("relay", {"airframe": airframe})
         self._airframe: int = self.options["airframe"]
-        if not 0 <= self._airframe < self.rules.airframes:
+        if self._airframe >= self.rules.airframes:
             raise InputError(f"airframe must be from 0 to relays={self.rules.settings.relays}")
         self._drone: Drone | None = None
         self._odometry: Odometry | None = None

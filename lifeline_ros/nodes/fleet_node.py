@@ -15,8 +15,8 @@ from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.settings import SPECS, Spec, settings_from, unknown
 from lifeline_ros.errors import InputError
 
-Options = Mapping[str, tuple[Any, str]]
-"""A node's own parameters: the default and the description of each."""
+Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
+"""A node's own parameters: the default and the description of each, and a number's range."""
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -41,13 +41,16 @@ class FleetNode(Node):
         self.options: dict[str, Any] = {k: given.get(k, v[0]) for k, v in options.items()}
         for key, spec in SPECS.items():
             self._declare(key, getattr(self.rules.settings, key), spec)
-        for key, (default, description) in options.items():
+        for key, (default, description, *limits) in options.items():
             value = self.options[key]
             if type(default) is float and type(value) is int:
                 value = self.options[key] = float(value)
             if type(value) is not type(default):
                 raise InputError(f"{key} must be of type {type(default).__name__}, not {value!r}")
-            self._declare(key, value, Spec(str, description))
+            spec = Spec(type(default) if limits else str, description, *limits)
+            if limits and not spec.low <= value <= spec.high:
+                raise InputError(f"{key} must be from {spec.low:g} to {spec.high:g}, not {value}")
+            self._declare(key, value, spec)
 
     def seconds(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9)
@@ -116,6 +119,8 @@ class BeatNode(FleetNode):
 
 def run_node(make: Callable[[], FleetNode]) -> int:
     """A node's `main`. A node that is done raises SystemExit."""
+    # rclpy ends the spin on a signal. KeyboardInterrupt would also cut a callback off halfway.
+    signal.signal(signal.SIGINT, lambda *_: None)
     rclpy.init()
     node = None
     try:
@@ -126,7 +131,7 @@ def run_node(make: Callable[[], FleetNode]) -> int:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
-    except (KeyboardInterrupt, ExternalShutdownException):
+    except ExternalShutdownException:
         pass
     except Exception:
         # A signal closes the context under whatever call is in progress.
@@ -138,9 +143,11 @@ def run_node(make: Callable[[], FleetNode]) -> int:
 
 
 def _finish(node: FleetNode | None) -> None:
-    # Ctrl-C reaches a node twice under `ros2 launch`: from the terminal, and from launch.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if node:
-        node.close()
-        node.destroy_node()
-    rclpy.try_shutdown()
+    try:
+        if node:
+            node.close()
+            node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+        # Ctrl-C reaches a node twice under `ros2 launch`: from the terminal, and from launch.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,5 +1,7 @@
 """Beacons that wait for a node's next beat."""
 
+from collections import deque
+
 from sensor_msgs.msg import PointCloud2
 
 from lifeline_ros.core.beacon import Beacon
@@ -17,12 +19,13 @@ class Inbox:
         self._clouds = clouds
         self._beacons: list[Beacon] = []
         self._dropped = 0
-        self._newest = -1
+        # Not only the newest: a stray cloud may bear any stamp.
+        self._stamps: deque[int] = deque(maxlen=64)
         node.create_subscription(PointCloud2, topic, self._on_cloud, topics.BURSTS)
 
     def is_complete(self, beat: int) -> bool:
         """In lockstep the simulator sends one cloud a beat, empty or not."""
-        return self._newest >= beat - 1
+        return beat - 1 in self._stamps
 
     def take(self) -> tuple[list[Beacon], int]:
         """The beacons since the last call, and the number that could not be read."""
@@ -37,5 +40,5 @@ class Inbox:
         self._beacons += beacons
         self._dropped += dropped
         if not dropped or beacons:
-            self._newest = self._node.beat_at(seconds_from_stamp(message.header.stamp))
+            self._stamps.append(self._node.beat_at(seconds_from_stamp(message.header.stamp)))
         self._node.poll()

@@ -4,6 +4,7 @@ The clock advances only when every node has answered the last beat, so a slow ma
 time and nothing else. A node that stays silent is left behind until it answers again.
 """
 
+import os
 import sys
 import time
 from functools import partial
@@ -16,7 +17,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import PointCloud2
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from lifeline_ros.core.beacon import Mode
+from lifeline_ros.core.beacon import BASE_STATION, Mode
 from lifeline_ros.core.rules import BEATS
 from lifeline_ros.core.vehicle import Vec3, VehicleStatus
 from lifeline_ros.nodes import topics
@@ -33,22 +34,25 @@ from lifeline_ros.sim.mission import FIRST_BEAT
 from lifeline_ros.sim.summary import Summary
 
 PATIENCE_S = 3.0
-"""Wall time for which the clock waits for a node."""
+"""Wall time for which the clock waits for a node, on a machine that is not overloaded."""
 _MONITOR = -10
 
 
 class SimulatorNode(WorldNode):
     def __init__(self) -> None:
-        super().__init__("simulator", {**OPTIONS, "speed": (1.0, "Clock speed; 1 is real time")})
+        speed = 1.0, "Clock speed; 1 is real time", 0.01, 1000.0
+        super().__init__("simulator", {**OPTIONS, "speed": speed})
         self._airfield = Airfield(self.rules, self.world.scenario.seed)
         self._beat = FIRST_BEAT
         self._positions: dict[int, Vec3] = {}
         self._statuses: dict[int, VehicleStatus] = {}
+        self._everyone = {_MONITOR, BASE_STATION, *range(self.rules.airframes)}
         self._present: set[int] = set()
         self._commanded: dict[int, int] = {}
         self._missed_ticks = 0
         self._exchanged = True
-        self._due = self._asked = time.monotonic()
+        self._deadline = 0.0
+        self._due = time.monotonic()
         self._started: tuple[int, float] | None = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._alarm = self.create_timer(0.01, self._advance, clock=steady)
@@ -81,6 +85,11 @@ class SimulatorNode(WorldNode):
         super().on_reply(future)
         self._advance()
 
+    def absent(self) -> list[str]:
+        """Being heard is not enough: all of a node's topics must have been connected."""
+        late = sorted(self._everyone - self._present)
+        return ["the monitor" if node == _MONITOR else topics.namespace(node) for node in late]
+
     def summary(self) -> Summary:
         beat, wall = self._started or (self._beat, 0.0)
         speed = (self._beat - beat) * self.rules.beat / (time.monotonic() - wall)
@@ -110,11 +119,11 @@ class SimulatorNode(WorldNode):
         now = time.monotonic()
         if not self._exchanged:
             answered = self._answered()
-            waited_out = now >= self._asked + PATIENCE_S
+            waited_out = now >= self._deadline
             # A newcomer has until the next beat is due, since nobody waits for it.
-            everyone = len(answered) == self.rules.airframes + 2
+            everyone = answered == self._everyone
             if not (waited_out or (answered >= self._present and (everyone or now >= self._due))):
-                self._wake(self._due if now < self._due else self._asked + PATIENCE_S)
+                self._wake(self._due if now < self._due else self._deadline)
                 return
             if self._started and self._beat % BEATS == 0:
                 self._missed_ticks += self.rules.airframes - sum(radio >= 0 for radio in answered)
@@ -122,8 +131,8 @@ class SimulatorNode(WorldNode):
             self.exchange(self._beat, self._positions)
         if now < self._due:
             self._wake(self._due)
-        elif self.reply and not self.reply.done() and now < self._due + PATIENCE_S:
-            self._wake(self._due + PATIENCE_S)
+        elif self.reply and not self.reply.done() and now < self._deadline:
+            self._wake(self._deadline)
         else:
             self._next_beat(now)
 
@@ -143,16 +152,25 @@ class SimulatorNode(WorldNode):
             )
         self._time.publish(ClockMessage(clock=stamp_from_seconds(clock)))
         length = self.rules.beat / self.options["speed"]
-        if len(self._present) < self.rules.airframes + 2:
-            # Leave the processor, and some mission time, to the nodes that are still starting.
-            length = max(length, min(self.rules.beat, 0.1 if self._started else 0.5))
+        if missing := self._everyone - self._present:
+            # Leave the processor to the nodes that are starting, and let a restart cost about the
+            # mission time that it would in the field. A new base is only listening to the fleet.
+            listening = missing == {BASE_STATION} and not self._started
+            length = max(length, self.rules.beat * (0.1 if listening else 0.5))
         self._due = max(self._due + length, now + 0.8 * length)
-        self._asked, self._exchanged, self.reply = now, False, None
+        self._deadline = self._due + _patience_s()
+        self._exchanged, self.reply = False, None
         self._wake(self._due)
 
     def _wake(self, when: float) -> None:
         self._alarm.timer_period_ns = max(round((when - time.monotonic()) * 1e9), 100_000)
         self._alarm.reset()
+
+
+def _patience_s() -> float:
+    """A node that is waiting for a processor is not dead."""
+    overload = os.getloadavg()[0] / (os.cpu_count() or 1)
+    return PATIENCE_S * min(max(overload, 1.0), 5.0)
 
 
 def main() -> int:

@@ -27,6 +27,7 @@ class TeamNode(WatchingNode):
         path = self.options["track"]
         self._track = read_track(Path(path), origin=self._frame) if path else None
         self._track_started: float | None = None
+        self._served: int | None = None
         self._goal: Point | None = None
         self._fix: Fix | None = None
         self._team = self.create_publisher(PointStamped, topics.TEAM, topics.RELIABLE)
@@ -36,8 +37,11 @@ class TeamNode(WatchingNode):
     def on_report(self, report: Report) -> None:
         if report.links and self._track_started is None:
             self._track_started = report.time
-        if self.beat_at(report.time) % BEATS != BEATS - 2:
+        # Once a tick, two beats before the next, or as soon after as a busy machine allows.
+        tick = (self.beat_at(report.time) + 2) // BEATS
+        if tick == self._served:
             return
+        self._served = tick
         if self._goal:
             self._fix = Fix(report.time, self._goal)
         elif self._track:
