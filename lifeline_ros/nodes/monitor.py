@@ -1,6 +1,7 @@
-"""The monitor's node: diagnostics on every beat."""
+"""The monitor's node: diagnostics on every beat, and markers for RViz."""
 
 import sys
+import time
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
@@ -10,6 +11,8 @@ from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_checks
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.inbox import Inbox
+from lifeline_ros.nodes.markers import MarkerPublisher
+from lifeline_ros.views.scene import Scenery
 
 
 class WatchingNode(BeatNode):
@@ -43,9 +46,12 @@ class MonitorNode(WatchingNode):
         self._diagnostics = self.create_publisher(
             DiagnosticArray, topics.DIAGNOSTICS, topics.RELIABLE
         )
+        self._scenery = Scenery(self.rules)
+        self._markers = MarkerPublisher(self, self._scenery)
 
     def on_report(self, report: Report) -> None:
         self._diagnostics.publish(message_from_checks(report.time, report.checks))
+        self._scenery.hear(report, time.monotonic())
 
 
 def main() -> int:
