@@ -5,7 +5,9 @@ import contextlib
 import difflib
 import os
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -54,22 +56,28 @@ _SIMULATION: Arguments = {
     **WATCHING,
 }
 DEMO_RELAYS = 4
-_PATHS = ("track", "config", "trace", "record")
+_PATHS = ("track", "config", "trace", "record", "fleet")
 
 
 def launch_description(
-    arguments: Arguments, describe: Callable[[dict[str, str], Path], tuple[Fleet, list[str]]]
+    arguments: Arguments,
+    describe: Callable[[dict[str, str], Path], tuple[Fleet, list[str]]],
+    *,
+    owns_domain: bool = True,
 ) -> LaunchDescription:
-    """`describe` gets the arguments' values and a scratch folder, and returns a fleet and notes."""
+    """`describe` gets the arguments' values and a scratch folder, and returns a fleet and notes.
+
+    `owns_domain` refuses to start beside another such launch on this machine and ROS domain.
+    """
 
     def start(context: LaunchContext) -> list[Any]:
         values = {name: context.launch_configurations[name] for name in arguments}
         # A shell leaves the tilde in name:=~/file as it is.
         values |= {name: os.path.expanduser(values[name]) for name in _PATHS if name in values}
         rviz = flag("rviz", values.get("rviz", "false"))
-        held = contextlib.ExitStack()
-        atexit.register(held.close)
-        held.enter_context(own_domain(os.environ.get("ROS_DOMAIN_ID") or "0"))
+        held = _until_exit()
+        if owns_domain:
+            held.enter_context(own_domain(os.environ.get("ROS_DOMAIN_ID") or "0"))
         folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="lifeline_")))
         fleet, notes = describe(values, folder)
         notes = [*_misspelt(context.argv, arguments), *notes]
@@ -122,6 +130,22 @@ def flag(name: str, text: str) -> bool:
     if text.lower() not in ("true", "false", "1", "0"):
         raise InputError(f"{name} must be true or false, not {text!r}")
     return text.lower() in ("true", "1")
+
+
+def _until_exit() -> contextlib.ExitStack:
+    held = contextlib.ExitStack()
+    atexit.register(held.close)
+
+    def terminate(number: int, _: object) -> None:
+        held.close()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    # SIGTERM ends `ros2 launch` on the spot, without its exit handlers.
+    unhandled = signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    if unhandled and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, terminate)
+    return held
 
 
 def _misspelt(argv: list[str], arguments: Arguments) -> list[str]:
