@@ -47,6 +47,12 @@ def use_gazebo(monkeypatch):
         monkeypatch.setenv("PATH", str(SHIMS), prepend=os.pathsep)
 
 
+def control_argv(gz, request):
+    argv = [gz, "service", "-s", f"/world/{WORLD}/control"]
+    argv += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
+    return [*argv, "--timeout", "20000", "--req", request]
+
+
 @contextmanager
 def running(argv, env=None):
     process = subprocess.Popen(argv, env=os.environ | (env or {}))
@@ -128,10 +134,7 @@ class Rig(ExitStack):
 
     def control_world(self, request):
         gazebo = self._processes[0]
-        argv = [gazebo.argv[0], "service", "-s", f"/world/{WORLD}/control"]
-        argv += ["--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"]
-        argv += ["--timeout", "20000", "--req", request]
-        with running(argv, gazebo.env) as call:
+        with running(control_argv(gazebo.argv[0], request), gazebo.env) as call:
             self.until(lambda: call.poll() is not None)
         assert call.returncode == 0
 

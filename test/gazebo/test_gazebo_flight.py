@@ -1,7 +1,6 @@
 """One quadcopter on a real Gazebo server. Run with -s to see the tracking errors."""
 
 import math
-import os
 import signal
 from itertools import pairwise
 
@@ -10,10 +9,12 @@ import pytest
 pytest.importorskip("rclpy")
 
 from gazebo.rig import TICK_S, Rig, use_gazebo
+from running import free_domain
 
 from lifeline_ros.core.vehicle import Action, VehicleStatus
 from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
 
+pytestmark = pytest.mark.slow
 PADS = [(0.0, 0.0), (10.0, 0.0)]
 PAD, OVER_PAD = (10.0, 0.0, 0.0), (10.0, 0.0, 6.0)
 SPEED = 2.0
@@ -48,10 +49,8 @@ LEGS = {
 @pytest.fixture
 def rig(monkeypatch, tmp_path):
     use_gazebo(monkeypatch)
-    # Tests that run side by side must not hear each other's clocks.
-    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(41 + worker % 9))
-    with Rig(PADS, tmp_path, SPEED) as rig:
+    with free_domain() as domain, Rig(PADS, tmp_path, SPEED) as rig:
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
         rig.start()
         yield rig
 

@@ -1,0 +1,73 @@
+"""The whole fleet on a real Gazebo server. Run with -s to see the summaries."""
+
+import re
+import subprocess
+import time
+import uuid
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+from gazebo.rig import control_argv, use_gazebo
+from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
+
+from lifeline_ros.vehicles.gazebo.installation import find_gazebo
+
+pytestmark = pytest.mark.slow
+SPEED = 2
+WALK = "time,x,y\n0,0,0\n120,230,0\n"
+
+
+@pytest.fixture(autouse=True)
+def _gazebo(monkeypatch):
+    use_gazebo(monkeypatch)
+    monkeypatch.setenv("GZ_IP", "127.0.0.1")
+    monkeypatch.setenv("GZ_PARTITION", f"test_{uuid.uuid4().hex}")
+
+
+def control_world(request):
+    subprocess.run(control_argv(find_gazebo(), request), check=True, timeout=120)
+
+
+def fly(by, folder, *, relays):
+    track, trace = folder / "walk.csv", folder / "trace.csv"
+    track.write_text(WALK)
+    if by == "lifeline run":
+        options = ["--vehicle", "gazebo", "--track", track, "--trace", trace, "--speed", SPEED]
+        return lifeline_run(folder, *options, *settings(radio_range=100, relays=relays))
+    needs_ros2_launch()
+    arguments = [f"track:={track}", f"trace:={trace}", f"speed:={SPEED}", f"relays:={relays}"]
+    return ros2_launch(folder, "gazebo.launch.py", "gui:=false", "set:=radio_range=100", *arguments)
+
+
+def test_three_relays_fly_out_and_back_through_a_pause(tmp_path):
+    with fly("lifeline run", tmp_path, relays=3) as run:
+        run.until_said("relay 2 (airframe 2) is launched")
+        control_world("pause: true")
+        # Long enough for any timeout on the wall clock to show itself.
+        time.sleep(20)
+        assert "relay 3" not in run.output
+        control_world("pause: false")
+        assert run.wait() == 0, run.output
+        assert run.processes() == {}
+        print(run.stdout)
+        assert "every airframe that could has landed" in run.stdout
+        assert "never broken" in run.stdout
+        assert float(re.search(r"clearance +([\d.]+) m", run.stdout)[1]) >= 2
+        assert "withdraws" in run.output
+    assert {0, 1, 2, 3} <= {row["identifier"] for row in read_trace(tmp_path / "trace.csv")}
+
+
+@pytest.mark.parametrize("by", ["lifeline run", "ros2 launch"])
+def test_a_clock_that_jumps_back_stops_the_fleet_with_the_reason(by, tmp_path):
+    with fly(by, tmp_path, relays=0) as run:
+        run.until_said("airframe 0 takes off")
+        control_world("reset: {time_only: true}")
+        status = run.wait()
+        print(run.output)
+        assert "the simulated clock jumped back, so the mission cannot go on" in run.output
+        assert "Traceback" not in run.output
+        assert run.survivors() == {}
+    # The status of `ros2 launch` is its own, whatever its nodes' were.
+    assert status == (2 if by == "lifeline run" else 0)
