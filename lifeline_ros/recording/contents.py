@@ -1,4 +1,4 @@
-"""What a recording of format 1 holds. Changing a name here, or a cloud's fields, is a new format."""
+"""What a recording of format 1 holds. A change to a name or a cloud's fields is a new format."""
 
 import importlib.util
 from typing import NamedTuple

@@ -61,7 +61,7 @@ class BagWriter:
 
     def write(self, topic: Topic, message: bytes, received_ns: int, sent_ns: int) -> None:
         first, last = self._span_ns or (received_ns, received_ns)
-        # A player follows these times, so they keep their order if the computer's clock is set back.
+        # A player follows these times, so they keep their order if the clock is set back.
         self._span_ns = first, max(last, received_ns)
         self._counts[topic] += 1
         self._mcap.add_message(self._channels[topic], self._span_ns[1], message, sent_ns)

@@ -1,0 +1,113 @@
+"""`lifeline report`."""
+
+import argparse
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+from lifeline_ros.cli import options
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.errors import InputError
+from lifeline_ros.recording import BagReader, is_bag
+from lifeline_ros.settings_file import load_settings
+from lifeline_ros.views.report.assessment import Assessment
+from lifeline_ros.views.report.figures import summarise, summary_text
+from lifeline_ros.views.report.flight import Flight, OnProgress
+from lifeline_ros.views.report.from_bag import flight_from_bag
+from lifeline_ros.views.report.from_trace import flight_from_trace
+from lifeline_ros.views.report.page import page
+
+
+def register(add_parser: options.AddParser) -> None:
+    parser = add_parser("report", help="check a recording or a trace again, and draw it on a page")
+    add = parser.add_argument
+    add("path", type=Path, metavar="PATH", help="a recording's folder or .mcap file, or a trace")
+    add("--out", type=Path, required=True, metavar="FILE.html", help="the page to write")
+    options.add_settings(parser)
+    add("--json", action="store_true", help="print only the summary, as JSON")
+    parser.set_defaults(action=report)
+
+
+def report(args: argparse.Namespace) -> int:
+    _check_out(args.out, [args.path, *filter(None, [args.config])])
+    progress = _Progress(enabled=not args.json)
+    try:
+        found = Assessment(_read(args, progress.stage("reading")), progress.stage("checking"))
+    finally:
+        progress.close()
+    if not found.moments:
+        raise InputError(f"{args.path}: holds no position of any drone")
+    summary = summarise(found)
+    # A file's name need not be valid Unicode.
+    html = page(args.path.resolve().name, found, summary).encode(errors="replace")
+    try:
+        args.out.write_bytes(html)
+    except OSError as error:
+        raise InputError(f"cannot write {args.out}: {error.strerror}") from error
+    print(json.dumps(summary) if args.json else summary_text(summary))
+    return 1 if summary["held"] is False else 0
+
+
+def _read(args: argparse.Namespace, progress: OnProgress) -> Flight:
+    if not is_bag(args.path):
+        return flight_from_trace(args.path, _settings(args), progress)
+    bag = BagReader(args.path)
+    if bag.settings and (args.config or args.set):
+        raise InputError(f"{args.path} holds its own settings: leave out --config and --set")
+    settings = bag.settings or _settings(args)
+    if bag.settings is None:
+        assumed = f"assumed radio_range={settings.radio_range:g} m and tick={settings.tick:g} s"
+        bag.notes.append(f"the bag holds no settings: {assumed} (--config and --set change them)")
+    return flight_from_bag(bag, settings, progress)
+
+
+def _settings(args: argparse.Namespace) -> Settings:
+    settings, notes = load_settings(args.config, args.set)
+    options.print_notes(notes)
+    return settings
+
+
+def _check_out(out: Path, inputs: list[Path]) -> None:
+    """Before the work, which may take a minute."""
+    try:
+        if out.is_dir():
+            raise InputError(f"--out {out} is a folder: give the page's own name")
+        if not out.exists():
+            if not (out.parent.is_dir() and os.access(out.parent, os.W_OK)):
+                raise InputError(f"cannot write {out}: its folder is missing or read-only")
+            return
+        for source in filter(Path.exists, inputs):
+            parts = [source]
+            if source.is_dir() or source.suffix == ".mcap":
+                folder = source if source.is_dir() else source.parent
+                parts += [*folder.glob("*.mcap"), *folder.glob("metadata.yaml")]
+            if any(map(out.samefile, parts)):
+                raise InputError(f"--out {out} would overwrite the input {source}")
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}") from error
+
+
+class _Progress:
+    """One line that changes on a terminal, and a line now and then in a log."""
+
+    def __init__(self, *, enabled: bool) -> None:
+        self._in_place = sys.stderr.isatty()
+        self._enabled = enabled or self._in_place
+        self._every_s = 0.2 if self._in_place else 2.0
+        self._shown_at = time.monotonic()
+
+    def stage(self, name: str) -> OnProgress:
+        def show(share: float) -> None:
+            if self._enabled and (now := time.monotonic()) >= self._shown_at + self._every_s:
+                self._shown_at = now
+                self._write(f"{name} {share:.0%}" + "\n" * (not self._in_place))
+
+        return show
+
+    def close(self) -> None:
+        self._write("")
+
+    def _write(self, text: str) -> None:
+        print("\r\x1b[K" * self._in_place + text, end="", file=sys.stderr, flush=True)

@@ -1,0 +1,60 @@
+"""A past flight, whatever it was read from."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from lifeline_ros.core.monitor import Fix
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.sim.logbook import Event
+from lifeline_ros.sim.trace import Row
+
+OnProgress = Callable[[float], None]
+"""Takes the share of the work that is done."""
+
+
+class Sample(NamedTuple):
+    time: float
+    rows: list[Row]
+    on_mission: bool
+    old: frozenset[int] = frozenset()
+    """The airframes in `rows` whose position is up to a tick old: too old for a clearance."""
+    unheard: Sequence[Row] = ()
+    """The silent ones, where they were last heard."""
+    doubtful: bool = False
+    """A gap in `rows` proves nothing, since a silent drone may be filling it."""
+
+
+@dataclass(kw_only=True)
+class Flight:
+    """All its times are those of its source's clock."""
+
+    source: Literal["trace", "truth", "telemetry"]
+    """What the positions come from."""
+    settings: Settings
+    samples: Iterable[Sample]
+    """In order, and to be read once."""
+    count: int
+    notes: list[str]
+    events: list[Event] = field(default_factory=list)
+    team: list[Fix] = field(default_factory=list)
+    broken: set[str] = field(default_factory=set)
+    """The invariants that were found broken while reading."""
+    unchecked: list[str] = field(default_factory=list)
+    """What this source cannot show."""
+
+
+def in_line(row: Row) -> bool:
+    return row.alive and row.launched
+
+
+def is_companion(row: Row) -> bool:
+    return row.identifier == COMPANION and row.alive and row.launched
+
+
+def name_of(row: Row) -> str:
+    if row.identifier < 0:
+        return f"airframe {row.airframe}"
+    role = f"relay {row.identifier}" if row.identifier else "the companion"
+    return f"{role} (airframe {row.airframe})"

@@ -1,0 +1,74 @@
+"""A flight from a recording."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+from math import hypot
+
+from lifeline_ros.core import wire
+from lifeline_ros.core.beacon import FARTHEST, Mode
+from lifeline_ros.core.monitor import Fix
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.errors import InputError
+from lifeline_ros.recording import BagReader
+from lifeline_ros.recording.cdr import read_cloud, read_point
+from lifeline_ros.recording.contents import TEAM, TELEMETRY, TRUTH
+from lifeline_ros.recording.truth import truth_from_message
+from lifeline_ros.views.report.flight import Flight, OnProgress, Sample
+from lifeline_ros.views.report.hearsay import Hearsay
+from lifeline_ros.views.report.replay import Replay
+
+
+def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) -> Flight:
+    # No check needs the strategy, and a file from elsewhere must not choose code to import.
+    rules = Rules(replace(settings, strategy=Settings().strategy))
+    replay, hearsay = Replay(rules), Hearsay(rules)
+    truth: dict[float, bytes] = {}
+    team: list[Fix] = []
+    malformed = 0
+    for topic, message in bag.messages(progress):
+        try:
+            if topic == TRUTH:
+                truth[truth_from_message(message)[0]] = message
+            elif topic == TELEMETRY:
+                time, points = read_cloud(message, wire.FIELDS)
+                beacons, unreadable = wire.beacons_from_points(points)
+                replay.monitor.roster.dropped += unreadable
+                news = replay.hear(time, beacons)
+                hearsay.add(() if truth else news)
+            elif topic == TEAM and hypot(*(fix := Fix(*read_point(message))).position) < FARTHEST:
+                replay.monitor.team = fix
+                team.append(fix)
+        except (ValueError, struct.error):
+            malformed += 1
+    replay.finish()
+    if not truth and replay.beat is None:
+        raise InputError(f"the recording has no messages on {TELEMETRY}, so nothing to check")
+
+    times = sorted(truth) or [beat * rules.beat for beat in hearsay.beats()]
+    flight = Flight(
+        source="truth" if truth else "telemetry",
+        settings=settings,
+        samples=_true_samples(truth) if truth else hearsay.samples(),
+        count=len(times),
+        notes=list(bag.notes),
+        events=replay.events,
+        team=sorted(team),
+        broken=replay.logbook.broken,
+    )
+    if bag.cut_off:
+        flight.notes.append("the recording was cut off, and is checked up to the cut")
+    if malformed:
+        flight.notes.append(f"ignored malformed messages: {malformed}")
+    if not truth:
+        flight.unchecked.append("true positions: these are the drones' own, as the ground heard")
+    if replay.beat is None:
+        flight.unchecked.append("the paper's invariants: the recording has no telemetry")
+    return flight
+
+
+def _true_samples(truth: dict[float, bytes]) -> Iterator[Sample]:
+    for time in sorted(truth):
+        _, mode, rows = truth_from_message(truth[time])
+        yield Sample(time, rows, Mode.FOLLOW <= mode <= Mode.RECALL)

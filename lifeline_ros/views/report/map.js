@@ -1,0 +1,131 @@
+// The fleet from above. The numbers of LINE and LOOK are those in assessment.py.
+const data = JSON.parse(document.getElementById("data").textContent);
+const LINE = { down: 0, whole: 1, unknown: 2, broken: 3 };
+const LOOK = ["transit", "relay", "lit", "companion", "unheard"];
+const byId = (id) => document.getElementById(id);
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
+function surface(canvas) {
+  const width = canvas.clientWidth, height = canvas.clientHeight;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "11px system-ui, sans-serif";
+  pen.lineJoin = "round";
+  return { pen, width, height };
+}
+
+function stroke(pen, points, name, width, dashes = []) {
+  pen.beginPath();
+  for (const [x, y] of points) pen.lineTo(x, y);
+  pen.strokeStyle = colour(name);
+  pen.lineWidth = width;
+  pen.setLineDash(dashes);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+function label(pen, text, x, y, name, align = "left") {
+  pen.textAlign = align;
+  pen.strokeStyle = colour("card");
+  pen.lineWidth = 3;
+  pen.strokeText(text, x, y);
+  pen.fillStyle = colour(name);
+  pen.fillText(text, x, y);
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+}
+
+function dronesAt(frame) {
+  const numbers = data.drones[frame], drones = new Map();
+  for (let i = 0; i < numbers.length; i += 6) {
+    const [airframe, identifier, look, ...place] = numbers.slice(i, i + 6);
+    drones.set(airframe, { identifier, look: LOOK[look], at: place.map((dm) => dm / 10) });
+  }
+  return drones;
+}
+
+const trail = [], low = [-40, -40], high = [40, 40];
+data.time.forEach((_, frame) => {
+  const drones = [...dronesAt(frame).values()];
+  const leader = data.team[frame] ?? drones.find((drone) => drone.look === "companion")?.at;
+  if (leader) trail.push(leader);
+  for (const at of [...drones.map((drone) => drone.at), leader ?? [0, 0]]) {
+    for (const axis of [0, 1]) {
+      low[axis] = Math.min(low[axis], at[axis]);
+      high[axis] = Math.max(high[axis], at[axis]);
+    }
+  }
+});
+const view = { east: 0, north: 0, scale: 1 };
+
+function fitMap() {
+  const { clientWidth, clientHeight } = byId("map");
+  view.east = (low[0] + high[0]) / 2;
+  view.north = (low[1] + high[1]) / 2;
+  const scales = [(clientWidth - 70) / (high[0] - low[0]), (clientHeight - 70) / (high[1] - low[1])];
+  view.scale = Math.max(Math.min(...scales), 1e-5);
+}
+
+// `share` is how far the time has come towards the next frame.
+function drawMap(frame, share) {
+  const { pen, width, height } = surface(byId("map"));
+  const spot = ([east, north]) => [
+    width / 2 + (east - view.east) * view.scale,
+    height / 2 - (north - view.north) * view.scale,
+  ];
+  const cell = roundStep(70 / view.scale), pitch = cell * view.scale, base = spot([0, 0]);
+  for (let x = base[0] % pitch; x < width; x += pitch) stroke(pen, [[x, 0], [x, height]], "grid", 1);
+  for (let y = base[1] % pitch; y < height; y += pitch) stroke(pen, [[0, y], [width, y]], "grid", 1);
+  pen.globalAlpha = 0.4;
+  stroke(pen, trail.map(spot), "team", 1.5);
+  pen.globalAlpha = 1;
+
+  const drones = dronesAt(frame), next = dronesAt(Math.min(frame + 1, data.time.length - 1));
+  for (const [airframe, drone] of drones) {
+    const to = (next.get(airframe) ?? drone).at;
+    drone.spot = spot(drone.at.map((axis, i) => axis + (to[i] - axis) * share));
+  }
+  const weakest = drawChain(pen, base, data.chain[frame].map((airframe) => drones.get(airframe)));
+  pen.fillStyle = colour("ink");
+  pen.fillRect(base[0] - 5, base[1] - 5, 10, 10);
+  if (data.team[frame]) {
+    const [x, y] = spot(data.team[frame]);
+    stroke(pen, [[x, y - 11], [x + 11, y], [x, y + 11], [x - 11, y], [x, y - 11]], "team", 2);
+  }
+  const layer = (drone) => LOOK.indexOf(drone.look);
+  for (const drone of [...drones.values()].sort((a, b) => layer(a) - layer(b))) drawDrone(pen, drone);
+  if (weakest) label(pen, `${data.margin[frame].toFixed(0)} m`, weakest[0], weakest[1] + 20, "ink", "center");
+  stroke(pen, [[12, height - 12], [12 + pitch, height - 12]], "faint", 2);
+  label(pen, cell < 1000 ? `${cell} m` : `${cell / 1000} km`, 12, height - 18, "faint");
+  label(pen, "N \u2191", width - 10, 18, "faint", "right");
+}
+
+// Returns the middle of the weakest link.
+function drawChain(pen, base, chain) {
+  const ends = [{ at: [0, 0, 0], spot: base }, ...chain];
+  const lengths = chain.map((outer, i) => Math.hypot(...outer.at.map((v, k) => v - ends[i].at[k])));
+  const weakest = lengths.indexOf(Math.max(...lengths));
+  lengths.forEach((length, i) => {
+    const gap = length > data.range, link = [ends[i].spot, ends[i + 1].spot];
+    stroke(pen, link, gap ? "bad" : "good", i === weakest ? 4 : 2, gap ? [7, 5] : []);
+  });
+  return chain.length ? ends[weakest].spot.map((v, k) => (v + ends[weakest + 1].spot[k]) / 2) : null;
+}
+
+function drawDrone(pen, { spot: [x, y], look, identifier }) {
+  const silent = look === "unheard";
+  pen.beginPath();
+  pen.arc(x, y, { transit: 4, companion: 7 }[look] ?? 5.5, 0, 2 * Math.PI);
+  pen.fillStyle = colour(silent ? "card" : look);
+  pen.strokeStyle = colour(silent ? "bad" : "card");
+  pen.lineWidth = silent ? 2 : 1;
+  pen.fill();
+  pen.stroke();
+  if (identifier > 0 && look !== "transit") label(pen, identifier, x + 7, y - 7, "faint");
+}
+
