@@ -169,7 +169,7 @@ def _actions(fleet: Fleet, folder: Path) -> list[Any]:
             prefix=_prefix(),
             additional_env=fleet.env | program.env,
             cwd=str(program.cwd) if program.cwd else None,
-            output="log",
+            output="own_log",
             on_exit=partial(_on_exit, program.name, False) if program.essential else None,
         )
         for program in fleet.programs

@@ -65,7 +65,6 @@ def test_a_clock_that_jumps_back_stops_the_fleet_with_the_reason(by, tmp_path):
         run.until_said("airframe 0 takes off")
         control_world("reset: {time_only: true}")
         status = run.wait()
-        print(run.output)
         assert "the simulated clock jumped back, so the mission cannot go on" in run.output
         assert "Traceback" not in run.output
         assert run.survivors() == {}

@@ -1,0 +1,78 @@
+"""The launch files as a user meets them: through the `ros2 launch` command."""
+
+import os
+import signal
+
+import pytest
+from running import needs_ros2_launch, read_trace, ros2_launch
+
+needs_ros2_launch()
+
+LONE = ("track:=live", "relays:=0", "speed:=20")
+
+
+@pytest.mark.parametrize(
+    ("file", "argument", "message"),
+    [
+        ("sim", "relays:=many", "relays must be a finite number, not 'many'"),
+        ("sim", "speed:=0", "speed must be between"),
+        ("sim", "seed:=1.5", "seed must be a whole number"),
+        ("sim", "rviz:=maybe", "rviz must be true or false"),
+        ("sim", "track:=nowhere.gpx", "nowhere.gpx"),
+        ("sim", "set:=radio_rang=100", "the nearest is 'radio_range'"),
+        ("sim", "faults:=crash", "must have the form crash:ID@T"),
+        ("gazebo", "px4:=perhaps", "px4 must be true or false"),
+    ],
+)
+def test_a_bad_argument_starts_nothing_and_says_why(file, argument, message, tmp_path):
+    with ros2_launch(tmp_path, f"{file}.launch.py", argument) as run:
+        assert run.wait() != 0
+        assert message in run.output
+        assert "process started" not in run.output
+        assert "Traceback" not in run.output
+        assert list(run.scratch.iterdir()) == []
+
+
+@pytest.mark.slow
+def test_paths_stay_text_and_a_misspelt_argument_is_named(tmp_path):
+    folder = tmp_path / "été 山 $(env HOME) `id` 'a\" #b: {c}"
+    folder.mkdir()
+    (folder / "walk.csv").write_text("time,x,y\n0,0,0\n20,30,0\n")
+    (folder / "fleet.yaml").write_text("relays: 0\naltitude: 45\n")
+    paths = [f"track:={folder}/walk.csv", f"config:={folder}/fleet.yaml"]
+    others = [f"trace:=~/{folder.name}/trace.csv", "speed:=1000", "duration:=5", "sede:=1"]
+    env = {"HOME": str(tmp_path)}
+    with ros2_launch(tmp_path, "sim.launch.py", *paths, *others, env=env) as run:
+        assert run.wait() == 0
+        assert "stopped at the given duration" in run.output
+        assert "'sede' is ignored; did you mean 'seed'?" in run.output
+        assert "[ERROR]" not in run.output
+        assert run.survivors() == {}
+    assert read_trace(folder / "trace.csv")[-1]["z"] == pytest.approx(45, abs=3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda n: n.name)
+def test_a_signal_leaves_nothing_behind(number, tmp_path):
+    trace = tmp_path / "trace.csv"
+    with ros2_launch(tmp_path, "sim.launch.py", *LONE, f"trace:={trace}") as run:
+        run.until_said("is launched")
+        assert len(run.processes()) == 5
+        run.ctrl_c() if number is signal.SIGINT else run.process.send_signal(number)
+        run.wait()
+        assert run.survivors() == {}
+        assert list(run.scratch.iterdir()) == []
+        assert "Traceback" not in run.output
+        assert "process has died" not in run.output
+    assert read_trace(trace)[-1]["launched"] == 1
+
+
+@pytest.mark.slow
+def test_a_killed_node_is_started_again(tmp_path):
+    with ros2_launch(tmp_path, "sim.launch.py", *LONE) as run:
+        run.until_said("is launched")
+        os.kill(run.pid_of("__ns:=/airframe_0 "), signal.SIGKILL)
+        run.until(lambda: run.output.count("process started") == 6)
+        assert run.lifeline("recall", "--timeout", "120").returncode == 0
+        assert run.wait() == 0
+        assert "every airframe that could has landed" in run.output
