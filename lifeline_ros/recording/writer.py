@@ -7,7 +7,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from lifeline_ros.core.settings import Settings
 from lifeline_ros.errors import InputError
@@ -50,7 +50,7 @@ class BagWriter:
         try:
             folder.mkdir(parents=True)
             self._sink = Sink(folder / FILE_NAME)
-            self._mcap = Writer(cast(IO[bytes], self._sink))
+            self._mcap: Any = Writer(cast(IO[bytes], self._sink))
             self._mcap.start(profile="ros2")
             self._mcap.add_metadata(METADATA_NAME, self._custom)
             self._channels = self._register(schemas)

@@ -78,7 +78,10 @@ class Assessment:
         time, radio_range = sample.time, self.flight.settings.radio_range
         everyone = [*sample.rows, *sample.unheard]
         companion = next(filter(is_companion, everyone), None)
-        self._begun = sample.on_mission and (self._begun or companion is not None)
+        reach = hypot(*companion.position) if companion else 0.0
+        # A dismissed companion holds its role for a tick more, which a trace counts as mission.
+        dismissed = self._begun and companion in sample.rows and reach <= radio_range
+        self._begun = dismissed or (sample.on_mission and (self._begun or companion is not None))
         if companion and self.zero is None:
             self.zero = time
         margin, chain = self._chain(sample) if self._begun else (inf, [])
@@ -87,7 +90,7 @@ class Assessment:
         if self._begun and sample.doubtful and not 0 <= margin < inf:
             line, margin, chain = Line.UNKNOWN, inf, []
         else:
-            self.judge.sample(time, sample.rows, on_mission=sample.on_mission)
+            self.judge.sample(time, sample.rows, on_mission=self._begun)
             line = Line.WHOLE if self._begun else Line.DOWN
             line = Line.BROKEN if self.judge.broken_samples > broken else line
         exact = [row for row in sample.rows if row.airframe not in sample.old]
@@ -98,13 +101,12 @@ class Assessment:
             # The judge also looks between the samples.
             clearance = self.spacing.min_clearance
 
-        reach = hypot(*companion.position) if companion else 0.0
         drones = array("i")
         for row in everyone:
             look = Look.UNHEARD if row in sample.unheard else _look(row)
             drones.extend([row.airframe, row.identifier, look])
             drones.extend([round(10 * axis) for axis in row.position])
-        relays = max(len(everyone) - (companion is not None or self._begun), 0)
+        relays = max(len(everyone) - 1, 0)
         fewest = max(ceil(reach / radio_range) - 1, 0)
         moment = Moment(time, line, margin, clearance, relays, fewest, drones, array("i", chain))
         self._note(moment, {row.airframe: row for row in everyone})

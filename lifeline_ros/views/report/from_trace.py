@@ -112,7 +112,8 @@ def _in_order(table: Table, notes: list[str]) -> Table:
 def _without_half_sample(table: Table, notes: list[str]) -> Table:
     """A cut between two rows of the last sample would look like the loss of the other drones."""
     is_last = table[:, TIME] == table[-1, TIME]
-    earlier, last = table[~is_last], table[is_last]
+    earlier: Table = table[~is_last]
+    last = table[is_last]
     if len(earlier):
         before = earlier[earlier[:, TIME] == earlier[-1, TIME]]
         if ((before[:, AIRFRAME] > last[-1, AIRFRAME]) & (before[:, Z] > MID_AIR)).any():

@@ -75,7 +75,7 @@ def _find_header(source: io.StringIO) -> tuple[int, str, list[str]]:
                 return line, delimiter, header
             nearest = min(nearest or (len(missing), line, missing), (len(missing), line, missing))
     if nearest and nearest[0] < len(COLUMNS) - 1:
-        raise InputError(f"line {nearest[1]}: a trace's header also has {', '.join(nearest[2])}")
+        raise InputError(f"line {nearest[1]}: the header lacks the trace's {', '.join(nearest[2])}")
     raise InputError(f"is neither a recording nor a trace with the header {','.join(COLUMNS)}")
 
 

@@ -1,0 +1,144 @@
+"""`lifeline report` on whole missions, against what the simulator said of them."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import pytest
+from recording.stand_in_recorder import TOPICS, record
+
+from lifeline_ros.cli import main
+from lifeline_ros.core import wire
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.recording import BagReader, BagWriter
+from lifeline_ros.recording.cdr import read_cloud, write_cloud
+from lifeline_ros.recording.contents import TELEMETRY
+
+pytest.importorskip("mcap", reason="needs the extra [record]")
+FORMAT_1 = Path(__file__).parents[1] / "recording" / "format_1"
+CRASH, SILENCE = "crash:1@270", "silence:1@270+30"
+
+
+@pytest.fixture(scope="module")
+def flown(tmp_path_factory):
+    @cache
+    def fly(*faults):
+        folder = tmp_path_factory.mktemp("flight")
+        return folder, record(folder, *faults)
+
+    return fly
+
+
+@pytest.fixture
+def report(tmp_path, capsys):
+    def run(path, *more):
+        status = main(["report", str(path), "--out", str(tmp_path / "page.html"), "--json", *more])
+        out, error = capsys.readouterr()
+        return status, json.loads(out) if out else error
+
+    return run
+
+
+@pytest.mark.parametrize("source", ["trace.csv", "simulated"])
+@pytest.mark.parametrize(("faults", "status"), [((), 0), ((CRASH,), 1), ((SILENCE,), 0)])
+def test_true_positions_give_the_simulators_figures(flown, report, source, faults, status):
+    folder, expected = flown(*faults)
+    code, summary = report(folder / source)
+    assert (code, summary["held"]) == (status, status == 0)
+    exact = ("broken_samples", "longest_outage_s", "peak_relays", "longest_flight_s")
+    for key in (*exact, "launches", "lights", "withdrawals"):
+        assert summary[key] == expected[key], key
+    for key in ("reach_m", "min_clearance_m", "relays_over_fewest"):
+        assert summary[key] == pytest.approx(expected[key], rel=0.02), key
+
+
+def test_a_bag_and_a_trace_of_one_flight_agree(flown, report):
+    folder, _ = flown(CRASH)
+    (_, of_bag), (_, of_trace) = report(folder / "simulated"), report(folder / "trace.csv")
+    for key in of_bag.keys() - {"source", "notes", "unchecked"}:
+        assert of_bag[key] == pytest.approx(of_trace[key], abs=0.011), key
+
+
+@pytest.mark.parametrize(
+    ("faults", "status", "held"), [((), 0, True), ((CRASH,), 1, False), ((SILENCE,), 0, None)]
+)
+def test_telemetry_alone_tells_a_crash_from_a_silence(flown, report, faults, status, held):
+    folder, expected = flown(*faults)
+    code, summary = report(folder / "field")
+    assert (code, summary["held"], summary["source"]) == (status, held, "telemetry")
+    assert summary["broken_samples"] == pytest.approx(expected["broken_samples"], abs=8)
+    assert summary["unknown_s"] == pytest.approx(25 * (held is None), abs=3)
+
+
+def rewritten(source, folder, change, **settings):
+    bag = BagWriter(folder, Settings(relays=5, **settings), dict.fromkeys(TOPICS.values(), ""))
+    for number, (topic, data) in enumerate(BagReader(source).messages(lambda _: None)):
+        if data := change(number, topic, data):
+            bag.write(TOPICS[topic], data, number, number)
+    bag.close()
+    return folder
+
+
+def test_commitments_are_checked_again(flown, report, tmp_path):
+    def unlit(beacon):
+        role = beacon.role
+        if role is None:
+            return beacon
+        return beacon._replace(role=role._replace(robot=role.robot._replace(light=False)))
+
+    def change(_, topic, data):
+        if topic != TELEMETRY:
+            return data
+        time, points = read_cloud(data, wire.FIELDS)
+        beacons = map(unlit, wire.beacons_from_points(points)[0])
+        return write_cloud(time, wire.FIELDS, b"".join(map(wire.point_from_beacon, beacons)))
+
+    status, summary = report(rewritten(flown()[0] / "simulated", tmp_path / "bag", change))
+    assert (status, summary["broken_samples"]) == (1, 0)
+    assert "executed_means_light_on" in summary["broken_invariants"]
+
+
+def test_a_hole_in_a_recording_is_not_called_fine(flown, report, tmp_path):
+    def change(number, _, data):
+        return data[:50] if 400 <= number < 480 else data
+
+    # The strategy would be refused if the report imported it.
+    bag = rewritten(flown()[0] / "simulated", tmp_path / "bag", change, strategy="absent:Class")
+    status, summary = report(bag)
+    assert (status, summary["held"], summary["unknown_s"]) == (0, None, 41)
+    assert "ignored malformed messages: 80" in summary["notes"]
+
+
+def test_no_input_is_overwritten(flown, tmp_path, capsys):
+    folder, _ = flown()
+    (tmp_path / "link.html").symlink_to(folder / "trace.csv")
+    for source, out in (
+        ("trace.csv", tmp_path / "link.html"),
+        ("field", folder / "field" / "metadata.yaml"),
+        ("field", folder / "field" / "lifeline_0.mcap"),
+    ):
+        before = out.read_bytes()
+        assert main(["report", str(folder / source), "--out", str(out)]) == 2
+        assert "would overwrite" in capsys.readouterr().err
+        assert out.read_bytes() == before
+
+
+def test_settings_come_from_the_bag_or_are_stated(flown, report):
+    folder, _ = flown()
+    assert "its own settings" in report(folder / "field", "--set", "radio_range=50")[1]
+    status, summary = report(folder / "trace.csv", "--set", "radio_range=50")
+    assert status == 1
+    assert "assumed radio_range=50 m" in summary["notes"][0]
+
+
+@pytest.mark.parametrize("name", ["bag", "trace.csv"])
+def test_format_1_still_opens_and_needs_no_ros(name, tmp_path):
+    script = "import sys; sys.modules['rclpy'] = None; from lifeline_ros.cli import main"
+    argv = ["report", FORMAT_1 / name, "--out", tmp_path / "page.html", "--json"]
+    done = subprocess.run([sys.executable, "-c", f"{script}; main()", *argv], capture_output=True)
+    summary = json.loads(done.stdout)
+    assert (summary["held"], summary["launches"]) == (True, 1)
+    assert summary["reach_m"] == pytest.approx(173.3, abs=0.1)
+    assert not any("malformed" in note for note in summary["notes"])
