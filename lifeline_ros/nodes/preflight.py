@@ -1,16 +1,21 @@
 """Preflight reports as ROS messages, and their collection from every bridge of a fleet."""
 
 import math
+import os
 import time
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 
+from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.errors import InputError
 from lifeline_ros.nodes.topics import LATCHED
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
 from lifeline_ros.vehicles.px4.fleet_preflight import Limits, Outcome, Report, check_fleet, outcome
@@ -115,3 +120,25 @@ class PreflightCollector:
             return None
         # Delay only makes a clock look behind, so the highest reading is the truest.
         return replace(reports[-1], clock_offset_s=max(r.clock_offset_s for r in reports))
+
+
+def fleet_collector(node: Node, rules: Rules) -> PreflightCollector:
+    """Pads need only be `separation` apart, and each of two measurements may be off."""
+    spacing_m = rules.separation - 2 * rules.settings.hover_error
+    return PreflightCollector(node, range(rules.airframes), min_pad_spacing_m=spacing_m)
+
+
+def collect(rules: Rules, timeout_s: float) -> Outcome:
+    """For the command line. A bridge that is not heard in time fails as silent."""
+    if not _REPORTS_NEEDED <= timeout_s <= 3600:
+        raise InputError(f"the timeout must be from {_REPORTS_NEEDED} to 3600 s, not {timeout_s:g}")
+    # Otherwise a signal closes the context under the wait, which then fails with a traceback.
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = rclpy.create_node(f"preflight_{os.getpid()}")
+        collector, deadline = fleet_collector(node, rules), time.monotonic() + timeout_s
+        while not collector.complete and time.monotonic() < deadline:
+            rclpy.spin_once(node, timeout_sec=0.1)
+        return collector.result()
+    finally:
+        rclpy.try_shutdown()

@@ -2,13 +2,14 @@ import contextlib
 import os
 
 import pytest
+from running import LOCAL
 
 
 @pytest.fixture(autouse=True)
 def _ros_stays_on_this_machine(monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", os.environ.get("ROS_DOMAIN_ID", "39"))
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
+    for name, value in LOCAL.items():
+        monkeypatch.setenv(name, value)
 
 
 @pytest.fixture

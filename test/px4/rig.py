@@ -165,17 +165,22 @@ def start(stack, argv, **options):
     return process
 
 
-def start_px4(stack, link, system_id, pad, directory, parameters):
+def needs_px4(link):
     if not os.environ.get("LIFELINE_PX4"):
         pytest.skip("LIFELINE_PX4 does not name a PX4 SITL executable")
     pytest.importorskip("rclpy")
     if any(name != "lo" and _is_up(name) for _, name in socket.if_nameindex()):
         pytest.skip("PX4 listens on every interface: use a network namespace with only loopback")
-    agent_port = free_port()
     if link == "dds":
         pytest.importorskip("px4_msgs")
         if not shutil.which(agent_argv()[0]):
             pytest.skip("MicroXRCEAgent is not on PATH")
+
+
+def start_px4(stack, link, system_id, pad, directory, parameters):
+    needs_px4(link)
+    agent_port = free_port()
+    if link == "dds":
         start(stack, agent_argv(agent_port), stdout=subprocess.DEVNULL)
     sitl = sitl_process(
         instance=random.randrange(100, MOST_INSTANCES),
@@ -189,9 +194,13 @@ def start_px4(stack, link, system_id, pad, directory, parameters):
         ground_station=True,
         parameters=parameters,
     )
+    start_sitl(stack, sitl)
+    return sitl
+
+
+def start_sitl(stack, sitl):
     with (sitl.cwd / "px4.log").open("w") as log:
         start(stack, sitl.argv, cwd=sitl.cwd, env=os.environ | sitl.env, stdout=log, stderr=log)
-    return sitl
 
 
 def _is_up(interface):

@@ -12,12 +12,14 @@ from lifeline_ros.vehicles.px4.parameters import RULES
 AGENT_PORT = 8888
 MOST_INSTANCES = 200
 _FIRST_PORT = 21000
-_SIMULATION_PARAMETERS = {
+SIH_TUNING = {
     # The stock airframe has so much drag that it cannot reach 10 m/s at full tilt.
     "SIH_KDV": 0.35,
     # SIH's inertial sensors are far noisier than the estimator assumes.
     "EKF2_GYR_NOISE": 0.1,
     "EKF2_ACC_NOISE": 1.0,
+}
+_SIMULATION_PARAMETERS = SIH_TUNING | {
     "SIM_BAT_MIN_PCT": 100,
     # ClockRate needs PX4's own time, not one that is steered towards the agent's.
     "UXRCE_DDS_SYNCT": 0,
@@ -86,7 +88,7 @@ def sitl_process(
         saved.unlink()
 
     # PX4 listens on each of these ports, and sends to the one after it.
-    control, truth, station = (_FIRST_PORT + 10 * instance + offset for offset in (0, 2, 4))
+    control, truth, station = _ports(instance)
     script = [
         _start_link(truth, "-m custom"),
         f"mavlink stream -u {truth} -s HIL_STATE_QUATERNION -r 50",
@@ -122,8 +124,17 @@ def sitl_process(
             "system_id": system_id,
             "truth_address": _listener(truth),
         },
-        ground_station_address=_listener(station) if ground_station else None,
+        ground_station_address=ground_station_address(instance) if ground_station else None,
     )
+
+
+def ground_station_address(instance: int) -> str:
+    return _listener(_ports(instance)[2])
+
+
+def _ports(instance: int) -> tuple[int, int, int]:
+    first = _FIRST_PORT + 10 * instance
+    return first, first + 2, first + 4
 
 
 def _start_link(port: int, options: str = "") -> str:

@@ -8,6 +8,7 @@ from typing import Protocol
 import serial  # type: ignore[import-untyped, unused-ignore]
 
 from lifeline_ros.errors import InputError
+from lifeline_ros.vehicles.px4.address import parse_address
 
 # A flood must not keep a cycle from ending.
 _MOST_READS = 500
@@ -22,16 +23,11 @@ class Transport(Protocol):
 
 
 def open_transport(address: str) -> Transport:
-    kind, _, rest = address.partition(":")
-    place, _, number = rest.rpartition(":")
-    if kind not in ("udpin", "udpout", "serial") or not place or not number.isdecimal():
-        raise InputError(
-            f"'{address}' is not udpin:HOST:PORT, udpout:HOST:PORT or serial:DEVICE:BAUD"
-        )
+    kind, place, number = parse_address(address)
     try:
         if kind == "serial":
-            return _Serial(place, int(number))
-        return _Udp(place, int(number), listen=kind == "udpin")
+            return _Serial(place, number)
+        return _Udp(place, number, listen=kind == "udpin")
     except (OSError, OverflowError, ValueError) as error:
         raise InputError(f"cannot open {address}: {error}") from error
 

@@ -1,0 +1,181 @@
+"""A physical fleet: its fleet file, and the processes of each drone and of the ground station."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lifeline_ros.core.beacon import BASE_STATION
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings import finite, settings_from, unknown
+from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.description import (
+    Fleet,
+    NodeSpec,
+    drone_node,
+    ground_nodes,
+    parameters_from,
+)
+from lifeline_ros.fleet.px4 import bridge_node, require_bridge
+from lifeline_ros.fleet.watchers import watchers
+from lifeline_ros.settings_file import read_yaml, settings_values
+from lifeline_ros.sim.scenario import map_frame, track_warnings
+from lifeline_ros.tracks import read_track
+from lifeline_ros.vehicles.px4.address import parse_address, parse_namespace
+
+_PLACE = ("latitude", "longitude", "altitude")
+_NOT_SETTINGS = {
+    "relays": "it follows from airframes",
+    "pads": "each airframe has its pad",
+    "pad_spacing": "each airframe has its pad",
+    "battery_swap": "in the field only `lifeline battery-changed` says that a battery is fresh",
+} | {f"base_{name}": f"it is the {name} under base" for name in _PLACE}
+_TUNING = {"drag": 2.0, "min_battery": 1.0}
+"""The greatest value of each of the bridge's optional numbers."""
+
+
+@dataclass(frozen=True)
+class FleetFile:
+    rules: Rules
+    links: tuple[dict[str, object], ...]
+    """For each airframe, the parameters with which its bridge reaches its PX4."""
+    notes: tuple[str, ...]
+
+
+def read_fleet_file(name: str) -> FleetFile:
+    if not name:
+        raise InputError("name the fleet file; config/fleet.yaml in this package is an example")
+    path = Path(name).expanduser()
+    document, notes = read_yaml(path)
+    try:
+        rules, links = _fleet(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    if rules.settings.endurance is None:
+        notes.append("endurance is unset: only PX4's own estimate, if it has one, ends a flight")
+    return FleetFile(rules, links, tuple(notes))
+
+
+def drone_fleet(file: FleetFile, airframe: str) -> Fleet:
+    """What runs on one companion computer."""
+    rules = file.rules
+    if airframe not in map(str, range(rules.airframes)):
+        raise InputError(
+            f"airframe must be a number from 0 to {rules.airframes - 1}, not {airframe!r}"
+        )
+    number, shared = int(airframe), parameters_from(rules.settings)
+    link = file.links[number]
+    require_bridge(str(link["link"]))
+    drone = drone_node(number, shared)
+    radio = _radio_node(number, drone.namespace, shared)
+    return Fleet(nodes=[bridge_node(rules, number, link), radio, drone])
+
+
+def base_fleet(
+    file: FleetFile, *, track: str = "", record: str = "", view: str = ""
+) -> tuple[Fleet, list[str]]:
+    """What runs on the ground station, and warnings about the track."""
+    rules, warnings = file.rules, []
+    if track:
+        warnings = track_warnings(read_track(Path(track), origin=map_frame(rules.settings)), rules)
+    shared = parameters_from(rules.settings)
+    nodes = [
+        _radio_node(BASE_STATION, "/base", shared),
+        *ground_nodes(shared, preflight=True),
+        NodeSpec(module="team", name="team", parameters=shared | {"track": track}, respawn=True),
+        *watchers(shared, record=record, view=view, steerable=False),
+    ]
+    return Fleet(nodes=nodes), warnings
+
+
+def _radio_node(airframe: int, namespace: str, shared: dict[str, object]) -> NodeSpec:
+    parameters = shared | {"airframe": airframe}
+    return NodeSpec(
+        module="radio", name="radio", namespace=namespace, parameters=parameters, respawn=True
+    )
+
+
+def _fleet(document: dict[str, Any]) -> tuple[Rules, tuple[dict[str, object], ...]]:
+    _check_keys(document, "the file", ("base", "airframes"), ("settings",))
+    base, entries = document["base"], document["airframes"]
+    _check_keys(base, "base", _PLACE)
+    values = settings_values(_mapping(document.get("settings") or {}, "settings"))
+    for key, reason in _NOT_SETTINGS.items():
+        if values.get(key) is not None:
+            raise InputError(f"remove {key} from settings: {reason}")
+    numbers = [str(number) for number in range(len(_mapping(entries, "airframes")))]
+    if not numbers or set(entries) != set(numbers):
+        found = ", ".join(entries) or "none"
+        raise InputError(f"number the airframes from 0 without a gap; the file has {found}")
+    pads: list[float] = []
+    links = []
+    for number in numbers:
+        entry, where = entries[number], f"airframe {number}"
+        _check_keys(
+            entry, where, ("pad", "link", "address", "system_id"), (*_TUNING, "truth_address")
+        )
+        try:
+            pads += _pad(entry["pad"])
+            links.append(_link(entry))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from error
+    _check_distinct(links)
+    values |= {f"base_{name}": base[name] for name in _PLACE}
+    values |= {"relays": len(links) - 1, "pads": pads, "battery_swap": None}
+    return Rules(settings_from(values)), tuple(links)
+
+
+def _pad(value: object) -> list[float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"pad must be [EAST, NORTH], in metres from the base, not {value!r}")
+    return [finite("pad", axis) for axis in value]
+
+
+def _link(entry: dict[str, Any]) -> dict[str, object]:
+    kind, system_id = entry["link"], finite("system_id", entry["system_id"])
+    if kind not in ("mavlink", "dds"):
+        raise InputError(f"link must be mavlink or dds, not {kind!r}")
+    if not (system_id.is_integer() and 1 <= system_id <= 254):
+        raise InputError(f"system_id must be a whole number from 1 to 254, not {system_id:g}")
+    address = str(entry["address"])
+    if kind == "dds":
+        address = parse_namespace(address)
+    else:
+        parse_address(address)
+    link: dict[str, object] = {"link": kind, "address": address, "system_id": int(system_id)}
+    if "truth_address" in entry:
+        parse_address(truth_address := str(entry["truth_address"]))
+        link["truth_address"] = truth_address
+    for name in _TUNING.keys() & entry.keys():
+        link[name] = value = finite(name, entry[name])
+        if not 0 <= value <= _TUNING[name]:
+            raise InputError(f"{name} must be between 0 and {_TUNING[name]:g}, not {value:g}")
+    return link
+
+
+def _check_distinct(links: list[dict[str, object]]) -> None:
+    """A MAVLink address is local to its computer, but a DDS namespace spans the mesh."""
+    owners: dict[str, int] = {}
+    for number, link in enumerate(links):
+        names = [f"system_id {link['system_id']}"]
+        names += [f"the DDS namespace '{link['address']}'"] * (link["link"] == "dds")
+        for name in names:
+            if (owner := owners.setdefault(name, number)) != number:
+                raise InputError(f"airframes {owner} and {number} both have {name}")
+
+
+def _mapping(value: object, where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{where} must hold lines of the form 'key: value'")
+    return value
+
+
+def _check_keys(
+    value: object, where: str, required: tuple[str, ...], optional: Iterable[str] = ()
+) -> None:
+    mapping, known = _mapping(value, where), (*required, *optional)
+    for key in mapping:
+        if key not in known:
+            raise InputError(f"in {where}: {unknown('key', key, known)}")
+    if missing := [key for key in required if key not in mapping]:
+        raise InputError(f"{where} lacks {', '.join(missing)}")

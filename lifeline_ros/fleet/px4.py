@@ -1,0 +1,113 @@
+"""The processes of PX4 vehicles: a bridge for each, and in simulation the firmware too."""
+
+import importlib.util
+import shutil
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.description import NodeSpec, Program
+from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.vehicles.gazebo.px4 import px4_gazebo_processes, px4_instance_env
+from lifeline_ros.vehicles.px4.sitl import SIH_TUNING, agent_argv, px4_executable, sitl_process
+
+Processes = tuple[list[NodeSpec], list[Program]]
+_ANYWHERE = {"base_latitude": 47.0, "base_longitude": 8.0, "base_altitude": 500.0}
+"""Simulated GNSS needs a place on Earth, even where the settings name none."""
+_BRIDGE_MODULES = ("pymavlink", "serial", "transforms3d")
+
+
+def bridge_node(rules: Rules, airframe: int, link: Mapping[str, object]) -> NodeSpec:
+    """`link` has the bridge's parameters that do not follow from the settings."""
+    east, north = rules.pads[airframe]
+    parameters: dict[str, object] = {
+        "airframe": airframe,
+        "pad_x": east,
+        "pad_y": north,
+        "tick": rules.settings.tick,
+        "position_error": rules.settings.position_error,
+    }
+    return NodeSpec(
+        module="px4_bridge",
+        name="vehicle",
+        namespace=f"/airframe_{airframe}",
+        parameters={**parameters, **_base_position(rules), **link},
+        # A new bridge leaves a flying vehicle to its pilot, but reports it and can be handed it.
+        respawn=True,
+    )
+
+
+def require_bridge(link: str) -> None:
+    """Raises InputError unless this computer can run a bridge over `link`."""
+    if missing := [name for name in _BRIDGE_MODULES if importlib.util.find_spec(name) is None]:
+        raise InputError(
+            f"the PX4 bridge cannot import {', '.join(missing)}: "
+            "pip install pymavlink pyserial transforms3d"
+        )
+    if link == "dds" and importlib.util.find_spec("px4_msgs") is None:
+        raise InputError("the dds link needs px4_msgs of the firmware's release, built and sourced")
+
+
+def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Processes:
+    """One PX4 on each pad, with its built-in simulator. Its instance number is the airframe's."""
+    if speed != 1:
+        raise InputError(f"PX4 flies on wall time, so speed must be 1, not {speed:g}")
+    px4_executable()
+    require_bridge(link)
+    nodes, programs = [], []
+    if link == "dds":
+        argv = agent_argv()
+        if shutil.which(argv[0]) is None:
+            raise InputError(f"the dds link needs {argv[0]} on PATH")
+        programs.append(Program(name="xrce_agent", argv=tuple(argv)))
+    base, altitude_m = _base(rules)
+    for airframe, pad in enumerate(rules.pads):
+        sitl = sitl_process(
+            instance=airframe,
+            system_id=airframe + 1,
+            base=base,
+            base_altitude_m=altitude_m,
+            pad_m=pad,
+            directory=folder,
+            link=link,
+            ground_station=True,
+        )
+        name = f"px4_{airframe}"
+        programs.append(Program(name=name, argv=tuple(sitl.argv), env=sitl.env, cwd=sitl.cwd))
+        nodes.append(bridge_node(rules, airframe, sitl.bridge_parameters))
+    return nodes, programs
+
+
+def x500_processes(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Processes:
+    """The same instances, each flying PX4's own model in one Gazebo world."""
+    nodes, instances = sih_processes(rules, folder, link="mavlink", speed=speed)
+    source = (px4_executable() / "../../../..").resolve()  # From build/TARGET/bin/px4.
+    base, altitude_m = _base(rules)
+    gazebo = px4_gazebo_processes(
+        rules.pads, folder, px4_source=source, base=base, altitude_m=altitude_m, gui=gui
+    )
+    programs = [
+        Program(name=name, argv=argv, env=env, essential=name != "gazebo_gui")
+        for name, argv, env in gazebo
+        if name != "gazebo_bridge"  # It carries only Gazebo's clock, which no node reads here.
+    ]
+    tuning = {f"PX4_PARAM_{name}" for name in SIH_TUNING}
+    for instance, pad in zip(instances, rules.pads, strict=True):
+        env = {name: value for name, value in instance.env.items() if name not in tuning}
+        programs.append(
+            replace(instance, env=env | px4_instance_env(pad, folder, px4_source=source))
+        )
+    # The default drag is SIH's. Too little only makes a vehicle trail; too much makes it overshoot.
+    return [replace(node, parameters=node.parameters | {"drag": 0.0}) for node in nodes], programs
+
+
+def _base_position(rules: Rules) -> dict[str, float]:
+    given = {name: getattr(rules.settings, name) for name in _ANYWHERE}
+    return _ANYWHERE | {name: value for name, value in given.items() if value is not None}
+
+
+def _base(rules: Rules) -> tuple[MapFrame, float]:
+    latitude_deg, longitude_deg, altitude_m = _base_position(rules).values()
+    return MapFrame(latitude_deg, longitude_deg), altitude_m

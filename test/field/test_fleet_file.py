@@ -1,0 +1,114 @@
+from pathlib import Path
+
+import pytest
+
+from lifeline_ros.cli import main
+from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.field import base_fleet, drone_fleet, read_fleet_file
+
+EXAMPLE = Path(__file__).parents[2] / "config" / "fleet.yaml"
+GOOD = """\
+base: {latitude: 45.9, longitude: 6.9, altitude: 1000}
+settings: {radio_range: 100, endurance: 900}
+airframes:
+  1: {pad: [0, 12], link: dds, address: uav_1, system_id: 040, drag: 0.2}
+  0: {pad: [-15, 0], link: mavlink, address: "serial:/dev/ttyS1:57600", system_id: 7}
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "fleet.yaml").write_text(text)
+        return read_fleet_file(str(tmp_path / "fleet.yaml"))
+
+    return read
+
+
+def test_the_example_is_a_companion_and_a_relay():
+    file = read_fleet_file(str(EXAMPLE))
+    assert file.rules.airframes == 2
+    assert not file.notes
+
+
+def test_airframes_go_by_their_numbers_and_not_their_order(read):
+    file = read(GOOD)
+    assert file.rules.pads == ((-15, 0), (0, 12))
+    assert file.links[1] == {"link": "dds", "address": "/uav_1", "system_id": 40, "drag": 0.2}
+
+
+def test_a_battery_is_fresh_only_on_the_operators_word(read):
+    assert read(GOOD).rules.settings.battery_swap is None
+
+
+def test_no_endurance_gets_a_note(read):
+    assert "endurance is unset" in read(GOOD.replace(", endurance: 900", "")).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("base:", "bsae:", "unknown key 'bsae'; the nearest is 'base'"),
+        (", altitude: 1000", "", "base lacks altitude"),
+        ("altitude: 1000", "altitude: ", "base_altitude must be a finite number"),
+        ("45.9", "145.9", "base_latitude must be between"),
+        ("radio_range", "radio_rnage", "the nearest is 'radio_range'"),
+        ("radio_range: 100", "relays: 3", "remove relays from settings"),
+        ("radio_range: 100", "battery_swap: 60", "lifeline battery-changed"),
+        ("radio_range: 100", "base_altitude: 3", "it is the altitude under base"),
+        ("{radio_range: 100, endurance: 900}", "[1]", "settings must hold lines"),
+        ("  1:", "  2:", "from 0 without a gap; the file has 2, 0"),
+        ("  1:", "  0:", "'0' is given twice"),
+        ("[0, 12]", "[0, 12, 3]", r"airframe 1: pad must be \[EAST, NORTH\]"),
+        ("[0, 12]", "[0, north]", "airframe 1: pad must be a finite number"),
+        ("[0, 12]", "[-15, 3]", "pad 0 is 3.0 m from pad 1"),
+        ("link: dds", "link: usb", "airframe 1: link must be mavlink or dds"),
+        ("link: dds, ", "", "airframe 1 lacks link"),
+        ("uav_1", "1-uav", "airframe 1: '1-uav' is not a ROS namespace"),
+        (":57600", "", "airframe 0: 'serial:/dev/ttyS1' is not udpin"),
+        ("040", "7", "airframes 0 and 1 both have system_id 7"),
+        ("040", "255", "airframe 1: system_id must be a whole number from 1 to 254"),
+        ('mavlink, address: "serial:/dev/ttyS1:57600"', "dds, address: /uav_1/", "namespace"),
+        ("drag: 0.2", "drag: 5", "airframe 1: drag must be between 0 and 2"),
+        ("drag: 0.2", "darg: 0.2", "in airframe 1: unknown key 'darg'"),
+    ],
+)
+def test_a_mistake_is_named_with_its_place(read, old, new, message):
+    assert GOOD.count(old) == 1
+    with pytest.raises(InputError, match=rf"fleet\.yaml.*{message}"):
+        read(GOOD.replace(old, new))
+
+
+def test_a_drone_runs_its_own_bridge_radio_and_decisions(read):
+    fleet = drone_fleet(read(GOOD), "0")
+    assert [node.module for node in fleet.nodes] == ["px4_bridge", "radio", "drone"]
+    assert {(node.namespace, node.parameters["airframe"]) for node in fleet.nodes} == {
+        ("/airframe_0", 0)
+    }
+    bridge = fleet.nodes[0].parameters
+    assert (bridge["pad_x"], bridge["system_id"], bridge["base_altitude"]) == (-15, 7, 1000)
+    assert not fleet.env, "discovery must reach the mesh"
+
+
+@pytest.mark.parametrize("airframe", ["", "2", "-1", "one"])
+def test_a_drone_must_be_one_of_the_files(read, airframe):
+    with pytest.raises(InputError, match="airframe must be a number from 0 to 1"):
+        drone_fleet(read(GOOD), airframe)
+
+
+def test_the_base_has_no_simulated_operator_and_a_click_steers_nothing(read):
+    fleet, _ = base_fleet(read(GOOD), view="8080")
+    nodes = {node.module: node.parameters for node in fleet.nodes}
+    assert set(nodes) == {"radio", "base", "monitor", "team", "viewer"}
+    assert nodes["base"]["preflight"] is True
+    assert nodes["viewer"]["steerable"] is False
+
+
+def test_a_bad_track_stops_the_base_before_it_starts(read, tmp_path):
+    with pytest.raises(InputError, match=r"absent\.gpx"):
+        base_fleet(read(GOOD), track=str(tmp_path / "absent.gpx"))
+
+
+def test_preflight_exits_with_2_for_bad_input(tmp_path, capsys):
+    assert main(["preflight", "--fleet", str(tmp_path / "absent.yaml")]) == 2
+    assert "absent.yaml" in capsys.readouterr().err

@@ -1,0 +1,100 @@
+"""What `lifeline run` would start. Empty files stand in for the programs, and none is run."""
+
+import os
+import sys
+import types
+from importlib.machinery import ModuleSpec
+
+import pytest
+
+from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
+from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.sim.scenario import Request
+
+KINDS = "px4-sitl", "px4-sitl-dds", "px4-gazebo"
+RULES = Rules(Settings(relays=2, base_latitude=-33, base_longitude=151, base_altitude=0))
+
+
+def touch(path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.touch(0o755)
+    return path
+
+
+@pytest.fixture
+def describe(tmp_path, monkeypatch):
+    build = tmp_path / "PX4/build/px4_sitl_default"
+    touch(build / "etc/init.d-posix/rcS")
+    monkeypatch.setenv("LIFELINE_PX4", str(touch(build / "bin/px4")))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+
+    def describe(vehicle, **options):
+        folder = tmp_path / "run"
+        return simulated_fleet(
+            Simulation(rules=RULES, request=Request(), folder=folder, vehicle=vehicle, **options)
+        )
+
+    return describe
+
+
+def bridges(fleet):
+    return [node.parameters for node in fleet.nodes if node.module == "px4_bridge"]
+
+
+def test_each_instance_stands_on_the_pad_that_its_bridge_expects(describe):
+    fleet = describe("px4-sitl")
+    for program, bridge, pad in zip(fleet.programs, bridges(fleet), RULES.pads, strict=True):
+        home = float(program.env["PX4_HOME_LAT"]), float(program.env["PX4_HOME_LON"])
+        assert MapFrame(-33, 151).map_from_wgs84(*home) == pytest.approx(pad, abs=0.01)
+        assert (bridge["pad_x"], bridge["pad_y"]) == pad
+        assert float(program.env["PX4_HOME_ALT"]) == bridge["base_altitude"] == 0
+        assert int(program.env["PX4_PARAM_MAV_SYS_ID"]) == bridge["system_id"]
+    assert next(node for node in fleet.nodes if node.module == "base").parameters["preflight"]
+    assert not any(node.parameters.get("use_sim_time") for node in fleet.nodes)
+
+
+@pytest.mark.parametrize("vehicle", KINDS)
+def test_px4_flies_only_in_real_time(describe, vehicle):
+    with pytest.raises(InputError, match="speed must be 1, not 5"):
+        describe(vehicle, speed=5)
+
+
+@pytest.mark.parametrize("vehicle", KINDS)
+def test_a_missing_px4_is_named(describe, vehicle, monkeypatch):
+    monkeypatch.delenv("LIFELINE_PX4")
+    with pytest.raises(InputError, match="set LIFELINE_PX4"):
+        describe(vehicle)
+
+
+def test_dds_needs_the_messages_and_one_agent(describe, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "px4_msgs", None)
+    with pytest.raises(InputError, match="needs px4_msgs"):
+        describe("px4-sitl-dds")
+    stand_in = types.SimpleNamespace(__spec__=ModuleSpec("px4_msgs", None))
+    monkeypatch.setitem(sys.modules, "px4_msgs", stand_in)
+    with pytest.raises(InputError, match="needs MicroXRCEAgent on PATH"):
+        describe("px4-sitl-dds")
+    touch(tmp_path / "bin/MicroXRCEAgent")
+    fleet = describe("px4-sitl-dds")
+    assert [program.name for program in fleet.programs] == ["xrce_agent", "px4_0", "px4_1", "px4_2"]
+    assert [bridge["address"] for bridge in bridges(fleet)] == ["/px4_0", "/px4_1", "/px4_2"]
+
+
+def test_in_gazebo_each_instance_adds_its_model_to_one_world(describe, tmp_path, monkeypatch):
+    for name in ("find_gazebo", "find_bridge"):
+        monkeypatch.setattr(f"lifeline_ros.vehicles.gazebo.processes.{name}", lambda: os.devnull)
+    with pytest.raises(InputError, match="PX4's Gazebo models are not in"):
+        describe("px4-gazebo")
+    touch(tmp_path / "PX4/Tools/simulation/gz/models/x500/model.sdf")
+    fleet = describe("px4-gazebo")
+    gazebo, *instances = fleet.programs
+    assert gazebo.name == "gazebo"
+    for instance, (east, north) in zip(instances, RULES.pads, strict=True):
+        assert instance.env["PX4_SIM_MODEL"] == "gz_x500"
+        assert instance.env["PX4_GZ_MODEL_POSE"].startswith(f"{east},{north},")
+        assert instance.env["GZ_PARTITION"] == gazebo.env["GZ_PARTITION"]
+        assert "PX4_PARAM_EKF2_ACC_NOISE" not in instance.env
+    assert not any(node.parameters.get("use_sim_time") for node in fleet.nodes)
