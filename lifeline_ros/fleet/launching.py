@@ -193,6 +193,8 @@ def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
         output="screen",
         respawn=node.respawn,
         respawn_delay=1.0,
+        # On a busy machine the default 5 s would cut the trace or the recording short.
+        sigterm_timeout="30",
         on_exit=partial(_on_exit, node.full_name, node.respawn),
     )
 

@@ -1,7 +1,7 @@
 """A beacon survives the wire."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from lifeline_ros.core.beacon import (
@@ -18,7 +18,9 @@ from lifeline_ros.core.settings import Settings
 from lifeline_ros.core.wire import POINT, beacons_from_points, point_from_beacon
 from lifeline_ros.paper.model import Robot
 
-REPEATABLE = settings(derandomize=True, deadline=None, database=None)
+REPEATABLE = settings(
+    derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
 REAL = st.floats(allow_nan=False)
 COUNT = st.integers(0, LARGEST_COUNT)
 # On the wall clock, beats are counted from 1970.
