@@ -92,7 +92,7 @@ function drawMap(frame, share) {
   }
   const weakest = drawChain(pen, base, data.chain[frame].map((airframe) => drones.get(airframe)));
   pen.fillStyle = colour("ink");
-  pen.fillRect(base[0] - 5, base[1] - 5, 10, 10);
+  pen.fillRect(base[0] - 7, base[1] - 7, 14, 14);
   if (data.team[frame]) {
     const [x, y] = spot(data.team[frame]);
     stroke(pen, [[x, y - 11], [x + 11, y], [x, y + 11], [x - 11, y], [x, y - 11]], "team", 2);
@@ -126,6 +126,7 @@ function drawDrone(pen, { spot: [x, y], look, identifier }) {
   pen.lineWidth = silent ? 2 : 1;
   pen.fill();
   pen.stroke();
-  if (identifier > 0 && look !== "transit") label(pen, identifier, x + 7, y - 7, "faint");
+  const roomy = data.range * view.scale > 45;
+  if (roomy && identifier > 0 && look !== "transit") label(pen, identifier, x + 7, y - 7, "faint");
 }
 
