@@ -47,9 +47,10 @@ class FleetNode(Node):
                 value = self.options[key] = float(value)
             if type(value) is not type(default):
                 raise InputError(f"{key} must be of type {type(default).__name__}, not {value!r}")
-            spec = Spec(type(default) if limits else str, description, *limits)
-            if limits and not spec.low <= value <= spec.high:
-                raise InputError(f"{key} must be from {spec.low:g} to {spec.high:g}, not {value}")
+            low, high = limits or (0, 0)
+            spec = Spec(type(default) if limits else str, description, low, high)
+            if limits and not low <= value <= high:
+                raise InputError(f"{key} must be from {low:g} to {high:g}, not {value}")
             self._declare(key, value, spec)
 
     def seconds(self) -> float:

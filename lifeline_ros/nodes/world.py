@@ -10,10 +10,12 @@ from collections import deque
 from functools import partial
 from math import hypot
 from pathlib import Path
+from time import monotonic
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, PoseStamped
 from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
@@ -25,6 +27,8 @@ from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
+from lifeline_ros.recording.contents import TRUTH
+from lifeline_ros.recording.truth import message_from_truth
 from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.radio import GROUND_STATION
 from lifeline_ros.sim.scenario import Request, load_scenario, track_warnings
@@ -53,7 +57,7 @@ class WorldNode(BeatNode):
         self.judged_beat = -1
         self.reply: Future | None = None
         self._refusal = ""
-        self._first_beat: int | None = None
+        self._first_try: tuple[int, float] | None = None
         self._clouds = Clouds(self.rules)
         self._radios = [BASE_STATION, *range(self.rules.airframes)]
         self._deliveries = {
@@ -66,6 +70,9 @@ class WorldNode(BeatNode):
             PointCloud2, topics.TELEMETRY, topics.RELIABLE
         )
         self._team = self.create_publisher(PointStamped, topics.TEAM, topics.RELIABLE)
+        # With a history, so that a recorder that comes up late still gets the take-off.
+        kept = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._judged = self.create_publisher(PointCloud2, TRUTH, kept)
         self._operator = {
             c: self.create_client(Trigger, topics.command_service(c)) for c in COMMANDS
         }
@@ -95,6 +102,7 @@ class WorldNode(BeatNode):
         world, time = self.world, beat * self.rules.beat
         sent, self.sent = self.sent, {}
         inboxes = world.exchange(beat, sent, truth)
+        self._judged.publish(message_from_truth(time, world.mode, world.rows))
         if fix := world.team_fix(beat):
             self._team.publish(message_from_fix(fix))
         for radio, publisher in self._deliveries.items():
@@ -113,7 +121,11 @@ class WorldNode(BeatNode):
             self.sent[beacons[0].airframe] = beacons
 
     def on_checks(self, message: DiagnosticArray) -> None:
-        if checks := checks_from_message(message):
+        try:
+            checks = checks_from_message(message)
+        except ValueError:
+            return  # Any node may publish diagnostics, and these are not the monitor's.
+        if checks:
             self.judged_beat = self.beat_at(seconds_from_stamp(message.header.stamp))
             self.world.verdicts(checks)
 
@@ -121,6 +133,10 @@ class WorldNode(BeatNode):
         reply = future.result()
         if reply and not reply.success:
             self._refusal = reply.message
+
+    def absent(self) -> list[str]:
+        absent = [topics.namespace(r) for r in self._radios if r not in self.world.latest]
+        return absent + ["the monitor"] * (self.judged_beat < 0)
 
     def summary(self) -> Summary:
         return summarise(self.world, self._notes)
@@ -135,11 +151,11 @@ class WorldNode(BeatNode):
 
     def _may_start(self, beat: int) -> bool:
         """Only once every node is up, so that a slow start changes nothing about the mission."""
-        if self._first_beat is None:
-            self._first_beat = beat
-        absent = [topics.namespace(r) for r in self._radios if r not in self.world.latest]
-        absent += ["the monitor"] * (self.judged_beat < 0)
-        if (beat - self._first_beat) * self.rules.beat > START_PATIENCE_S + 2 * len(self._radios):
+        first_beat, first_wall = self._first_try = self._first_try or (beat, monotonic())
+        absent = self.absent()
+        # On both clocks, since the simulated one may be fast or have been paused.
+        waited = min((beat - first_beat) * self.rules.beat, monotonic() - first_wall)
+        if waited > START_PATIENCE_S + 2 * len(self._radios):
             self._notes.append(f"no word from {', '.join(absent)}" if absent else self._refusal)
             self.world.ended = "stuck"
         return not absent
