@@ -34,7 +34,7 @@ setup(
         ],
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
         "view": ["viser>=1.0,<2"],
-        "record": ["mcap>=1.1,<2"],
+        "record": ["mcap>=1.6,<2"],
         "test": ["pytest"],
         "dev": [
             "pytest",

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from lifeline_ros.cli import commands, run, simulate
+from lifeline_ros.cli import commands, plan, preflight, report, run, simulate
 from lifeline_ros.errors import InputError
 
 
@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         epilog="Exit status: 0 if the invariants held, 1 if one was broken, 2 for bad input.",
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (simulate, run, commands):
+    for module in (simulate, run, report, plan, preflight, commands):
         module.register(subparsers.add_parser)
     args = parser.parse_args(argv)
     try:

@@ -50,7 +50,7 @@ class Base:
         self._role = Role(0, _STATION, _STATION)
         self._tick = beat // BEATS
         self._first_heard: int | None = None
-        self._listening = True
+        self._listening = self._amended = True
         self._launched_at = beat
 
     def command(self, name: str) -> tuple[bool, str]:
@@ -60,7 +60,7 @@ class Base:
             return False, f"{name} refused: the base has yet to hear the fleet for two ticks"
         if self.order.mode not in allowed:
             return False, f"{name} refused: the fleet is in mode {self.order.mode.name.lower()}"
-        self.order = self.order._replace(mode=mode)
+        self.order, self._amended = self.order._replace(mode=mode), True
         return True, f"{name} accepted"
 
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
@@ -70,9 +70,10 @@ class Base:
         if self._listening and not self._has_caught_up(beat):
             return []
         if (tick := beat // BEATS) != self._tick:
-            self._tick = tick
+            self._tick, self._amended = tick, True
             self._on_tick(beat)
-        self.order = Order(beat, *self.order[1:])
+        if self._amended:
+            self.order, self._amended = self.order._replace(beat=beat), False
         beacon = Beacon(
             BASE_STATION,
             beat,
@@ -84,7 +85,7 @@ class Base:
             dropped=self.hood.dropped,
             fleet_id=self._rules.settings.fleet_id,
         )
-        return [beacon, *self.hood.hearsay(beat)]
+        return [beacon, *self.hood.hearsay(beat, ZERO)]
 
     def _has_caught_up(self, beat: int) -> bool:
         """This may be a restart, so first learn the last order from the fleet's echo of it."""
@@ -128,7 +129,7 @@ class Base:
         elif mode is Mode.DISMISS or mode is Mode.LAND:
             # After "land" an airframe that is out of contact may still need to hear it.
             asked = fleet if mode is Mode.DISMISS else self.roster.beacons.values()
-            if fleet and all(b.phase is Phase.PARKED and b.order.mode is mode for b in asked):
+            if fleet and all(beacon.phase is Phase.PARKED for beacon in asked):
                 self.order = self.order._replace(mode=Mode.IDLE)
 
     def _settle_launch(self, beat: int) -> None:

@@ -154,7 +154,7 @@ def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
         station = beacon.airframe == BASE_STATION
         if not (station or 0 <= beacon.airframe < rules.airframes):
             return False
-    elif beacon.claim is known.claim and beacon.role is known.role:
+    elif beacon.claim is known.claim and beacon.role is known.role and beacon.phase is known.phase:
         return True
     if (beacon.airframe == BASE_STATION) != (beacon.phase is Phase.STATION):
         return False

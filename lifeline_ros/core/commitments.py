@@ -19,6 +19,8 @@ class Commitments:
         """The first and last round in which each identifier was heard."""
         self._checked = -1
         self._live_before: set[int] = set()
+        self._disturbed: set[str] = set()
+        """Invariants are inductive: once a fault has upset one, it binds only when it holds again."""
         self._checks = unchecked("no round has been heard yet")
 
     def record(self, role: Role) -> None:
@@ -31,7 +33,7 @@ class Commitments:
     def reset(self) -> None:
         self._rounds.clear()
         self._spans.clear()
-        self._checked, self._live_before = -1, set()
+        self._checked, self._live_before, self._disturbed = -1, set(), set()
 
     def check(self, complete_up_to: int) -> list[Check]:
         """Of all the rounds that became complete since the last call, the worst of each check."""
@@ -51,6 +53,7 @@ class Commitments:
         robots = [role.robot for role in roles.values() if role.robot.alive]
         self._live_before = {robot.identifier for robot in robots}
         if absent := expected - roles.keys():
+            self._disturbed = set(COMMITMENT_CHECKS)
             return unchecked(f"round {number} lacks identifier {min(absent)}")
 
         zones = self._rules.zones
@@ -62,12 +65,14 @@ class Commitments:
             level, message = Level.OK, "holds"
             for culprits in invariant(seen, zones):
                 who = f"in round {number} at identifier {' and '.join(map(str, culprits))}"
-                if not any(roles[identifier].excused for identifier in culprits):
+                if name not in self._disturbed and not any(roles[i].excused for i in culprits):
                     level, message = Level.ERROR, f"broken {who}"
                     break
                 level, message = Level.WARN, f"set aside {who}, for a fault or the leash"
             checks.append(Check(name, level, message, margins.get(name)))
-        return [*checks, self._base_link(number, robots, roles)]
+        checks.append(self._base_link(number, robots, roles))
+        self._disturbed = {c.name for c in checks if c.level in (Level.WARN, Level.STALE)}
+        return checks
 
     def _margins(self, seen: Views) -> dict[str, float]:
         nearest = [min(view)[0] if view else inf for view in seen.values()]
@@ -82,7 +87,7 @@ class Commitments:
         margin = self._rules.zones.Dmax - distance
         if within(0, margin):
             return Check("base_link", Level.OK, "holds", margin)
-        excused = any(role.excused for role in roles.values())
+        excused = "base_link" in self._disturbed or any(role.excused for role in roles.values())
         message = f"in round {number} the nearest drone is {distance:.0f} m from the base"
         return Check("base_link", Level.WARN if excused else Level.ERROR, message, margin)
 

@@ -77,7 +77,7 @@ class Drone:
         post = self.post
         if post and post.strategy_error:
             trouble |= Trouble.STRATEGY
-        if self.phase is not Phase.PARKED and hood.silence(beat) > 2 * BEATS:
+        if hood.silence(beat) > 3 * BEATS:
             trouble |= Trouble.UNHEARD
         beacon = Beacon(
             self.airframe,
@@ -95,7 +95,7 @@ class Drone:
         )
         if self.phase is Phase.PARKED:
             return Output([beacon], setpoint)
-        return Output([beacon, *hood.hearsay(beat)], setpoint)
+        return Output([beacon, *hood.hearsay(beat, self._transit.claim.at)], setpoint)
 
     def _answer_calls(self, beat: int) -> None:
         """What cannot wait for the next tick, because someone waits for the answer."""
@@ -107,16 +107,17 @@ class Drone:
             return
         if self._errand or self.phase > Phase.OUTBOUND:
             return
-        if hood.is_cut_off(beat) or order.mode not in _ON_MISSION:
-            if self.phase is not Phase.PARKED and hood.is_cut_off(beat):
-                self._last_called = beat
+        if hood.is_cut_off(beat):
+            self._last_called = beat  # It cannot know that it is no longer wanted.
+            return
+        if self.airframe not in (order.relief, order.standby, order.backup):
             return
         at, stop, _ = self._transit.claim
         if order.relief == self.airframe:
             self._errand = Errand(
                 rules, self.airframe, order.relief_identifier, order.relief_position
             )
-        elif self.airframe in (order.standby, order.backup):
+        else:
             self._last_called = beat
             launched = order.standby == self.airframe and order.launch != NOBODY
             if launched and self.phase is Phase.OUTBOUND and at == stop and at[:2] == BASE:
@@ -129,7 +130,7 @@ class Drone:
         self, beat: int, sensed: Sensed, team: Point | None, flight_left: float, *, fit: bool
     ) -> tuple[Knot, ...]:
         hood, start = self.hood, self._transit.claim.at
-        hood.forget_absent(beat, start)
+        hood.forget_absent(beat, start, parked=self.phase is Phase.PARKED)
         if self.phase is Phase.PARKED:
             self._on_pad(beat, fit=fit)
         elif self.phase is Phase.TAKING_OFF:
@@ -225,7 +226,7 @@ class Drone:
             self._leave_line(beat)
         if self.phase is Phase.OUTBOUND:
             if self.hood.order.backup == self.airframe:
-                return via_level(stop, self._pad, rules.outbound_level, rules.outbound_level)
+                return via_level(stop, self._pad, rules.waiting_level, rules.waiting_level)
             levels = rules.waiting_level, rules.inbound_level
             level = free_level(BASE, levels, traffic, beat, rules)
             return via_level(stop, BASE, level, level)

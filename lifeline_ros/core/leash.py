@@ -20,23 +20,26 @@ class Anchor(NamedTuple):
         return self.radius - dist(self.position, point)
 
 
-def tightest_anchor(me: Point, followers: list[Role], zones: Zones) -> Anchor | None:
-    anchors = [
+def anchors_of(me: Point, followers: list[Role], zones: Zones) -> list[Anchor]:
+    """The followers that are leashed themselves, or have fallen behind."""
+    return [
         Anchor(follower.robot.position, follower.leash or zones.Dp)
         for follower in followers
         if follower.leash or not within(dist(me, follower.robot.position), zones.Dmax)
     ]
-    return min(anchors, key=lambda anchor: anchor.slack(me)) if anchors else None
 
 
-def leashed(me: Point, wanted: Point, anchor: Anchor, target: Point | None, zones: Zones) -> Point:
-    """The allowed point nearest to `wanted`. Neither link grows past Dmax by this move."""
-    if within(0.0, anchor.slack(wanted)):
+def leashed(
+    me: Point, wanted: Point, anchors: list[Anchor], target: Point | None, zones: Zones
+) -> Point:
+    """An allowed point near to `wanted`. No link grows past Dmax by this move."""
+    anchor = next((anchor for anchor in anchors if not within(0.0, anchor.slack(wanted))), None)
+    if anchor is None:
         return wanted
     point = nearest_in_both(wanted, me, zones.D, anchor.position, anchor.radius)
-    if target is None:
-        return point
-    point = nearest_in_both(point, me, zones.D, target, zones.Dmax)
-    keeps_target = within(dist(point, target), zones.Dmax)
-    keeps_anchor = within(min(0.0, anchor.slack(me)), anchor.slack(point))
-    return point if keeps_target and keeps_anchor else me
+    if target is not None:
+        point = nearest_in_both(point, me, zones.D, target, zones.Dmax)
+        if not within(dist(point, target), zones.Dmax):
+            return me
+    keeps_all = all(within(min(0.0, each.slack(me)), each.slack(point)) for each in anchors)
+    return point if keeps_all else me

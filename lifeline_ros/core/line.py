@@ -3,7 +3,7 @@
 from math import dist
 
 from lifeline_ros.core.beacon import NOBODY, Mode, Order, Role
-from lifeline_ros.core.leash import leashed, tightest_anchor
+from lifeline_ros.core.leash import anchors_of, leashed
 from lifeline_ros.core.rounds import Look
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.paper import Homeward
@@ -32,11 +32,9 @@ def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: 
         goal = BASE
     else:
         goal = team if team is not None and order.mode is Mode.FOLLOW else here
-    new_pos = towards(here, towards(BASE, goal, min(order.radius, rules.fence)), zones.D)
-    leash = 0.0
-    if anchor := tightest_anchor(here, seen.followers, zones):
-        wanted, new_pos = new_pos, leashed(here, new_pos, anchor, None, zones)
-        leash = zones.Dp if new_pos != wanted else 0.0
+    wanted = towards(here, towards(BASE, goal, min(order.radius, rules.fence)), zones.D)
+    new_pos = leashed(here, wanted, anchors_of(here, seen.followers, zones), None, zones)
+    leash = zones.Dp if new_pos != wanted else 0.0
     return Role(role.round + 1, Robot(COMPANION, new_pos), role.robot, role.term, leash=leash)
 
 
@@ -63,10 +61,9 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         target = min(lower, key=distance, default=None)
         wanted = towards(me.position, target.position if target else order.search, zones.D)
 
-    new_pos = wanted = towards(BASE, wanted, rules.fence)
-    anchor = tightest_anchor(me.position, seen.followers, zones)
-    if anchor:
-        new_pos = leashed(me.position, wanted, anchor, target.position if target else None, zones)
+    wanted = towards(BASE, wanted, rules.fence)
+    anchors = anchors_of(me.position, seen.followers, zones)
+    new_pos = leashed(me.position, wanted, anchors, target.position if target else None, zones)
     robot = move_or_light(strategy, obs, new_pos) if obs.robots else Robot(me.identifier, new_pos)
     if robot.light:
         # It follows nobody now. Its link in the line is the robot that stopped it.
@@ -78,6 +75,6 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         role.term,
         target.identifier if target else NOBODY,
         target.position if target else order.search,
-        leash=zones.Dp if anchor and anchor.slack(robot.position) < zones.D else 0.0,
+        leash=zones.Dp if any(a.slack(robot.position) < zones.D for a in anchors) else 0.0,
         excused=new_pos != wanted or not obs.robots,
     )

@@ -35,6 +35,11 @@ def stay(distance: float, flight_left: float, rules: Rules) -> float:
     return flight_left - home - lead_time(distance, rules)
 
 
+def turnaround(distance: float, rules: Rules) -> float:
+    """From calling a relief until the airframe that it relieved is ready to be called."""
+    return rules.time_out(distance) + rules.time_home(distance) + _swap(rules)
+
+
 def farthest(flight: float, rules: Rules) -> float:
     """The radius at which a full battery is still worth sending."""
     if flight == inf:
@@ -83,10 +88,9 @@ def spares_last(wanted: list[Need], ready: list[float], flight: float, rules: Ru
     """Play the reliefs forward for as long as it would take to draw the whole line in."""
     if not wanted:
         return True
-    s, swap = rules.settings, _swap(rules)
+    s = rules.settings
     extent = max(hypot(*need.position) for need in wanted)
-    turnaround = rules.time_home(0) + swap + rules.time_out(0)
-    horizon = extent / (DRAW_IN_PACE * s.step / s.tick) + turnaround
+    horizon = extent / (DRAW_IN_PACE * s.step / s.tick) + turnaround(0, rules)
     jobs = [(need.due, hypot(*need.position)) for need in wanted]
     spares = sorted(ready)
     heapq.heapify(jobs)
@@ -95,8 +99,7 @@ def spares_last(wanted: list[Need], ready: list[float], flight: float, rules: Ru
         if not spares or spares[0] > max(due, 0.0) + s.reserve / 4:
             return False
         start = max(due, spares[0])
-        back = start + rules.time_out(distance) + rules.time_home(distance) + swap
-        heapq.heapreplace(spares, back)
+        heapq.heapreplace(spares, start + turnaround(distance, rules))
         period = max(stay(distance, flight, rules), SHORTEST_STAY_S)
         heapq.heapreplace(jobs, (start + period, distance))
     return True

@@ -90,7 +90,7 @@ class Monitor:
             complete = min((role.round for _, role in line.values()), default=-1)
             checks = [*self._commitments.check(complete), self._chain(links)]
         checks.append(self._clearance(present))
-        checks = self._distrust(checks, lately, silent)
+        checks = self._distrust(checks, unheard, lately, silent)
         checks += [
             self._contact(beat, base, unheard, lately, links),
             self._clocks(beat),
@@ -101,13 +101,18 @@ class Monitor:
         ]
         return Report(beat * rules.beat, order.mode, checks, drones, silent, links, self.team)
 
-    def _distrust(self, checks: list[Check], lately: list[Beacon], silent: set[int]) -> list[Check]:
+    def _distrust(
+        self, checks: list[Check], unheard: list[Beacon], lately: list[Beacon], silent: set[int]
+    ) -> list[Check]:
         if len(silent) == len(self.roster.beacons):
             return [Check(name, Level.STALE, "no telemetry") for name in SAFETY_CHECKS]
-        in_line = [beacon for beacon in lately if beacon.phase is Phase.IN_LINE]
+        # A drone that was given up no longer counts once a whole chain is seen without it.
+        whole = any(c.name == "chain" and c.level is not Level.ERROR for c in checks)
+        missing = lately if whole else unheard
+        in_line = [beacon for beacon in missing if beacon.phase is Phase.IN_LINE]
         doubted = []
         for check in checks:
-            unknown = lately if check.name == "clearance" else in_line
+            unknown = missing if check.name == "clearance" else in_line
             if unknown and check.level is not Level.ERROR:
                 check = Check(check.name, Level.STALE, f"no news of {unknown[0].name}")
             doubted.append(check)

@@ -66,17 +66,22 @@ class Neighbourhood:
                 if beat - sent <= PROMPT:
                     self.last_contact = beat
 
-    def forget_absent(self, beat: int, position: Vec3) -> None:
+    def forget_absent(self, beat: int, position: Vec3, *, parked: bool = False) -> None:
         """Drop the silent neighbours that may simply have flown out of range, landed or left."""
-        rules = self._rules
         for airframe, beacon in list(self.beacons.items()):
-            age = beat - beacon.beat
-            if age > BEATS and (
-                age > rules.longest_hover
-                or not (beacon.phase in FLYING or airframe == BASE_STATION)
-                or max(dist(position, point) for point in beacon.claim) > rules.audible
+            if beat - beacon.beat > BEATS and (
+                parked or not self._is_missed(beacon, beat, position)
             ):
                 del self.beacons[airframe]
+                # Hearsay may bring the same beacon back when it matters again.
+                self._newest[airframe] = beacon.beat - 1
+
+    def _is_missed(self, beacon: Beacon, beat: int, position: Vec3) -> bool:
+        return (
+            (beacon.phase in FLYING or beacon.airframe == BASE_STATION)
+            and beat - beacon.beat <= self._rules.longest_hover
+            and max(dist(position, point) for point in beacon.claim) <= self._rules.audible
+        )
 
     def traffic(self) -> list[Beacon]:
         return [b for b in self.beacons.values() if Phase.PARKED < b.phase < Phase.STATION]
@@ -94,13 +99,15 @@ class Neighbourhood:
             return deaf
         return max(deaf, beat - self._unheard_from)
 
-    def hearsay(self, beat: int) -> list[Beacon]:
+    def hearsay(self, beat: int, position: Vec3) -> list[Beacon]:
         if beat - self.last_contact > PROMPT:
             return []  # The fault may well be its own.
         return [
             beacon
             for beacon in self.beacons.values()
-            if beat - beacon.beat > MISSED and beacon.phase in FLYING
+            if beat - beacon.beat > MISSED
+            and beacon.airframe != BASE_STATION
+            and self._is_missed(beacon, beat, position)
         ]
 
     def _hear_of_myself(self, beat: int, beacon: Beacon) -> None:

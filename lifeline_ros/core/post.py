@@ -71,16 +71,18 @@ class Post:
                 self.role, self.at = role, (*role.robot.position, level)
             if ways[-1] in (Way.CLEAR, Way.WAIT):
                 return
-        if Way.BLOCKED not in ways:
+        blocked = Way.BLOCKED in ways
+        if not blocked and self.at[2] == proper_level(self.role.robot, self._rules):
             return
-        # What is in the way will not move, so spend the round finding a level that leads past it.
+        # What is in the way may never move, so spend the tick finding a level that leads past it.
         for level in self._levels(role.robot):
             here, there = (*self.at[:2], level), (*role.robot.position, level)
             legs = (self.at, here), (here, there)
             if all(self._way(beat, *leg, traffic) is Way.CLEAR for leg in legs):
                 self.at = here
                 break
-        self.role = passed(self.role)
+        if blocked:
+            self.role = passed(self.role)
 
     def _way(self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon]) -> Way:
         return right_of_way(self.role, (start, end), traffic, beat, self._rules)

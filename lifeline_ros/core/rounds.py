@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lifeline_ros.core.beacon import BASE_STATION, Beacon, Role
 from lifeline_ros.core.neighbourhood import Neighbourhood
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Robot
 
@@ -45,7 +45,9 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
             followers.append(theirs)
         if theirs.round in (my_round, my_round + 1):
             continue
-        linked = follows or role.target == robot.identifier
+        # One that is a round behind may be about to step into view, so it counts from farther off.
+        arriving = theirs.round == my_round - 1 and beat - beacon.beat <= BEATS
+        linked = follows or arriving or role.target == robot.identifier
         if dist(at, beacon.claim.at) <= (rules.audible if linked else rules.hop) + 1e-3:
             if theirs.round < my_round:
                 complete = False

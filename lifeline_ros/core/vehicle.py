@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,23 +44,41 @@ class Setpoint(NamedTuple):
 
 
 def _minimum_jerk(start: Knot, end: Knot, time: float) -> tuple[Vec3, Vec3, Vec3]:
+    if start.position == end.position and start.velocity == end.velocity == ZERO:
+        return start.position, ZERO, ZERO
     span = end.time - start.time
     s = (time - start.time) / span
-    axes = []
-    for p0, v0, p1, v1 in zip(
-        start.position, start.velocity, end.position, end.velocity, strict=True
-    ):
-        gap, u0, u1 = p1 - p0, v0 * span, v1 * span
-        c3, c4, c5 = 10 * gap - 6 * u0 - 4 * u1, 8 * u0 + 7 * u1 - 15 * gap, 6 * gap - 3 * (u0 + u1)
-        axes.append(
-            (
-                p0 + s * (u0 + s * s * (c3 + s * (c4 + s * c5))),
-                (u0 + s * s * (3 * c3 + s * (4 * c4 + s * 5 * c5))) / span,
-                s * (6 * c3 + s * (12 * c4 + s * 20 * c5)) / (span * span),
-            )
-        )
-    x, y, z = axes
-    return (x[0], y[0], z[0]), (x[1], y[1], z[1]), (x[2], y[2], z[2])
+    (x0, y0, z0), (x1, y1, z1) = start.position, end.position
+    (vx0, vy0, vz0), (vx1, vy1, vz1) = start.velocity, end.velocity
+    dx, dy, dz = x1 - x0, y1 - y0, z1 - z0
+    (x, y, z), velocity, acceleration = [
+        (a * dx + b * vx0 + c * vx1, a * dy + b * vy0 + c * vy1, a * dz + b * vz0 + c * vz1)
+        for a, b, c in _weights(s, span)
+    ]
+    return (x0 + x, y0 + y, z0 + z), velocity, acceleration
+
+
+@lru_cache(maxsize=64)
+def _weights(s: float, span: float) -> tuple[Vec3, Vec3, Vec3]:
+    """Of the displacement and the two end velocities, in position, velocity and acceleration."""
+    s2, s3, s4, s5 = s**2, s**3, s**4, s**5
+    return (
+        (
+            10 * s3 - 15 * s4 + 6 * s5,
+            (s - 6 * s3 + 8 * s4 - 3 * s5) * span,
+            (7 * s4 - 4 * s3 - 3 * s5) * span,
+        ),
+        (
+            (30 * s2 - 60 * s3 + 30 * s4) / span,
+            1 - 18 * s2 + 32 * s3 - 15 * s4,
+            28 * s3 - 12 * s2 - 15 * s4,
+        ),
+        (
+            (60 * s - 180 * s2 + 120 * s3) / span**2,
+            (96 * s2 - 36 * s - 60 * s3) / span,
+            (84 * s2 - 24 * s - 60 * s3) / span,
+        ),
+    )
 
 
 @dataclass(frozen=True)

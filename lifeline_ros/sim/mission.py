@@ -31,7 +31,7 @@ class Mission:
         self.base: Base | None = Base(rules, self.beat)
         self.monitor: Monitor | None = Monitor(rules)
         self._rules = rules
-        self._inboxes: Inboxes = defaultdict(list)
+        self.inboxes: Inboxes = defaultdict(list)
         self._team: Point | None = None
 
     def run(self, each_tick: Callable[[World], None] | None = None) -> World:
@@ -45,7 +45,7 @@ class Mission:
         return self.world
 
     def step(self) -> None:
-        beat, world, inboxes = self.beat, self.world, self._inboxes
+        beat, world, inboxes = self.beat, self.world, self.inboxes
         clock = beat * self._rules.beat
         truth = self.airfield.step(clock, world.time, world.mishaps)
         sent = self._step_drones(clock)
@@ -58,7 +58,7 @@ class Mission:
             if beat % BEATS == 1:
                 world.verdicts(self.monitor.check(beat).checks)
 
-        self._inboxes = world.exchange(beat, sent, truth)
+        self.inboxes = world.exchange(beat, sent, truth)
         if fix := world.team_fix(beat):
             self._team = fix.position
             if self.monitor:
@@ -70,7 +70,7 @@ class Mission:
             self._stop_and_restart()
 
     def _step_drones(self, clock: float) -> dict[int, list[Beacon]]:
-        rules, inboxes, vehicles = self._rules, self._inboxes, self.airfield.vehicles
+        rules, inboxes, vehicles = self._rules, self.inboxes, self.airfield.vehicles
         offsets = {a: f.amount for f, victims in self.world.mishaps.of("clock") for a in victims}
         sent = {}
         for airframe, drone in self.drones.items():

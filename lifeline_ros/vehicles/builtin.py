@@ -15,7 +15,7 @@ from lifeline_ros.paper.model import Point
 SPOOL_UP_S = 3.5
 TAKE_OFF_M_S = 1.5
 LANDING_M_S = 0.5
-TRAIL_S2 = 0.65
+TRAIL_S2 = 0.5
 """Metres behind the setpoint for each m/s^2 that it asks for."""
 WANDER_S = 8.0
 LEAN_S = 0.06

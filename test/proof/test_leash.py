@@ -1,4 +1,4 @@
-"""`leashed` and `tightest_anchor`, run on z3 terms, keep a link within Dmax + D."""
+"""`leashed` and `anchors_of`, run on z3 terms, keep a link within Dmax + D."""
 
 import pytest
 import z3
@@ -22,8 +22,7 @@ def after_move(world, followers, target, claim):
     def move():
         robots = {name: Robot(1, world.point(name)) for name in followers}
         roles = [Role(0, r, r, leash=z3.Real(f"leash_{name}")) for name, r in robots.items()]
-        anchor = leash.tightest_anchor(me, roles, ZONES)
-        return claim(leash.leashed(me, wanted, anchor, target, ZONES) if anchor else wanted)
+        return claim(leash.leashed(me, wanted, leash.anchors_of(me, roles, ZONES), target, ZONES))
 
     with replaced(leash, **by_contract(world)):
         return always(move)
@@ -80,6 +79,8 @@ def as_link(world):
 THEOREMS = {
     "companion": lambda world: as_target(world, has_target=False),
     "relay as target": lambda world: as_target(world, has_target=True),
+    "first of two followers": lambda world: as_target(world, False, ("follower", "other")),
+    "second of two followers": lambda world: as_target(world, False, ("other", "follower")),
     "relay as follower": as_follower,
     "link": as_link,
 }
@@ -96,6 +97,8 @@ def test_is_proved(name):
     [
         ("companion", "wants_a_step leash link"),
         ("relay as target", "wants_a_step leash link"),
+        ("first of two followers", "wants_a_step link"),
+        ("second of two followers", "wants_a_step link"),
         ("relay as follower", "wants_to_keep_up"),
         ("link", "target follower"),
     ],
@@ -104,8 +107,3 @@ def test_premises_can_be_met_and_are_needed(name, needed):
     premises, claim = THEOREMS[name](SMALL)
     assert can_be_met(premises.values())
     assert [n for n in needed.split() if not refutes(without(premises, n), claim)] == []
-
-
-def test_the_bound_does_not_extend_to_a_second_follower():
-    premises, claim = as_target(SMALL, has_target=False, followers=("follower", "second"))
-    assert refutes(premises.values(), claim)

@@ -1,0 +1,198 @@
+"""Speed and memory, each figure beside its baseline from the same run. `make bench`.
+
+Give the names of some benchmarks to run only those: `make bench BENCH="simulate monitor"`.
+"""
+
+import importlib.util
+import json
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from missions import mission
+from walks import out_and_back, through, write_csv
+
+from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.monitor import Monitor
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.paper import Robot
+
+HIKE = Path(__file__).parents[2] / "shared" / "tracks" / "garmin_gpsmap64s_alps.gpx"
+
+
+def row(work, figure, baseline, target, met):
+    print(
+        f"{work:<46}{figure:<22}{baseline:<34}{target:<14}{'met' if met else 'MISSED'}", flush=True
+    )
+
+
+def lifeline(*arguments):
+    """The summary, CPU seconds and peak megabytes of one command."""
+    argv = [sys.executable, "-m", "lifeline_ros", *map(str, arguments), "--json"]
+    with subprocess.Popen(argv, stdout=subprocess.PIPE) as process:
+        summary = json.loads(process.stdout.read())
+        usage = os.wait4(process.pid, 0)[2]
+    if not summary["held"]:
+        raise SystemExit(f"the mission failed, so its figures mean nothing: {summary}")
+    return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def simulate(folder):
+    track, name = HIKE, "the reference hike"
+    if not HIKE.exists():
+        walk = out_and_back(4000, speed=0.22)
+        track, name = write_csv(walk, folder / "hike.csv"), "a ten-hour walk"
+    summary, cpu, memory = lifeline("simulate", "--track", track, "--set", "relays=30")
+    speed = summary["mission_s"] / cpu
+    baseline = f"{summary['mission_s']:.0f} s in {cpu:.1f} s of CPU"
+    row(f"simulate, {name}", f"{speed:.0f} x real time", baseline, ">= 1000 x", speed >= 1000)
+    row("  its memory", f"{memory:.0f} MB", "", "< 300 MB", memory < 300)
+
+
+def scaling(folder):
+    """Relays are compared in flight, in a line that uses nine in ten of them."""
+    spacing = Rules(Settings()).zones.Dp
+    few, many = (_line_cpu(relays, 0.9 * relays * spacing) for relays in (30, 300))
+    baseline = f"30 relays: {few * 1e3:.1f} ms a tick"
+    row(
+        "300 relays, 270 of them in the line",
+        f"{many / few:.1f} x CPU",
+        baseline,
+        "<= 12 x",
+        many <= 12 * few,
+    )
+    track = write_csv(through([(900, 0), (300, 0)] * 40), folder / "long.csv")
+    (_, short, small), (_, long, large) = (
+        lifeline("simulate", "--track", track, "--duration", seconds) for seconds in (2000, 20_000)
+    )
+    row(
+        "ten times the duration",
+        f"{long / short:.1f} x CPU",
+        f"2,000 s: {short:.1f} s",
+        "<= 12 x",
+        long <= 12 * short,
+    )
+    row("  its memory", f"{large:.0f} MB", f"2,000 s: {small:.0f} MB", "flat", large < 1.1 * small)
+
+
+def _line_cpu(relays, length):
+    """Growing such a line takes hours, so its drones start in place."""
+    flight = mission(through([(length, 0)], speed=1e6, rest=1e4), relays=relays)
+    rules, count = flight.world.rules, round(length / Rules(Settings()).zones.Dp)
+    order = Order(flight.beat - 9, Mode.FOLLOW, next_identifier=count + 1, companion_term=0)
+    for i in range(count + 1):
+        at = (length - i * rules.zones.Dp, 0.0, rules.cruise_level)
+        vehicle, drone, robot = flight.airfield.vehicles[i], flight.drones[i], Robot(i, at[:2])
+        vehicle.position, vehicle.airborne = at, True
+        # As after a restart, each drone takes its role from what its neighbours remember.
+        role = Role(0, robot, robot)
+        past = Beacon(i, flight.beat - 8, at, Phase.IN_LINE, Claim.resting(at), role, order)
+        drone.hood.hear(
+            flight.beat - 7, [past, past._replace(airframe=relays, role=None, phase=Phase.PARKED)]
+        )
+    for _ in range(count + 10 * BEATS):
+        flight.step()
+    flight.world.steer((length - 1000, 0.0))
+    started = time.process_time()
+    for _ in range(60 * BEATS):
+        flight.step()
+    if not flight.world.judge.held or len(flight.world.rows) < 0.85 * relays:
+        raise SystemExit("the line did not hold, so its figures mean nothing")
+    return (time.process_time() - started) / 60
+
+
+def monitor(folder):
+    def one_check(count):
+        rules = Rules(Settings(relays=count - 1))
+        watcher, station, spent = Monitor(rules), Robot(10**6, (0, 0)), []
+        for number in range(20, 40):
+            beat, order = number * BEATS, Order(number * BEATS, Mode.FOLLOW)
+            role = Role(number, station, station)
+            beacons = [Beacon(BASE_STATION, beat, (0, 0, 0), Phase.STATION, role=role, order=order)]
+            for i in range(count):
+                at = (120.0 * (count - i) + number - 20, 120.0 * (count - i - 1), 40.0)
+                role = Role(number, Robot(i, at[:2]), Robot(i, at[:2]))
+                beacons.append(Beacon(i, beat, at, Phase.IN_LINE, Claim.resting(at), role, order))
+            watcher.hear(beat + 1, beacons)
+            started = time.process_time()
+            report = watcher.check(beat + 1)
+            spent.append(time.process_time() - started)
+        if len(report.links) != count or report.checks[0].level:
+            raise SystemExit("the monitor did not see the line, so its figures mean nothing")
+        return statistics.median(spent) * 1e3
+
+    few, many = one_check(100), one_check(1000)
+    row(
+        "the monitor, 1,000 drones",
+        f"{many:.1f} ms a check",
+        f"100 drones: {few:.1f} ms",
+        "< 20 ms",
+        many < 20,
+    )
+
+
+def node(folder):
+    from bench_node import measure
+
+    relay, bare = measure(folder)
+    ratio = relay.cpu_s / bare.cpu_s
+    baseline = f"bare node: {bare.cpu_s / bare.beats * 1e3:.2f} ms a beat"
+    row("one relay node in flight", f"{ratio:.2f} x CPU", baseline, "<= 1.5 x", ratio <= 1.5)
+    row(
+        "  its memory",
+        f"{relay.megabytes:.0f} MB",
+        f"bare node: {bare.megabytes:.0f} MB",
+        "< 100 MB",
+        relay.megabytes < 100,
+    )
+    row(
+        "  tick to setpoint, 99th percentile",
+        f"{relay.p99_ms:.1f} ms",
+        f"bare node: {bare.p99_ms:.1f} ms",
+        "< 10 ms",
+        relay.p99_ms < 10,
+    )
+
+
+def fleet(folder):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    track = write_csv(out_and_back(400), folder / "walk.csv")
+    started = time.monotonic()
+    summary, _, _ = lifeline(
+        "run", "--track", track, "--set=relays=49", "--set=radio_range=100", "--duration=90"
+    )
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    cores = (sum(after[:2]) - sum(before[:2])) / (time.monotonic() - started)
+    baseline = f"{cores:.2f} of {os.cpu_count()} cores, start-up included"
+    row(
+        "lifeline run, 50 drones",
+        f"{summary['speed']:.2f} x real time",
+        baseline,
+        "real time",
+        summary["speed"] >= 0.99,
+    )
+    row("  its missed ticks", str(summary["missed_ticks"]), "", "0", summary["missed_ticks"] == 0)
+
+
+def main():
+    benchmarks = {work.__name__: work for work in (simulate, scaling, monitor, node, fleet)}
+    chosen = sys.argv[1:] or list(benchmarks)
+    if unknown := set(chosen) - set(benchmarks):
+        raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(benchmarks)}")
+    print(f"{'work':<46}{'figure':<22}{'baseline':<34}target")
+    for name in chosen:
+        if name in ("node", "fleet") and not importlib.util.find_spec("rclpy"):
+            print(f"{name}: skipped, as rclpy is not installed")
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            benchmarks[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()

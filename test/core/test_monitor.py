@@ -1,0 +1,123 @@
+"""The monitor catches what it is for: each invariant is broken on purpose."""
+
+import pytest
+from missions import mission
+from walks import out_and_back
+
+from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.monitor import Fix, Monitor
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.verdict import SAFETY_CHECKS, Level
+from lifeline_ros.paper import Homeward, Robot
+
+RULES = Rules(Settings())
+DMAX = RULES.zones.Dmax
+SOUND = {0: (400, 0), 1: (250, 0), 2: (100, 0)}
+
+
+def telemetry(beat, places, lit=(), measured=None):
+    order, station = Order(beat, Mode.FOLLOW), Robot(10**6, (0, 0))
+    beacons = [
+        Beacon(
+            BASE_STATION,
+            beat,
+            (0, 0, 0),
+            Phase.STATION,
+            role=Role(0, station, station),
+            order=order,
+        )
+    ]
+    for identifier, place in places.items():
+        robot = Robot(identifier, place, identifier in lit)
+        at = (*place, RULES.yield_level if robot.light else RULES.cruise_level)
+        position = (measured or {}).get(identifier, at)
+        role = Role(beat // BEATS, robot, robot)
+        beacons.append(
+            Beacon(identifier, beat, position, Phase.IN_LINE, Claim.resting(at), role, order)
+        )
+    return beacons
+
+
+def watching():
+    monitor = Monitor(RULES)
+    for beat in range(100, 110):
+        monitor.hear(beat + 1, telemetry(beat, SOUND))
+        monitor.check(beat + 1)
+    return monitor
+
+
+def checks(monitor, beat):
+    return {check.name: check for check in monitor.check(beat).checks}
+
+
+def test_a_sound_line_is_fine_with_its_margins():
+    monitor = watching()
+    monitor.team = Fix(110, (430, 0))
+    found = checks(monitor, 110)
+    assert {check.level for check in found.values()} == {Level.OK}
+    assert found["chain"].margin == pytest.approx(50)
+    assert found["path"].margin == pytest.approx(DMAX - 150)
+    assert found["clearance"].margin == pytest.approx(148)
+    assert found["team"].margin == pytest.approx(150)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "lit", "measured", "cause"),
+    [
+        ("path", {0: (251 + DMAX, 0)}, (), None, "identifier 1"),
+        ("no_collision", {0: (250, 0)}, (1,), None, "identifier 1 and 0"),
+        ("executed_means_light_on", {0: (258, 0)}, (), None, "identifier 1 and 0"),
+        ("executioner_means_light_off", {0: (270, 0), 1: (108, 0)}, (1, 2), None, "1 and 2"),
+        ("exists_at_less_than_Dp", {1: (95 + DMAX, 0)}, (1,), None, "identifier 2 and 1"),
+        ("base_link", {2: (190, 0)}, (), None, "190 m from the base"),
+        ("chain", {}, (), {1: (301, 0, 40)}, "between relay 2 (airframe 2) and relay 1"),
+        ("clearance", {}, (), {2: (250, 1, 41)}, "relay 1 (airframe 1) and relay 2"),
+    ],
+)
+def test_each_broken_invariant_raises_its_alarm_on_the_next_beat(
+    name, changes, lit, measured, cause
+):
+    monitor = watching()
+    monitor.hear(111, telemetry(110, SOUND | changes, lit, measured))
+    found = checks(monitor, 111)[name]
+    assert found.level is Level.ERROR
+    assert cause in found.message
+
+
+@pytest.mark.parametrize("silent", [[1], [0, 1, 2], [BASE_STATION, 0, 1, 2]])
+def test_stale_data_is_never_fine(silent):
+    monitor = watching()
+    for beat in range(110, 400):
+        monitor.hear(beat + 1, [b for b in telemetry(beat, SOUND) if b.airframe not in silent])
+        found = checks(monitor, beat + 1)
+        if beat > 110 + BEATS:
+            assert found["contact"].level is not Level.OK
+            assert [name for name in SAFETY_CHECKS if found[name].level is Level.OK] == []
+
+
+def test_no_telemetry_at_all_is_stale():
+    found = checks(Monitor(RULES), 100)
+    assert {found[name].level for name in SAFETY_CHECKS} == {Level.STALE}
+
+
+def test_a_strategy_that_ignores_danger_is_caught_in_flight():
+    class Reckless(Homeward):
+        def move_to(self, obs, new_pos):
+            return True
+
+    flight = mission(out_and_back(500), relays=4)
+    flight.world.rules.strategy = Reckless()
+    assert flight.run().logbook.broken == {"executed_means_light_on", "no_collision"}
+
+
+def test_a_strategy_that_raises_holds_its_drone_and_the_line():
+    class Faulty(Homeward):
+        def choose_new_pos(self, obs, target):
+            raise ZeroDivisionError
+
+    flight = mission(out_and_back(600), relays=3)
+    flight.world.rules.strategy = Faulty()
+    world = flight.run()
+    assert world.judge.held
+    assert any("its strategy failed" in alarm.text for alarm in world.logbook.alarms)

@@ -1,0 +1,50 @@
+import pytest
+from missions import assert_flawless, assert_safe, fly, times_of
+from walks import out_and_back
+
+SHORT = {"endurance": 600, "reserve": 60, "relays": 8}
+WALK = out_and_back(400, speed=1.2, rest=900)
+
+
+@pytest.mark.slow
+def test_six_hours_at_1500_m():
+    result = fly(out_and_back(1500, speed=1.2, rest=6 * 3600), endurance=1500, relays=24)
+    assert_flawless(result)
+    assert result.longest_flight_s <= 1500 - 60
+    assert result.farthest_from_team_m < 100
+    assert times_of(result, "drawing the line in") == []
+
+
+@pytest.mark.parametrize("strategy", ["homeward", "paper"])
+@pytest.mark.parametrize("loss", [0, 0.3])
+def test_every_role_is_handed_over(strategy, loss):
+    result = fly(WALK, strategy=strategy, radio_loss=loss, **SHORT)
+    assert_flawless(result)
+    assert result.longest_flight_s <= 600 - 30
+    relieved = {e.text.split(" (")[0] for e in result.events if e.kind == "hand_over"}
+    assert relieved >= {"the companion", "relay 1", "relay 2"}
+
+
+@pytest.mark.parametrize(("distance", "relays"), [(600, 2), (600, 4), (1500, 10)])
+def test_without_fresh_airframes_the_line_is_drawn_in(distance, relays):
+    result = fly(out_and_back(distance, speed=1.2, rest=4000), endurance=1500, relays=relays)
+    assert_flawless(result)
+    assert result.longest_flight_s <= 1500
+    assert times_of(result, "drawing the line in")
+
+
+def test_a_spent_airframe_waits_for_the_operator():
+    result = fly(WALK, battery_swap=None, **SHORT)
+    assert result.take_offs <= 9
+    assert result.longest_flight_s <= 600
+    assert times_of(result, "needs a fresh battery")
+
+
+@pytest.mark.parametrize(
+    "fault", ["silence:0@{}+30", "silence:0@{}+200", "crash:0@{}", "restart:0@{}+3"]
+)
+@pytest.mark.parametrize("before", [12, 6, 2, -1])
+def test_a_fault_during_a_hand_over_doubles_no_identifier(fault, before):
+    settings = SHORT | {"endurance": 900}
+    moment = times_of(fly(WALK, duration=900, **settings), "takes over")[0]
+    assert_safe(fly(WALK, fault.format(moment - before), **settings))

@@ -1,0 +1,53 @@
+"""Imports point only downward, as docs/architecture.md lists the layers."""
+
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "lifeline_ros"
+LAYERS = [
+    {"__init__", "__main__", "cli", "fleet"},
+    {"nodes"},
+    {"vehicles", "sim", "tracks", "views", "recording", "settings_file", "textfile", "geodesy"},
+    {"core"},
+    {"paper", "errors"},
+]
+ROS = (
+    "rclpy",
+    "rcl_interfaces",
+    "builtin_interfaces",
+    "launch",
+    "launch_ros",
+    "ament_index_python",
+)
+IO = {"os", "sys", "io", "time", "socket", "subprocess", "pathlib", "threading", "logging"}
+
+
+def layer(part):
+    return next(rank for rank, parts in enumerate(LAYERS) if part in parts)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(PACKAGE.rglob("*.py")), ids=lambda p: str(p.relative_to(PACKAGE))
+)
+def test_imports_point_downward(path):
+    mine = layer(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
+    for top, *rest in imports(path):
+        if top == "lifeline_ros":
+            assert layer(rest[0]) >= mine, rest
+        elif mine >= layer("core"):
+            assert top in sys.stdlib_module_names - IO, top
+        elif mine > layer("nodes"):
+            assert top not in ROS, top
+            assert not top.endswith(("_msgs", "_srvs")), top
