@@ -5,6 +5,7 @@ import random
 import sys
 import traceback
 from collections import Counter
+from itertools import pairwise
 from math import hypot
 from multiprocessing import Pool
 from typing import NamedTuple
@@ -70,7 +71,7 @@ def draw_case(seed):
     drawn = [draw_fault(rng, track.duration, hops + 2) for _ in range(rng.choice((0, 1, 3, 6)))]
     # Brief faults that follow each other closely add up to a long one.
     starts = sorted(parse_fault(spec).start for spec, _ in drawn)
-    crowded = any(b - a < 100 for a, b in zip(starts, starts[1:], strict=False))
+    crowded = any(b - a < 100 for a, b in pairwise(starts))
     commands = []
     if rng.random() < 0.2:
         commands = [(at := rng.uniform(0, track.duration), "hold"), (at + 100, "resume")]

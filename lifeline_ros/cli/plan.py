@@ -75,7 +75,7 @@ def _track(args: argparse.Namespace, rules: Rules) -> Track:
     stay = 3600.0 if args.duration is None else args.duration
     if not (0 < args.distance <= 1e6 and 0 <= stay <= LONGEST_S):
         raise InputError(
-            f"distance must be above 0 and at most 1,000 km, and duration from 0 to {LONGEST_S:.0f} s"
+            "distance must be above 0 and at most 1,000 km, and duration from 0 to 1,000 hours"
         )
     walk, out = args.distance / min(WALKING_M_S, planning.team_speed(rules)), (args.distance, 0.0)
     stay = max(stay, rules.settings.tick)

@@ -20,7 +20,7 @@ class Commitments:
         self._checked = -1
         self._live_before: set[int] = set()
         self._disturbed: set[str] = set()
-        """Invariants are inductive: once a fault has upset one, it binds only when it holds again."""
+        """Invariants are inductive: one that a fault has upset binds only once it holds again."""
         self._checks = unchecked("no round has been heard yet")
 
     def record(self, role: Role) -> None:
