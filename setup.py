@@ -30,7 +30,7 @@ setup(
     extras_require={
         "ros": [
             f"ros-jazzy-rclpy[fastrtps]==7.1.6; {HAS_ROS_WHEELS}",
-            f"ros-jazzy-common-interfaces; {HAS_ROS_WHEELS}",
+            f"ros-jazzy-common-interfaces==5.3.6; {HAS_ROS_WHEELS}",
         ],
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
         "view": ["viser>=1.0,<2"],
@@ -44,6 +44,7 @@ setup(
             "mypy",
             "types-PyYAML",
             "z3-solver",
+            "playwright",
         ],
     },
     entry_points={
