@@ -7,6 +7,7 @@ from lifeline_ros.core.beacon import (
     BASE_STATION,
     LARGEST_COUNT,
     NOBODY,
+    ON_MISSION,
     Beacon,
     Claim,
     Mode,
@@ -16,7 +17,7 @@ from lifeline_ros.core.beacon import (
 )
 from lifeline_ros.core.dispatch import Dispatch
 from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
-from lifeline_ros.core.roster import Roster, line_of
+from lifeline_ros.core.roster import Line, Roster, line_of
 from lifeline_ros.core.rounds import jumped, look
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.search import Search
@@ -24,12 +25,11 @@ from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.paper.model import BASE, COMPANION, Robot
 from lifeline_ros.paper.robogram import launch_is_due
 
-_ON_MISSION = (Mode.FOLLOW, Mode.HOLD, Mode.RECALL)
 COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "start": (Mode.FOLLOW, (Mode.IDLE,)),
-    "hold": (Mode.HOLD, _ON_MISSION),
-    "resume": (Mode.FOLLOW, _ON_MISSION),
-    "recall": (Mode.RECALL, _ON_MISSION),
+    "hold": (Mode.HOLD, ON_MISSION),
+    "resume": (Mode.FOLLOW, ON_MISSION),
+    "recall": (Mode.RECALL, ON_MISSION),
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command, the mode that it sets and the modes in which it is accepted."""
@@ -109,7 +109,7 @@ class Base:
         if unused > self.order.next_identifier:
             self.order = self.order._replace(next_identifier=unused)
         self._end_mission(fleet, line)
-        if self.order.mode not in _ON_MISSION:
+        if self.order.mode not in ON_MISSION:
             self.order = Order(mode=self.order.mode, next_identifier=self.order.next_identifier)
             self._search.forget()
             return
@@ -119,7 +119,7 @@ class Base:
         if self.order.launch == NOBODY:
             self._advance(beat)
 
-    def _end_mission(self, fleet: list[Beacon], line: dict[int, tuple[Beacon, Role]]) -> None:
+    def _end_mission(self, fleet: list[Beacon], line: Line) -> None:
         mode = self.order.mode
         if mode is Mode.RECALL:
             companion = line.get(COMPANION)

@@ -47,6 +47,9 @@ class Mode(IntEnum):
     LAND = 5
 
 
+ON_MISSION = (Mode.FOLLOW, Mode.HOLD, Mode.RECALL)
+
+
 class Role(NamedTuple):
     """A commitment to the line: the robot's state in one round, and in the round before."""
 

@@ -3,9 +3,9 @@
 from math import dist, hypot, inf
 
 from lifeline_ros.core import logistics
-from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Order, Phase, Role
+from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.logistics import Need
-from lifeline_ros.core.roster import RECENT, Roster, slack
+from lifeline_ros.core.roster import RECENT, Line, Roster, slack
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
@@ -25,7 +25,7 @@ class Dispatch:
         order: Order,
         beat: int,
         roster: Roster,
-        line: dict[int, tuple[Beacon, Role]],
+        line: Line,
         *,
         gap: bool,
     ) -> Order:
@@ -91,9 +91,7 @@ class Dispatch:
         called.sort(key=lambda b: (b.claim.stop[:2] != BASE, -b.phase, b.airframe != order.standby))
         return [beacon.airframe for beacon in called]
 
-    def _launches_ahead(
-        self, line: dict[int, tuple[Beacon, Role]], called: int, *, gap: bool
-    ) -> int:
+    def _launches_ahead(self, line: Line, called: int, *, gap: bool) -> int:
         """How many launches could fall due before an airframe called now would be in place."""
         rules, zones = self._rules, self._rules.zones
         way = zones.launch
@@ -116,7 +114,7 @@ class Dispatch:
         self,
         order: Order,
         beat: int,
-        line: dict[int, tuple[Beacon, Role]],
+        line: Line,
         fleet: list[Beacon],
         wanted: list[Need],
         waiting: int,
@@ -147,7 +145,7 @@ class Dispatch:
     def _relief(
         self,
         order: Order,
-        line: dict[int, tuple[Beacon, Role]],
+        line: Line,
         wanted: list[Need],
         queue: list[Beacon],
     ) -> Order:

@@ -4,26 +4,25 @@ The companion and the relays run this same machine, because any airframe may tak
 """
 
 from collections.abc import Iterable
-from math import cos, dist, hypot, sin
+from math import dist, hypot
 from typing import NamedTuple
 
-from lifeline_ros.core.airspace import free_level, refuge
-from lifeline_ros.core.beacon import NOBODY, Beacon, Claim, Mode, Phase, Role, Trouble
+from lifeline_ros.core.airspace import refuge
+from lifeline_ros.core.beacon import NOBODY, ON_MISSION, Beacon, Claim, Mode, Phase, Role, Trouble
 from lifeline_ros.core.health import Health, Sensed
 from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
 from lifeline_ros.core.post import Post
 from lifeline_ros.core.relief import Errand, is_under
+from lifeline_ros.core.route import Route
 from lifeline_ros.core.rules import BEATS, PAD_HOVER, Rules
-from lifeline_ros.core.transit import Transit, via_level
+from lifeline_ros.core.transit import Transit
 from lifeline_ros.core.vehicle import Action, Knot, Setpoint, Vec3
-from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point, Robot
 
 LIFT_OFF_TIMEOUT_S = 25.0
 CLIMB_TIMEOUT_S = 60.0
 GRACE = 4 * BEATS
 """How long to wait for a word that may only be late."""
-_ON_MISSION = (Mode.FOLLOW, Mode.HOLD, Mode.RECALL)
 _ACTIONS = {
     Phase.PARKED: Action.PARK,
     Phase.TAKING_OFF: Action.TAKE_OFF,
@@ -46,14 +45,14 @@ class Drone:
         self.health = Health(rules, rules.pads[airframe])
         self.post: Post | None = None
         self._rules = rules
-        self._pad = self._landing_place = rules.pads[airframe]
+        self._pad = rules.pads[airframe]
+        self._route = Route(rules, airframe)
         self._transit = Transit(rules, airframe, (*self._pad, 0.0))
         self._errand: Errand | None = None
         self._former_role: Role | None = None
         self._setpoint: Setpoint | None = None
         self._tick: int | None = None
         self._since = self._last_called = self._last_in_control = beat
-        self._landing_now = False
 
     def step(
         self, beat: int, heard: Iterable[Beacon], sensed: Sensed, team: Point | None
@@ -155,7 +154,7 @@ class Drone:
     def _on_pad(self, beat: int, *, fit: bool) -> None:
         order = self.hood.order
         called = self._errand or self.airframe in (order.standby, order.backup)
-        if called and fit and order.mode in _ON_MISSION and not self.hood.is_cut_off(beat):
+        if called and fit and order.mode in ON_MISSION and not self.hood.is_cut_off(beat):
             self.health.took_off(beat * self._rules.beat)
             self._transit.claim = Claim.resting((*self._pad, PAD_HOVER))
             self._enter(Phase.TAKING_OFF, beat)
@@ -165,7 +164,7 @@ class Drone:
     def _taking_off(self, beat: int, sensed: Sensed) -> None:
         rules = self._rules
         elapsed = (beat - self._since) * rules.beat
-        cancelled = self.hood.order.mode not in _ON_MISSION
+        cancelled = self.hood.order.mode not in ON_MISSION
         if not sensed.status.airborne:
             if cancelled or elapsed >= LIFT_OFF_TIMEOUT_S:
                 if not cancelled:
@@ -185,7 +184,7 @@ class Drone:
         out_of_touch = max(hood.silence(beat), 0 if self._errand else beat - hood.last_order)
         idle = self.phase is Phase.OUTBOUND and not self._errand
         return self.phase is not Phase.HOMEBOUND and (
-            hood.order.mode not in _ON_MISSION
+            hood.order.mode not in ON_MISSION
             or margin < rules.settings.reserve / 2
             or out_of_touch >= rules.abandon
             or beat - self._last_in_control > rules.give_up
@@ -214,52 +213,21 @@ class Drone:
         stop = transit.claim.stop
         goal = refuge(stop, rules) if hiding else self._goal(beat, stop, traffic, blind=blind)
         transit.plan(beat, goal, traffic)
-        if self.phase is Phase.HOMEBOUND and at == (*self._landing_place, PAD_HOVER):
+        if self.phase is Phase.HOMEBOUND and at == (*self._route.landing_place, PAD_HOVER):
             self._enter(Phase.LANDING, beat)
         return knots
 
     def _goal(self, beat: int, stop: Vec3, traffic: list[Beacon], *, blind: bool) -> Vec3:
-        rules = self._rules
+        route, order = self._route, self.hood.order
         if self._errand:
             if goal := self._errand.goal(beat, stop, self.hood):
                 return goal
             self._leave_line(beat)
         if self.phase is Phase.OUTBOUND:
-            if self.hood.order.backup == self.airframe:
-                return via_level(stop, self._pad, rules.waiting_level, rules.waiting_level)
-            levels = rules.waiting_level, rules.inbound_level
-            level = free_level(BASE, levels, traffic, beat, rules)
-            return via_level(stop, BASE, level, level)
-        if self.hood.order.mode is Mode.LAND or self._landing_now:
-            self._choose_landing_place(stop, traffic)
-            return via_level(stop, self._landing_place, stop[2], PAD_HOVER)
-        if blind and stop[2] >= rules.refuge_level:
-            # Above all traffic, and spread over levels in case others are flying blind too.
-            level = rules.refuge_level + self.airframe % 3 * rules.settings.level_height
-        else:
-            lowest = rules.outbound_level - rules.settings.level_height
-            below = rules.inbound_level, rules.outbound_level, lowest
-            level = free_level(self._pad, below, traffic, beat, rules)
-        return via_level(stop, self._pad, level, PAD_HOVER)
-
-    def _choose_landing_place(self, stop: Vec3, traffic: list[Beacon]) -> None:
-        """Straight down, unless that is on top of another drone or on another's pad."""
-        rules = self._rules
-        if not self._landing_now:
-            self._landing_now, self._landing_place = True, stop[:2]
-        taken = [pad for pad in rules.pads if pad != self._pad] + [
-            other.claim.wish[:2]
-            for other in traffic
-            if (other.claim.wish[2], other.airframe) < (stop[2], self.airframe)
-        ]
-        (x, y), turn = self._landing_place, 0
-        while any(dist(self._landing_place, other) <= rules.separation for other in taken):
-            turn += 1
-            radius, angle = rules.separation * (1 + turn / 8), self.airframe + 2.4 * turn
-            aside = x + radius * cos(angle), y + radius * sin(angle)
-            self._landing_place = towards(BASE, aside, rules.fence + turn // 100)
-        if dist(stop[:2], self._pad) < rules.pad_radius + rules.separation:
-            self._landing_place = self._pad
+            return route.to_wait(beat, stop, traffic, backup=order.backup == self.airframe)
+        if order.mode is Mode.LAND or route.landing_now:
+            return route.to_ground(stop, traffic)
+        return route.to_pad(beat, stop, traffic, blind=blind)
 
     def _recover(self, beat: int, sensed: Sensed) -> bool:
         """Started in the air: take up what the neighbours remember, or else go home."""
@@ -299,7 +267,7 @@ class Drone:
 
     def _park(self, beat: int, sensed: Sensed) -> None:
         self.post = self._errand = self._former_role = None
-        self._landing_now, self._landing_place = False, self._pad
+        self._route = Route(self._rules, self.airframe)
         self._transit.claim = Claim.resting((*sensed.position[:2], 0.0))
         self._enter(Phase.PARKED, beat)
 

@@ -4,7 +4,8 @@ import heapq
 from dataclasses import dataclass
 from math import hypot, inf
 
-from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Role, Trouble
+from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Trouble
+from lifeline_ros.core.roster import Line
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.paper.model import Point
 
@@ -48,9 +49,7 @@ def farthest(flight: float, rules: Rules) -> float:
     return max(0.0, (stay(0, flight, rules) - SHORTEST_STAY_S) / per_metre)
 
 
-def needs(
-    line: dict[int, tuple[Beacon, Role]], fleet: list[Beacon], beat: int, rules: Rules
-) -> list[Need]:
+def needs(line: Line, fleet: list[Beacon], beat: int, rules: Rules) -> list[Need]:
     """One for each identifier that runs on a battery, most urgent first."""
     left = {identifier: beacon.flight_left for identifier, (beacon, _) in line.items()}
     for beacon in fleet:
@@ -62,7 +61,7 @@ def needs(
 
 
 def supply(
-    line: dict[int, tuple[Beacon, Role]],
+    line: Line,
     fleet: list[Beacon],
     parked_for: dict[int, float],
     rules: Rules,

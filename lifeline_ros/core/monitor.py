@@ -4,26 +4,25 @@ from collections.abc import Iterable
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Mode, Order, Phase, Role, Trouble
+from lifeline_ros.core import advisories
+from lifeline_ros.core.beacon import (
+    BASE_STATION,
+    ON_MISSION,
+    Beacon,
+    Mode,
+    Order,
+    Phase,
+    Role,
+)
 from lifeline_ros.core.chain import best_chain, closest_pair
 from lifeline_ros.core.commitments import Commitments, unchecked
-from lifeline_ros.core.roster import Roster, line_of
+from lifeline_ros.core.roster import Line, Roster, line_of
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.core.verdict import SAFETY_CHECKS, Check, Level
 from lifeline_ros.paper.model import COMPANION, Point
 
 STALE_FIX_TICKS = 3
-_TROUBLES = {
-    Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
-    Trouble.NO_ODOMETRY: "has no odometry",
-    Trouble.ADRIFT: "is off its waypoint by more than the error budget, so the line waits",
-    Trouble.UNHEARD: "hears nobody or goes unheard",
-    Trouble.STRATEGY: "holds, because its strategy failed",
-    Trouble.FAILED_TAKE_OFF: "failed to take off",
-    Trouble.OFF_PAD: "is not on its pad",
-    Trouble.NOT_READY: "is not ready to fly",
-}
 
 
 class Fix(NamedTuple):
@@ -79,7 +78,7 @@ class Monitor:
         )
         lately = [beacon for beacon in unheard if beat - beacon.beat <= rules.give_up]
 
-        on_mission = Mode.FOLLOW <= order.mode <= Mode.RECALL
+        on_mission = order.mode in ON_MISSION
         self._had_companion = on_mission and (self._had_companion or COMPANION in line)
         links = self._links(line)
         if not self._had_companion:
@@ -92,12 +91,12 @@ class Monitor:
         checks.append(self._clearance(present))
         checks = self._distrust(checks, unheard, lately, silent)
         checks += [
-            self._contact(beat, base, unheard, lately, links),
-            self._clocks(beat),
-            self._vehicles(drones, silent),
+            advisories.contact(beat, self.roster, unheard, lately, linked=bool(links)),
+            advisories.clocks(beat, self.roster, rules),
+            advisories.vehicles([b for b in drones if b.airframe not in silent], rules),
             self._reach(order, line),
             self._team(beat, order, line),
-            self._beacons(),
+            advisories.beacons(self.roster),
         ]
         return Report(beat * rules.beat, order.mode, checks, drones, silent, links, self.team)
 
@@ -118,9 +117,7 @@ class Monitor:
             doubted.append(check)
         return doubted
 
-    def _links(
-        self, line: dict[int, tuple[Beacon, Role]]
-    ) -> list[tuple[float, Beacon | None, Beacon]]:
+    def _links(self, line: Line) -> list[tuple[float, Beacon | None, Beacon]]:
         if COMPANION not in line:
             return []
         members = [beacon for beacon, _ in line.values()]
@@ -150,88 +147,19 @@ class Monitor:
         level = Level.ERROR if margin < 0 else Level.WARN if margin < 0.5 else Level.OK
         return Check("clearance", level, f"closest are {aloft[i].name} and {aloft[j].name}", margin)
 
-    def _contact(
-        self,
-        beat: int,
-        base: Beacon | None,
-        unheard: list[Beacon],
-        lately: list[Beacon],
-        links: list[tuple[float, Beacon | None, Beacon]],
-    ) -> Check:
-        if base is None or beat - base.beat > BEATS:
-            return Check("contact", Level.STALE, "the base is silent")
-        if not unheard:
-            return Check("contact", Level.OK, "every flying drone is heard")
-        others = f", and {len(unheard) - 1} more" if len(unheard) > 1 else ""
-        if lately:
-            first = next((b for b in lately if b.phase is Phase.IN_LINE), lately[0])
-            level = Level.ERROR if first.phase is Phase.IN_LINE else Level.WARN
-            return Check("contact", level, f"{first.name} is silent{others}")
-        x, y, _ = unheard[0].position
-        message = f"{unheard[0].name} was given up at east {x:.0f} m, north {y:.0f} m{others}"
-        return Check("contact", Level.WARN if links else Level.ERROR, message)
-
-    def _clocks(self, beat: int) -> Check:
-        roster, seconds = self.roster, self._rules.beat
-        for airframe, (when, beats) in roster.ahead.items():
-            if beat - when <= BEATS:
-                known = roster.beacons.get(airframe)
-                name = known.name if known else f"airframe {airframe}"
-                lead = (beats + 1) * seconds
-                return Check("clocks", Level.ERROR, f"{name} has a clock about {lead:g} s ahead")
-        for airframe, (when, beats, count) in roster.behind.items():
-            if beat - when <= BEATS and count >= 2 * BEATS:
-                name, lag = roster.beacons[airframe].name, (beats - 1) * seconds
-                message = f"{name} has a clock or a link about {lag:g} s behind"
-                return Check("clocks", Level.ERROR, message)
-        if all(beat - beacon.beat > BEATS for beacon in roster.beacons.values()):
-            return Check("clocks", Level.STALE, "no telemetry")
-        return Check("clocks", Level.OK, "in step")
-
-    def _vehicles(self, drones: list[Beacon], silent: set[int]) -> Check:
-        heard = [beacon for beacon in drones if beacon.airframe not in silent]
-        if not heard:
-            return Check("vehicles", Level.STALE, "no telemetry")
-        troubled = [beacon for beacon in heard if beacon.trouble]
-        for trouble, words in _TROUBLES.items():
-            for beacon in troubled:
-                if beacon.trouble & trouble:
-                    level = Level.ERROR if beacon.phase is Phase.IN_LINE else Level.WARN
-                    return Check("vehicles", level, f"{beacon.name} {words}")
-        if troubled and self._rules.settings.battery_swap is None:
-            return Check("vehicles", Level.WARN, f"{troubled[0].name} needs a fresh battery")
-        return Check("vehicles", Level.OK, "no trouble reported")
-
-    def _reach(self, order: Order, line: dict[int, tuple[Beacon, Role]]) -> Check:
+    def _reach(self, order: Order, line: Line) -> Check:
         if COMPANION not in line:
             level = Level.STALE if self._had_companion else Level.OK
             return Check("reach", level, "no companion is heard")
-        left = order.distance_left
-        if order.radius == 0:
-            return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
-        if line[COMPANION][1].leash:
-            return Check("reach", Level.WARN, "the companion is leashed: no relay is ready", left)
-        if left < self._rules.zones.Dp and order.mode is not Mode.RECALL:
-            return Check("reach", Level.WARN, "the line is near its full length", left)
-        return Check("reach", Level.OK, "the line can grow", left)
+        return advisories.reach(order, line[COMPANION][1], self._rules)
 
-    def _team(self, beat: int, order: Order, line: dict[int, tuple[Beacon, Role]]) -> Check:
-        s = self._rules.settings
+    def _team(self, beat: int, order: Order, line: Line) -> Check:
+        rules = self._rules
         if not self._had_companion or order.mode is Mode.RECALL:
             return Check("team", Level.OK, "not being followed")
-        if self.team is None or beat * self._rules.beat - self.team.time > STALE_FIX_TICKS * s.tick:
+        oldest = (beat - STALE_FIX_TICKS * BEATS) * rules.beat
+        if self.team is None or self.team.time < oldest:
             return Check("team", Level.STALE, "the team's fix has stopped")
         if COMPANION not in line:
             return Check("team", Level.STALE, "no companion is heard")
-        margin = s.radio_range - dist(line[COMPANION][0].position, (*self.team.position, 0.0))
-        if margin < 0:
-            return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
-        if margin < s.radio_range / 4:
-            return Check("team", Level.WARN, "the team is leaving the companion behind", margin)
-        return Check("team", Level.OK, "the companion is with the team", margin)
-
-    def _beacons(self) -> Check:
-        dropped = self.roster.dropped + sum(b.dropped for b in self.roster.beacons.values())
-        if dropped:
-            return Check("beacons", Level.WARN, f"{dropped} dropped as malformed or foreign")
-        return Check("beacons", Level.OK, "none dropped")
+        return advisories.team(line[COMPANION][0], self.team.position, rules)

@@ -87,5 +87,16 @@ def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) 
     return min(arriving, key=lambda b: dist(b.claim.stop[:2], role.robot.position), default=None)
 
 
+def hand_over_places(traffic: list[Beacon], beat: int, rules: Rules) -> list[Point]:
+    """Where airframes stand still for a relief that is arriving."""
+    errands = {other.errand for other in traffic}
+    roles = (role for other in traffic if (role := other.live_role))
+    return [
+        role.robot.position
+        for role in roles
+        if role.robot.identifier in errands and arriving_relief(role, traffic, beat, rules)
+    ]
+
+
 def is_under(point: Vec3, place: Point, rules: Rules) -> bool:
     return hypot(point[0] - place[0], point[1] - place[1], point[2] - rules.waiting_level) < 1e-6

@@ -9,6 +9,8 @@ from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
 RECENT = 3 * BEATS
+Line = dict[int, tuple[Beacon, Role]]
+"""Each identifier's holder and role."""
 
 
 class Roster:
@@ -53,9 +55,9 @@ class Roster:
         ]
 
 
-def line_of(beacons: Iterable[Beacon]) -> dict[int, tuple[Beacon, Role]]:
+def line_of(beacons: Iterable[Beacon]) -> Line:
     """Who holds each identifier. During a hand-over that is the later term."""
-    line: dict[int, tuple[Beacon, Role]] = {}
+    line: Line = {}
     for beacon in beacons:
         if role := beacon.live_role:
             rival = line.get(role.robot.identifier)
@@ -64,7 +66,7 @@ def line_of(beacons: Iterable[Beacon]) -> dict[int, tuple[Beacon, Role]]:
     return line
 
 
-def slack(line: dict[int, tuple[Beacon, Role]], rules: Rules) -> float:
+def slack(line: Line, rules: Rules) -> float:
     """How much farther the companion can go before the base must launch another relay."""
     if not line:
         return 0.0

@@ -2,8 +2,8 @@
 
 from math import dist
 
-from lifeline_ros.core.beacon import NOBODY, Beacon, Order, Phase, Role
-from lifeline_ros.core.roster import Roster
+from lifeline_ros.core.beacon import NOBODY, Order, Phase
+from lifeline_ros.core.roster import Line, Roster
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
@@ -17,9 +17,7 @@ class Search:
     def forget(self) -> None:
         self._last_seen.clear()
 
-    def update(
-        self, order: Order, beat: int, roster: Roster, line: dict[int, tuple[Beacon, Role]]
-    ) -> tuple[Order, bool]:
+    def update(self, order: Order, beat: int, roster: Roster, line: Line) -> tuple[Order, bool]:
         """The order with its search point and heir, and whether any identifier is missing."""
         rules, seen = self._rules, self._last_seen
         for identifier, (beacon, role) in line.items():

@@ -6,7 +6,7 @@
 from collections.abc import Callable
 from math import dist, hypot, inf
 
-from lifeline_ros.core.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase
+from lifeline_ros.core.beacon import BASE_STATION, NOBODY, ON_MISSION, Beacon, Mode, Phase
 from lifeline_ros.core.monitor import Fix
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import ZERO, Vec3
@@ -68,8 +68,7 @@ class World:
             silent = self.mishaps.victims("silence", "crash")
         flying = [a for a, p in truth.items() if p[2] > OFF_THE_GROUND and a not in self.crashed]
         self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
-        on_mission = Mode.FOLLOW <= self.mode <= Mode.RECALL
-        pairs = self.judge.sample(clock, rows, on_mission=on_mission)
+        pairs = self.judge.sample(clock, rows, on_mission=self.mode in ON_MISSION)
         if self._trace:
             self._trace.write(clock, rows, self.zero)
 

@@ -1,0 +1,97 @@
+"""The monitor's checks that name a cause or warn ahead. They do not decide the verdict."""
+
+from math import dist
+
+from lifeline_ros.core.beacon import BASE_STATION, Beacon, Mode, Order, Phase, Role, Trouble
+from lifeline_ros.core.roster import Roster
+from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.verdict import Check, Level
+from lifeline_ros.paper.model import Point
+
+_TROUBLES = {
+    Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
+    Trouble.NO_ODOMETRY: "has no odometry",
+    Trouble.ADRIFT: "is off its waypoint by more than the error budget, so the line waits",
+    Trouble.UNHEARD: "hears nobody or goes unheard",
+    Trouble.STRATEGY: "holds, because its strategy failed",
+    Trouble.FAILED_TAKE_OFF: "failed to take off",
+    Trouble.OFF_PAD: "is not on its pad",
+    Trouble.NOT_READY: "is not ready to fly",
+}
+
+
+def contact(
+    beat: int, roster: Roster, unheard: list[Beacon], lately: list[Beacon], *, linked: bool
+) -> Check:
+    """`lately` are those of the `unheard` that have not been given up."""
+    base = roster.beacons.get(BASE_STATION)
+    if base is None or beat - base.beat > BEATS:
+        return Check("contact", Level.STALE, "the base is silent")
+    if not unheard:
+        return Check("contact", Level.OK, "every flying drone is heard")
+    others = f", and {len(unheard) - 1} more" if len(unheard) > 1 else ""
+    if lately:
+        first = next((b for b in lately if b.phase is Phase.IN_LINE), lately[0])
+        level = Level.ERROR if first.phase is Phase.IN_LINE else Level.WARN
+        return Check("contact", level, f"{first.name} is silent{others}")
+    x, y, _ = unheard[0].position
+    message = f"{unheard[0].name} was given up at east {x:.0f} m, north {y:.0f} m{others}"
+    return Check("contact", Level.WARN if linked else Level.ERROR, message)
+
+
+def clocks(beat: int, roster: Roster, rules: Rules) -> Check:
+    for airframe, (when, beats) in roster.ahead.items():
+        if beat - when <= BEATS:
+            known = roster.beacons.get(airframe)
+            name = known.name if known else f"airframe {airframe}"
+            lead = (beats + 1) * rules.beat
+            return Check("clocks", Level.ERROR, f"{name} has a clock about {lead:g} s ahead")
+    for airframe, (when, beats, count) in roster.behind.items():
+        if beat - when <= BEATS and count >= 2 * BEATS:
+            name, lag = roster.beacons[airframe].name, (beats - 1) * rules.beat
+            message = f"{name} has a clock or a link about {lag:g} s behind"
+            return Check("clocks", Level.ERROR, message)
+    if all(beat - beacon.beat > BEATS for beacon in roster.beacons.values()):
+        return Check("clocks", Level.STALE, "no telemetry")
+    return Check("clocks", Level.OK, "in step")
+
+
+def vehicles(heard: list[Beacon], rules: Rules) -> Check:
+    if not heard:
+        return Check("vehicles", Level.STALE, "no telemetry")
+    if troubled := [beacon for beacon in heard if beacon.trouble]:
+        for trouble, words in _TROUBLES.items():
+            for beacon in troubled:
+                if beacon.trouble & trouble.value:
+                    level = Level.ERROR if beacon.phase is Phase.IN_LINE else Level.WARN
+                    return Check("vehicles", level, f"{beacon.name} {words}")
+        if rules.settings.battery_swap is None:
+            return Check("vehicles", Level.WARN, f"{troubled[0].name} needs a fresh battery")
+    return Check("vehicles", Level.OK, "no trouble reported")
+
+
+def reach(order: Order, companion: Role, rules: Rules) -> Check:
+    left = order.distance_left
+    if order.radius == 0:
+        return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
+    if companion.leash:
+        return Check("reach", Level.WARN, "the companion is leashed: no relay is ready", left)
+    if left < rules.zones.Dp and order.mode is not Mode.RECALL:
+        return Check("reach", Level.WARN, "the line is near its full length", left)
+    return Check("reach", Level.OK, "the line can grow", left)
+
+
+def team(companion: Beacon, position: Point, rules: Rules) -> Check:
+    radio_range = rules.settings.radio_range
+    margin = radio_range - dist(companion.position, (*position, 0.0))
+    if margin < 0:
+        return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
+    if margin < radio_range / 4:
+        return Check("team", Level.WARN, "the team is leaving the companion behind", margin)
+    return Check("team", Level.OK, "the companion is with the team", margin)
+
+
+def beacons(roster: Roster) -> Check:
+    if dropped := roster.dropped + sum(beacon.dropped for beacon in roster.beacons.values()):
+        return Check("beacons", Level.WARN, f"{dropped} dropped as malformed or foreign")
+    return Check("beacons", Level.OK, "none dropped")
