@@ -11,7 +11,7 @@ from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
 from lifeline_ros.nodes.inbox import Inbox
-from lifeline_ros.nodes.preflight import PreflightCollector
+from lifeline_ros.nodes.preflight import fleet_collector
 
 
 class BaseNode(BeatNode):
@@ -22,11 +22,7 @@ class BaseNode(BeatNode):
         self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
         self._telemetry = Inbox(self, topics.TELEMETRY, self._clouds)
         self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
-        self._preflight = None
-        if self.options["preflight"]:
-            self._preflight = PreflightCollector(
-                self, range(self.rules.airframes), min_pad_spacing_m=self.rules.separation
-            )
+        self._preflight = fleet_collector(self, self.rules) if self.options["preflight"] else None
         for command in COMMANDS:
             callback = partial(self._on_command, command)
             self.create_service(Trigger, topics.command_service(command), callback)

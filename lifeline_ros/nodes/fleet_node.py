@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable, Mapping
-from math import floor
+from math import floor, inf
 from typing import Any
 
 import rclpy
@@ -17,6 +17,7 @@ from lifeline_ros.errors import InputError
 
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
 """A node's own parameters: the default and the description of each, and a number's range."""
+LATE_S = 0.2
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -83,6 +84,7 @@ class BeatNode(FleetNode):
         self._lockstep = self.options["lockstep"]
         self._simulated = self.get_parameter("use_sim_time").value
         self._done: int | None = None
+        self._wake_at = inf
         self._timer = self.create_timer(self.rules.beat / 10, self._on_timer)
 
     def on_beat(self, beat: int) -> None:
@@ -112,8 +114,13 @@ class BeatNode(FleetNode):
     def _on_timer(self) -> None:
         # A periodic timer would keep the phase of its creation, so aim each one at the next beat.
         now, length = self.seconds(), self.rules.beat
-        due = (self.beat_at(now - self.phase * length) + 1 + self.phase) * length
-        self._timer.timer_period_ns = max(round((due - now) * 1e9) - 1000, 1000)
+        late = now - self._wake_at
+        if late > LATE_S and not (self._simulated or self._lockstep):
+            self.get_logger().warning(
+                f"woke {late:.1f} s late: this process was stopped, or its computer is overloaded"
+            )
+        self._wake_at = (self.beat_at(now - self.phase * length) + 1 + self.phase) * length
+        self._timer.timer_period_ns = max(round((self._wake_at - now) * 1e9) - 1000, 1000)
         self._timer.reset()
         self.poll()
 
