@@ -21,13 +21,21 @@ _TROUBLES = {
 
 
 def contact(
-    beat: int, roster: Roster, unheard: list[Beacon], lately: list[Beacon], *, linked: bool
+    beat: int,
+    roster: Roster,
+    unheard: list[Beacon],
+    lately: list[Beacon],
+    stranger: str,
+    *,
+    linked: bool,
 ) -> Check:
-    """`lately` are those of the `unheard` that have not been given up."""
+    """`lately` are those of the `unheard` that have not been given up. A stranger never spoke."""
     base = roster.beacons.get(BASE_STATION)
     if base is None or beat - base.beat > BEATS:
         return Check("contact", Level.STALE, "the base is silent")
     if not unheard:
+        if stranger:
+            return Check("contact", Level.STALE, f"no news of {stranger}")
         return Check("contact", Level.OK, "every flying drone is heard")
     others = f", and {len(unheard) - 1} more" if len(unheard) > 1 else ""
     if lately:

@@ -27,13 +27,20 @@ class Commitments:
         identifier, number = role.robot.identifier, role.round
         if number > self._checked:
             self._rounds.setdefault(number, {})[identifier] = role
-        first, last = self._spans.get(identifier, (number, number))
+        # One that is first heard after its launch may have flown in any earlier round.
+        first, last = self._spans.get(identifier, (-1 if role.before.launched else number, number))
         self._spans[identifier] = min(first, number), max(last, number)
 
     def reset(self) -> None:
         self._rounds.clear()
         self._spans.clear()
         self._checked, self._live_before, self._disturbed = -1, set(), set()
+
+    def skip(self, reason: str) -> None:
+        """The rounds heard so far lack someone, so they are never judged."""
+        self._checked = max(self._rounds, default=self._checked)
+        self._rounds.clear()
+        self._disturbed, self._checks = set(COMMITMENT_CHECKS), unchecked(reason)
 
     def check(self, complete_up_to: int) -> list[Check]:
         """Of all the rounds that became complete since the last call, the worst of each check."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from lifeline_ros.core import advisories
 from lifeline_ros.core.beacon import (
     BASE_STATION,
+    NOBODY,
     ON_MISSION,
     Beacon,
     Mode,
@@ -80,18 +81,20 @@ class Monitor:
 
         on_mission = order.mode in ON_MISSION
         self._had_companion = on_mission and (self._had_companion or COMPANION in line)
-        links = self._links(line)
+        links, stranger = self._links(line), self._stranger(order, silent)
         if not self._had_companion:
             self._commitments.reset()
             checks = unchecked("no line is up", Level.OK)
             checks.append(Check("chain", Level.OK, "no line is up"))
         else:
+            if stranger:
+                self._commitments.skip(f"no news of {stranger}")
             complete = min((role.round for _, role in line.values()), default=-1)
             checks = [*self._commitments.check(complete), self._chain(links)]
         checks.append(self._clearance(present))
-        checks = self._distrust(checks, unheard, lately, silent)
+        checks = self._distrust(checks, unheard, lately, silent, stranger)
         checks += [
-            advisories.contact(beat, self.roster, unheard, lately, linked=bool(links)),
+            advisories.contact(beat, self.roster, unheard, lately, stranger, linked=bool(links)),
             advisories.clocks(beat, self.roster, rules),
             advisories.vehicles([b for b in drones if b.airframe not in silent], rules),
             self._reach(order, line),
@@ -100,8 +103,29 @@ class Monitor:
         ]
         return Report(beat * rules.beat, order.mode, checks, drones, silent, links, self.team)
 
+    def _stranger(self, order: Order, silent: set[int]) -> str:
+        """A member that must exist, yet was never heard: the monitor may have started late."""
+        beacons = self.roster.beacons
+        if order.mode not in ON_MISSION:
+            return ""
+        if BASE_STATION not in beacons:
+            return "the base"
+        known, followed = {NOBODY, order.launch}, set()
+        for beacon in beacons.values():
+            if role := beacon.role:
+                known.add(role.robot.identifier)
+                if not role.excused and beacon.airframe not in silent:
+                    followed.add(role.target)
+        unknown = followed - known
+        return f"identifier {max(unknown)}" if unknown else ""
+
     def _distrust(
-        self, checks: list[Check], unheard: list[Beacon], lately: list[Beacon], silent: set[int]
+        self,
+        checks: list[Check],
+        unheard: list[Beacon],
+        lately: list[Beacon],
+        silent: set[int],
+        stranger: str,
     ) -> list[Check]:
         if len(silent) == len(self.roster.beacons):
             return [Check(name, Level.STALE, "no telemetry") for name in SAFETY_CHECKS]
@@ -112,8 +136,9 @@ class Monitor:
         doubted = []
         for check in checks:
             unknown = missing if check.name == "clearance" else in_line
-            if unknown and check.level is not Level.ERROR:
-                check = Check(check.name, Level.STALE, f"no news of {unknown[0].name}")
+            name = unknown[0].name if unknown else stranger
+            if name and check.level is not Level.ERROR:
+                check = Check(check.name, Level.STALE, f"no news of {name}")
             doubted.append(check)
         return doubted
 

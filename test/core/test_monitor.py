@@ -8,7 +8,7 @@ from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, P
 from lifeline_ros.core.monitor import Fix, Monitor
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.verdict import SAFETY_CHECKS, Level
+from lifeline_ros.core.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Level
 from lifeline_ros.paper import Homeward, Robot
 
 RULES = Rules(Settings())
@@ -94,6 +94,33 @@ def test_stale_data_is_never_fine(silent):
         if beat > 110 + BEATS:
             assert found["contact"].level is not Level.OK
             assert [name for name in SAFETY_CHECKS if found[name].level is Level.OK] == []
+
+
+@pytest.mark.parametrize(("unheard", "name"), [(1, "identifier 1"), (2, "identifier 2")])
+def test_a_monitor_that_starts_late_neither_clears_nor_condemns_a_line_with_a_stranger(
+    unheard, name
+):
+    monitor = Monitor(RULES)
+    for beat in range(100, 130):
+        beacons = [
+            b._replace(role=b.role._replace(target=2 if b.airframe < 0 else b.airframe - 1))
+            for b in telemetry(beat, SOUND)
+            if b.airframe != unheard or beat >= 112
+        ]
+        monitor.hear(beat + 1, beacons)
+        found = checks(monitor, beat + 1)
+        assert Level.ERROR not in {found[check].level for check in COMMITMENT_CHECKS}
+        if beat < 112:
+            assert found["contact"].message == f"no news of {name}"
+            assert Level.OK not in {found[check].level for check in SAFETY_CHECKS}
+    assert {found[check].level for check in (*SAFETY_CHECKS, "contact")} == {Level.OK}
+
+
+def test_a_late_beacon_makes_no_round_of_its_own_for_a_monitor_that_starts_late():
+    monitor = Monitor(RULES)
+    late = telemetry(99, SOUND)[2]
+    monitor.hear(101, [late, *telemetry(100, SOUND)])
+    assert Level.ERROR not in {check.level for check in checks(monitor, 101).values()}
 
 
 def test_no_telemetry_at_all_is_stale():

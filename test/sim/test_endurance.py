@@ -1,6 +1,6 @@
 import pytest
 from missions import assert_flawless, assert_safe, fly, times_of
-from walks import out_and_back
+from walks import out_and_back, through
 
 SHORT = {"endurance": 600, "reserve": 60, "relays": 8}
 WALK = out_and_back(400, speed=1.2, rest=900)
@@ -48,3 +48,9 @@ def test_a_fault_during_a_hand_over_doubles_no_identifier(fault, before):
     settings = SHORT | {"endurance": 900}
     moment = times_of(fly(WALK, duration=900, **settings), "takes over")[0]
     assert_safe(fly(WALK, fault.format(moment - before), **settings))
+
+
+def test_a_companion_that_rests_over_the_base_is_relieved_though_a_relay_waits_there():
+    result = fly(through([(0, 0)], rest=1500), radio_range=100, **SHORT)
+    assert_flawless(result)
+    assert result.hand_overs >= 3
