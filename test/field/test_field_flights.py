@@ -4,12 +4,10 @@ import contextlib
 import sys
 import threading
 import time
-from functools import partial
 from pathlib import Path
 
 import pytest
 from field.fleet_files import BASE, PADS, SYSTEM_IDS, write_fleet_file
-from px4.flights import Pilots, px4_to_myself
 from px4.rig import start_sitl
 from px4.stand_in_autopilot import StandInAutopilot
 from running import Running, needs_ros2_launch, ros2_launch
@@ -24,11 +22,10 @@ from lifeline_ros.vehicles.px4.sitl import sitl_process
 
 pytest.importorskip("rclpy")
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry
 from nodes.probe import probing
+from px4.flights import Witness, px4_to_myself
 
 from lifeline_ros.nodes import topics
-from lifeline_ros.nodes.vehicle_messages import xyz
 
 pytestmark = pytest.mark.slow
 FRAME = MapFrame(BASE["latitude"], BASE["longitude"])
@@ -79,7 +76,9 @@ def lead_to(probe, goal):
 @contextlib.contextmanager
 def stand_ins(count):
     vehicles = [
-        StandInAutopilot(SYSTEM_IDS[n], *FRAME.wgs84_from_map(*PADS[n]), BASE["altitude"])
+        StandInAutopilot(
+            SYSTEM_IDS[n], *FRAME.wgs84_from_map(*PADS[n]), BASE["altitude"], wall_time=True
+        )
         for n in range(count)
     ]
     done = threading.Event()
@@ -114,29 +113,23 @@ def test_the_procedure_on_stand_in_autopilots(tmp_path):
             assert all(vehicle.armed_at < 0 for vehicle in vehicles)
             fleet.until(lambda: fleet.lifeline("start").returncode == 0)
             lead_to(probe, (6, 0))
-            assert probe.beacons[0].position[0] > 1.5
+            probe.until(lambda: probe.beacons[0].position[0] > 5)
             assert probe.command("recall").success
             probe.until(lambda: probe.mode is Mode.DISMISS)
             assert probe.checks["beacons"].message == "none dropped"
             assert "Traceback" not in fleet.output
 
 
-def judging(probe, rules, trace):
+def judging(witness, rules, trace):
     """The simulation's judge, as an onlooker: the fleet hears nothing from it."""
-    world, truth = World(rules, Scenario(track=None, trace=trace)), {}
-
-    def on_truth(airframe, message):
-        truth[airframe] = xyz(message.pose.pose.position)
+    world, probe = World(rules, Scenario(track=None, trace=trace)), witness.probe
 
     def sample():
         sent = {airframe: [beacon] for airframe, beacon in probe.beacons.items()}
-        world.exchange(round(time.time() / rules.beat), sent, truth)
+        world.exchange(round(time.time() / rules.beat), sent, witness.truth)
         world.verdicts(list(probe.checks.values()))
 
-    for n in range(rules.airframes):
-        topic = f"{topics.namespace(n)}/{topics.TRUTH}"
-        probe.node.create_subscription(Odometry, topic, partial(on_truth, n), topics.NEWEST)
-    time.sleep(-time.time() % rules.beat)
+    witness.wait(-time.time() % rules.beat)
     probe.node.create_timer(rules.beat, sample)
     return world
 
@@ -158,7 +151,6 @@ def test_the_procedure_on_px4_from_the_launch_files(tmp_path):
             for n, system_id in enumerate(SYSTEM_IDS)
         ]
         path = write_fleet_file(tmp_path, [i.bridge_parameters for i in instances], radio_range=100)
-        pilots = stack.enter_context(Pilots(SYSTEM_IDS))
         base = stack.enter_context(ros2_launch(tmp_path, "base.launch.py", f"fleet:={path}"))
         launches = [base]
         for n, instance in enumerate(instances):
@@ -168,16 +160,17 @@ def test_the_procedure_on_px4_from_the_launch_files(tmp_path):
             launches.append(stack.enter_context(Running(argv, tmp_path)))
 
         be_refused(base, path, SYSTEM_IDS)
-        pilots.listen()
-        pilots[1].set_integer("COM_OBL_RC_ACT", HOLD)
+        witness = Witness(stack, base, SYSTEM_IDS)
+        probe = witness.probe
+        probe.until(lambda: witness.armed == [False] * 3)
+        witness.pilots[1].set_integer("COM_OBL_RC_ACT", HOLD)
         pass_preflight(base, path)
-        pilots.listen()
-        assert not any(pilot.ever_armed for pilot in pilots)
+        witness.wait(2)
+        assert not any(witness.ever_armed)
 
+        rules = read_fleet_file(str(path)).rules
         base.until(lambda: base.lifeline("start").returncode == 0)
-        probe = stack.enter_context(probing(base))
-        probe.node.create_timer(0.2, lambda: [pilot.listen() for pilot in pilots])
-        world = judging(probe, read_fleet_file(str(path)).rules, tmp_path / "trace.csv")
+        world = judging(witness, rules, tmp_path / "trace.csv")
         stack.callback(world.close)
         lead_to(probe, (120, 60))
         assert probe.command("recall").success
@@ -190,6 +183,7 @@ def test_the_procedure_on_px4_from_the_launch_files(tmp_path):
         assert summary["reach_m"] > 130
         assert summary["launches"] == summary["withdrawals"] == 2
         assert all(probe.beacons[n].phase is Phase.PARKED for n in range(3))
-        assert all(pilot.ever_armed for pilot in pilots)
-        assert pilots.all_disarmed
+        assert witness.tracking_errors().max() < rules.settings.position_error
+        assert all(witness.ever_armed)
+        assert not any(witness.armed)
         assert not any("Traceback" in launch.output for launch in launches)

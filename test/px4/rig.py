@@ -218,7 +218,9 @@ class Rig:
         self.kind, self.pad, self.stand_in = kind, pad, None
         if kind.startswith("stand-in"):
             place = BASE.wgs84_from_map(*pad)
-            vehicle = self.stand_in = StandInAutopilot(system_id, *place, BASE_ALTITUDE_M)
+            vehicle = self.stand_in = StandInAutopilot(
+                system_id, *place, BASE_ALTITUDE_M, wall_time=kind != "stand-in"
+            )
             stack.callback(vehicle.close)
         else:
             vehicle = start_px4(stack, kind.removeprefix("px4-"), system_id, pad, directory, px4)

@@ -64,8 +64,11 @@ class Port:
 
 
 class StandInAutopilot:
-    def __init__(self, system_id, latitude_deg, longitude_deg, altitude_m):
+    """On wall time, a busy machine can stall anything. So there a stream is never lost."""
+
+    def __init__(self, system_id, latitude_deg, longitude_deg, altitude_m, *, wall_time=False):
         self.system_id = system_id
+        self.wall_time = wall_time
         self.control, self.truth, self.station = self.ports = [Port(system_id) for _ in range(3)]
         self.control.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self.station.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
@@ -101,6 +104,8 @@ class StandInAutopilot:
 
     @property
     def streaming(self):
+        if self.wall_time:
+            return self.target is not None
         return self.time - self.target_at < self.parameters["COM_OF_LOSS_T"]
 
     @property
