@@ -144,8 +144,11 @@ class Px4Bridge(Node):
             self._preflight.publish(message_from_report(self._report(now), self._now()))
 
     def _publish_status(self, status: VehicleStatus) -> None:
-        if status.problem and status.problem != self._last_status.problem:
-            self.get_logger().warning(status.problem)
+        if status.problem != self._last_status.problem:
+            if status.problem:
+                self.get_logger().warning(status.problem)
+            else:
+                self.get_logger().info("ready: no problem remains")
         self._last_status = status
         self._status.publish(message_from_status(status))
 
