@@ -18,12 +18,12 @@ from lifeline_ros.core.vehicle import ZERO, Action, Knot, Setpoint
 STEPS = {
     "10 m across": [(10, 0, 0), (-10, 0, 0), (0, 10, 0), (7, 7, 0)],
     "5 m up or down": [(0, 0, 5), (0, 0, -5), (0, 0, -5), (0, 0, 5)],
-    "10 m across and 5 m up or down": [(-10, 0, 5), (0, -10, -5), (7, 7, -5), (-7, -7, 5)],
-    "hover": [ZERO] * 6,
+    "Both at once": [(-10, 0, 5), (0, -10, -5), (7, 7, -5), (-7, -7, 5)],
+    "Hover, 30 s": [ZERO] * 6,
 }
 TRANSITS = {
-    "transit, 10 m/s": [(6, 8, 0)] * 3 + [ZERO] + [(-6, -8, 0)] * 3 + [ZERO],
-    "vertical transit, 2 m/s": [(0, 0, 2)] * 2 + [ZERO] + [(0, 0, -2)] * 2 + [ZERO],
+    "Transit, 0 to 10 m/s and back": [(6, 8, 0)] * 3 + [ZERO] + [(-6, -8, 0)] * 3 + [ZERO],
+    "Vertical transit, 2 m/s": [(0, 0, 2)] * 2 + [ZERO] + [(0, 0, -2)] * 2 + [ZERO],
 }
 LATE_S = (0.0, 0.3, 0.05)
 
@@ -53,6 +53,17 @@ def fly_legs(rig, start):
                 x, y, z = np.subtract(position, setpoint.sample(stamp)[0])
                 errors.setdefault(name, []).append((math.hypot(x, y), abs(z)))
     return {name: np.transpose(pairs) for name, pairs in errors.items()}
+
+
+def figures(errors):
+    """Of one leg: the horizontal maximum and rms, then the vertical."""
+    return [figure for axis in errors for figure in (axis.max(), np.sqrt((axis**2).mean()))]
+
+
+def table(legs):
+    rows = [["Leg", "Horizontal max", "rms", "Vertical max", "rms"]]
+    rows += [[name, *(f"{x:.2f}" for x in figures(errors))] for name, errors in legs.items()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _moved(position, step):
@@ -87,10 +98,7 @@ def main():
         print(f"take-off: within 0.7 m of 6 m after {rig.bridge.now - began:.1f} s")
         rig.reach(Action.FLY, rig.above_pad(25))
         rig.run(3)
-        print("| Leg | Horizontal max | rms | Vertical max | rms |")
-        for name, errors in fly_legs(rig, rig.above_pad(25)).items():
-            cells = (f"{axis.max():.2f} | {math.sqrt((axis**2).mean()):.2f}" for axis in errors)
-            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        print(table(fly_legs(rig, rig.above_pad(25))), flush=True)
         rig.reach(Action.FLY, rig.above_pad(6))
         rig.run(3)
         began = rig.bridge.now

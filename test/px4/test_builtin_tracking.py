@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from px4.legs import fly_legs
+from px4.legs import STEPS, TRANSITS, figures, fly_legs
 
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.settings import Settings
@@ -16,14 +16,7 @@ STEP_S = Rules(Settings()).beat
 """As in a simulated mission."""
 START = (0.0, 0.0, 25.0)
 COLUMNS = "horizontal max", "horizontal rms", "vertical max", "vertical rms"
-ROWS = {
-    "10 m across": "10 m across",
-    "5 m up or down": "5 m up or down",
-    "10 m across and 5 m up or down": "Both at once",
-    "hover": "Hover, 30 s",
-    "transit, 10 m/s": "Transit, 0 to 10 m/s and back",
-    "vertical transit, 2 m/s": "Vertical transit, 2 m/s",
-}
+LEGS = *STEPS, *TRANSITS
 
 
 class BuiltinRig:
@@ -45,36 +38,31 @@ class BuiltinRig:
         return [(stamp, place) for stamp, place in self.track if stamp >= start_time]
 
 
-def figures(errors):
-    horizontal, vertical = ((axis.max(), np.sqrt((axis**2).mean())) for axis in errors)
-    return *horizontal, *vertical
-
-
 @pytest.fixture(scope="module")
 def builtin():
     """Like PX4's figures, the worst of three flights; the median of ten such."""
     flights = [fly_legs(BuiltinRig(seed), START) for seed in range(30)]
-    table = {leg: np.array([figures(flight[leg]) for flight in flights]) for leg in ROWS}
+    table = {leg: np.array([figures(flight[leg]) for flight in flights]) for leg in LEGS}
     return {leg: np.median(rows.reshape(10, 3, 4).max(1), axis=0) for leg, rows in table.items()}
 
 
 def measured_on_px4(leg):
     page = (Path(__file__).parents[2] / "docs" / "px4.md").read_text(encoding="utf-8")
-    cells = re.search(rf"^\| {re.escape(ROWS[leg])} \|(.*)\|$", page, re.MULTILINE)[1]
+    cells = re.search(rf"^\| {re.escape(leg)} \|(.*)\|$", page, re.MULTILINE)[1]
     return np.array([float(cell) for cell in cells.split("|")])
 
 
 @pytest.mark.parametrize("column", COLUMNS)
-@pytest.mark.parametrize("leg", ROWS)
+@pytest.mark.parametrize("leg", LEGS)
 def test_the_built_in_vehicle_strays_at_least_as_far_as_px4(builtin, leg, column, request):
-    if (leg, column) == ("vertical transit, 2 m/s", "vertical max"):
+    if (leg, column) == ("Vertical transit, 2 m/s", "vertical max"):
         reason = "the built-in vehicle is kinder here, as docs/px4.md says"
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     index = COLUMNS.index(column)
     assert builtin[leg][index] >= measured_on_px4(leg)[index]
 
 
-@pytest.mark.parametrize("leg", ROWS)
+@pytest.mark.parametrize("leg", LEGS)
 def test_px4_stays_within_the_default_error_budget(leg):
     horizontal, _, vertical, _ = measured_on_px4(leg)
     assert np.hypot(horizontal, vertical) < Settings().position_error

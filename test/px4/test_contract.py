@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 import pytest
-from px4.legs import fly_legs
+from px4.legs import fly_legs, table
 from px4.rig import BASE, BASE_ALTITUDE_M
 
 from lifeline_ros.core.vehicle import Action, Knot, Setpoint
@@ -34,10 +34,11 @@ def test_follows_every_kind_of_leg_within_the_budget(build):
     rig.reach(Action.FLY, rig.above_pad(25))
     rig.run(3)
     errors = fly_legs(rig, rig.above_pad(25))
+    print(table(errors))
     for name, (horizontal, vertical) in errors.items():
         assert horizontal.max() < 2.5, name
         assert vertical.max() < 1.2, name
-    assert errors["hover"].max() < 1
+    assert errors["Hover, 30 s"].max() < 1
 
 
 def test_nothing_but_a_fresh_take_off_arms(build):
