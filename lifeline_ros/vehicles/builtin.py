@@ -17,6 +17,8 @@ TAKE_OFF_M_S = 1.5
 LANDING_M_S = 0.5
 TRAIL_S2 = 0.5
 """Metres behind the setpoint for each m/s^2 that it asks for."""
+CLIMB_LAG_S = 0.3
+"""Metres behind the setpoint for each m/s of climb or descent that it asks for."""
 WANDER_S = 8.0
 LEAN_S = 0.06
 """Metres downwind for each m/s of wind."""
@@ -54,11 +56,11 @@ class BuiltinVehicle:
         if setpoint is None or not (self.airborne or self._lifts_off(setpoint, dt)):
             return
         s = self._settings
-        (x, y, z), _, (ax, ay, az) = setpoint.sample(time)
+        (x, y, z), (_, _, vz), (ax, ay, az) = setpoint.sample(time)
         wx, wy, wz = self._wandered(dt)
         x += wx - TRAIL_S2 * ax + self._lean[0] + self.push[0]
         y += wy - TRAIL_S2 * ay + self._lean[1] + self.push[1]
-        z += wz - TRAIL_S2 * az
+        z += wz - TRAIL_S2 * az - CLIMB_LAG_S * vz
         climb = s.max_climb
         if setpoint.action is Action.TAKE_OFF:
             climb = min(climb, TAKE_OFF_M_S)
