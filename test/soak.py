@@ -65,8 +65,9 @@ def draw_case(seed):
     size = 0.9 * radio_range * hops
     if rng.random() < 0.15:
         settings["geofence_radius"] = max(0.7 * size, 60)
-    if batteries := rng.random() < 0.2:
-        settings |= {"endurance": 1500, "relays": 2 * settings["relays"] + 2}
+    if batteries := rng.random() < 0.3:
+        endurance, factor = rng.choice(((1500, 2), (900, 3)))
+        settings |= {"endurance": endurance, "relays": factor * settings["relays"] + 2}
     track = random_walk(rng, size, rng.choice((900, 1800, 3600)))
     drawn = [draw_fault(rng, track.duration, hops + 2) for _ in range(rng.choice((0, 1, 3, 6)))]
     # Brief faults that follow each other closely add up to a long one.

@@ -35,6 +35,9 @@ class Errand:
             if beat - self._found_at > LONGEST_APPROACH:
                 return None
             self._aim, self._last_seen = tired.robot.position, None
+            # It crosses the level of the traffic that is flying home as late as it can.
+            if dist(here, self._aim) > _near(rules):
+                return via_level(stop, self._aim, rules.outbound_level, rules.waiting_level)
             if stop[2] < rules.outbound_level:
                 return (*here, rules.waiting_level)
             return (*self._aim, rules.waiting_level)
@@ -68,13 +71,18 @@ class Errand:
                 self._aim = self._last_seen
 
 
+def _near(rules: Rules) -> float:
+    """One leg: from here a relief climbs, and its tired airframe stands still."""
+    return rules.transit_speed * rules.settings.tick
+
+
 def _bearing(start: Point, end: Point) -> float:
     return atan2(end[1] - start[1], end[0] - start[0])
 
 
 def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> Beacon | None:
     """The tired airframe's side: the fresh one for which it should now stand still."""
-    near = rules.transit_speed * rules.settings.tick
+    near = _near(rules)
     arriving = [
         other
         for other in traffic

@@ -42,6 +42,8 @@ class Transit:
         start, corner, wish = self.claim
         granted = may_go and wish != corner and self._is_granted(beat, traffic)
         self._refused = wish != corner and not granted
+        if granted:
+            self._blocked_ticks = 0
         if not granted:
             self.claim = Claim.resting(corner)
         elif start == corner and self._fits_one_tick(corner, wish):
@@ -67,12 +69,26 @@ class Transit:
         for other in traffic:
             insist = self._refused and other.airframe > self._me and beat - other.beat <= BEATS
             obstacles += claimed(other, beat, self._rules, with_wish=not insist)
-        for wish in self._candidates(goal, obstacles):
+        for wish in self._candidates(goal, obstacles, self._patience(beat, traffic)):
             if is_clear((stop, wish), obstacles, self._rules):
                 self.claim = Claim(at, stop, wish)
-                self._blocked_ticks = 0
                 return
         self._blocked_ticks += 1
+
+    def _patience(self, beat: int, traffic: list[Beacon]) -> int:
+        """Ticks to wait before going round something, since traffic usually passes by itself."""
+        rules, stop = self._rules, self.claim.stop
+        if stop[2] > rules.waiting_level:
+            return 0  # The line must not be kept waiting.
+        # If two that block each other both stepped aside, they might mirror each other for ever.
+        outranked = any(
+            other.airframe < self._me
+            and other.phase is not Phase.IN_LINE
+            and beat - other.beat <= BEATS
+            and dist(other.claim.stop, stop) < 4 * rules.separation
+            for other in traffic
+        )
+        return 3 if outranked else 1
 
     def _fits_one_tick(self, start: Vec3, end: Vec3) -> bool:
         s = self._rules.settings
@@ -94,7 +110,7 @@ class Transit:
                 return False
         return True
 
-    def _candidates(self, goal: Vec3, obstacles: list[Segment]) -> Iterator[Vec3]:
+    def _candidates(self, goal: Vec3, obstacles: list[Segment], patience: int) -> Iterator[Vec3]:
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
         across = dist(stop[:2], goal[:2])
@@ -105,8 +121,6 @@ class Transit:
         yield direct
         if across > 2 * rules.settings.step:
             yield _between(stop, direct, 0.5)
-        # Traffic usually passes by itself, but the line must not be kept waiting.
-        patience = 0 if stop[2] > rules.waiting_level else 1 + self._me % 2
         if at != stop or self._blocked_ticks < patience:
             return
         vertical = across < 1e-3

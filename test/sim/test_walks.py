@@ -78,7 +78,7 @@ def test_a_seed_repeats_and_another_differs(tmp_path):
 
 
 def test_a_landed_airframe_flies_again_under_a_new_identifier():
-    result = fly(through([(400, 0), (0, 0)] * 3), relays=4)
+    result = fly(through([(400, 0), (0, 0)] * 5), relays=4)
     assert_flawless(result)
     assert result.launches > 4
 
