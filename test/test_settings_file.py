@@ -20,6 +20,12 @@ def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
     assert load_settings(path)[0] == EXPECTED
 
 
+def test_text_pasted_from_a_page_with_no_break_spaces(tmp_path):
+    path = tmp_path / "settings.yaml"
+    path.write_text(TEXT.replace(" ", "\N{NO-BREAK SPACE}"), encoding="utf-8")
+    assert load_settings(path)[0] == EXPECTED
+
+
 def test_assignments_override_the_file(tmp_path):
     (path := tmp_path / "settings.yaml").write_text(TEXT + "endurance: 900\n", encoding="utf-8")
     settings, _ = load_settings(path, ["radio_range = 1e3", "endurance=null", "pads=[1, 2.5]"])
@@ -34,7 +40,7 @@ def test_assignments_override_the_file(tmp_path):
         ("step: 7,5", "write decimals with a point"),
         ("step: .nan", "finite number"),
         ("step: true", "finite number"),
-        ("step:", "finite number"),
+        ("step:", "step needs a value"),
         ("relays: 2.5", "whole number"),
         ("relays: 5000", "between 0 and 1000"),
         ("pads: 3", "list of numbers"),

@@ -96,8 +96,10 @@ def unknown(what: str, word: object, known: Iterable[str]) -> str:
 
 
 def _convert(name: str, spec: Spec, value: object) -> object:
-    if value is None and spec.optional:
-        return None
+    if value is None:
+        if spec.optional:
+            return None
+        raise InputError(f"{name} needs a value: leave it out to get the default")
     if spec.kind is str:
         if not isinstance(value, str):
             raise InputError(f"{name} must be text, not {value!r}")
