@@ -24,6 +24,7 @@ from lifeline_ros.core.settings import Settings
 from lifeline_ros.paper import Robot
 
 HIKE = Path(__file__).parents[2] / "shared" / "tracks" / "garmin_gpsmap64s_alps.gpx"
+TURNS, TICKS_A_TURN = 20, 4
 
 
 def row(work, figure, baseline, target, met):
@@ -57,8 +58,18 @@ def simulate(folder):
 
 def scaling(folder):
     """Relays are compared in flight, in a line that uses nine in ten of them."""
-    spacing = Rules(Settings()).zones.Dp
-    few, many = (_line_cpu(relays, 0.9 * relays * spacing) for relays in (30, 300))
+    lines, spent = [_line(relays) for relays in (30, 300)], [0.0, 0.0]
+    # In turns, so that whatever else the machine does slows both alike.
+    for _ in range(TURNS):
+        for i, flight in enumerate(lines):
+            started = time.process_time()
+            for _ in range(TICKS_A_TURN * BEATS):
+                flight.step()
+            spent[i] += time.process_time() - started
+    for world in (flight.world for flight in lines):
+        if not world.judge.held or len(world.rows) < 0.85 * world.rules.settings.relays:
+            raise SystemExit("the line did not hold, so its figures mean nothing")
+    few, many = (seconds / (TURNS * TICKS_A_TURN) for seconds in spent)
     baseline = f"30 relays: {few * 1e3:.1f} ms a tick"
     row(
         "300 relays, 270 of them in the line",
@@ -81,10 +92,12 @@ def scaling(folder):
     row("  its memory", f"{large:.0f} MB", f"2,000 s: {small:.0f} MB", "flat", large < 1.1 * small)
 
 
-def _line_cpu(relays, length):
+def _line(relays):
     """Growing such a line takes hours, so its drones start in place."""
+    count = round(0.9 * relays)
+    length = count * Rules(Settings()).zones.Dp
     flight = mission(through([(length, 0)], speed=1e6, rest=1e4), relays=relays)
-    rules, count = flight.world.rules, round(length / Rules(Settings()).zones.Dp)
+    rules = flight.world.rules
     order = Order(flight.beat - 9, Mode.FOLLOW, next_identifier=count + 1, companion_term=0)
     for i in range(count + 1):
         at = (length - i * rules.zones.Dp, 0.0, rules.cruise_level)
@@ -99,12 +112,7 @@ def _line_cpu(relays, length):
     for _ in range(count + 10 * BEATS):
         flight.step()
     flight.world.steer((length - 1000, 0.0))
-    started = time.process_time()
-    for _ in range(60 * BEATS):
-        flight.step()
-    if not flight.world.judge.held or len(flight.world.rows) < 0.85 * relays:
-        raise SystemExit("the line did not hold, so its figures mean nothing")
-    return (time.process_time() - started) / 60
+    return flight
 
 
 def monitor(folder):
