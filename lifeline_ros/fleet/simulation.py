@@ -56,7 +56,7 @@ def simulated_fleet(simulation: Simulation) -> Fleet:
         "progress": simulation.progress,
     }
     if builtin:
-        world |= {"speed": simulation.speed, "use_sim_time": False}
+        world |= {"speed": simulation.speed, "use_sim_time": False, "lockstep": True}
     module = "simulator" if builtin else "world"
     nodes = [
         NodeSpec(module=module, name=module, parameters=timed | world, final=True),
