@@ -54,10 +54,7 @@ def measured_on_px4(leg):
 
 @pytest.mark.parametrize("column", COLUMNS)
 @pytest.mark.parametrize("leg", LEGS)
-def test_the_built_in_vehicle_strays_at_least_as_far_as_px4(builtin, leg, column, request):
-    if (leg, column) == ("Vertical transit, 2 m/s", "vertical max"):
-        reason = "the built-in vehicle is kinder here, as docs/px4.md says"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_the_built_in_vehicle_strays_at_least_as_far_as_px4(builtin, leg, column):
     index = COLUMNS.index(column)
     assert builtin[leg][index] >= measured_on_px4(leg)[index]
 
