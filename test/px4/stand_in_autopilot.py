@@ -1,7 +1,8 @@
 """A stand-in for PX4: a point mass that speaks real MAVLink on loopback. It is not PX4.
 
 It keeps the habits that a bridge must cope with: nothing is streamed unasked, offboard mode needs
-targets first, and a lost stream is a failsafe that ends by itself when the stream returns.
+targets first, only a ground station is told why arming fails, and a lost stream is a failsafe that
+ends by itself when the stream returns.
 """
 
 import math
@@ -47,6 +48,7 @@ class Port:
         self.mav = mavlink.MAVLink(self, system_id, mavlink.MAV_COMP_ID_AUTOPILOT1)
         self.periods_s = {}
         self.sent_at = {}
+        self.ground_station_at = -math.inf
         self.cut = False
 
     def write(self, data):
@@ -87,6 +89,7 @@ class StandInAutopilot:
         self.has_position = True
         self.battery_percent, self.battery_time_left_s = 100, 0
         self.commands_to_lose = 0
+        self.complaint = "Preflight Fail: Vehicle is in safety configuration"
         self.target = None
         self.target_at = self.armed_at = -math.inf
         self.grounded_s = 0.0
@@ -136,7 +139,7 @@ class StandInAutopilot:
         self.time += step_s
         for port in self.ports:
             for message in port.read():
-                if getattr(message, "target_system", None) == self.system_id:
+                if getattr(message, "target_system", self.system_id) == self.system_id:
                     self._handle(port, message)
         self._move(step_s)
         for port in self.ports:
@@ -179,6 +182,8 @@ class StandInAutopilot:
 
     def _handle(self, port, message):
         match message.get_type():
+            case "HEARTBEAT" if message.type == mavlink.MAV_TYPE_GCS:
+                port.ground_station_at = self.time
             case "SET_POSITION_TARGET_LOCAL_NED":
                 self.target, self.target_at = message, self.time
             case "PARAM_REQUEST_READ":
@@ -210,6 +215,8 @@ class StandInAutopilot:
                 port.periods_s[int(command.param1)] = command.param2 / 1e6
             case mavlink.MAV_CMD_REQUEST_MESSAGE:
                 self._send(port, int(command.param1))
+            case mavlink.MAV_CMD_RUN_PREARM_CHECKS if not self.parameters["COM_ARMABLE"]:
+                self._complain(port)
             case mavlink.MAV_CMD_DO_SET_MODE:
                 mode = int(command.param2), int(command.param3)
                 if mode == OFFBOARD and self.armed and not self.streaming:
@@ -217,7 +224,6 @@ class StandInAutopilot:
                 self.chosen_mode = mode
             case mavlink.MAV_CMD_COMPONENT_ARM_DISARM if command.param1:
                 if not self.can_arm:
-                    port.mav.statustext_send(2, b"Stand-in: not armable")
                     return False
                 if not self.armed:
                     self.armed, self.armed_at, self.grounded_s = True, self.time, 0.0
@@ -225,6 +231,12 @@ class StandInAutopilot:
                 self.armed &= not self.landed
                 return not self.armed
         return True
+
+    def _complain(self, port):
+        if self.time - port.ground_station_at < 2.5:
+            text = self.complaint.encode()
+            for index, start in enumerate(range(0, len(text), 50)):
+                port.mav.statustext_send(2, text[start : start + 50], 1, index)
 
     def _send_parameter(self, port, name):
         if name in self.parameters:

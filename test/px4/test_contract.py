@@ -74,6 +74,8 @@ def test_refused_arming_is_named_and_tried_again(build):
     rig.wait_until_ready()
     rig.pilot.set_integer("COM_ARMABLE", 0)
     rig.until(lambda: not rig.status.ready, 10)
+    if rig.kind != "px4-dds":
+        rig.until(lambda: "Vehicle is in safety configuration" in rig.status.problem, 10)
     take_off = partial(rig.send, Action.TAKE_OFF, rig.above_pad(6))
     rig.until(lambda: "arming refused" in rig.status.problem, 10, take_off)
     rig.until(lambda: rig.check("arming").verdict is Verdict.FAILED, 5)

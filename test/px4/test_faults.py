@@ -26,11 +26,28 @@ def test_lost_commands_are_reported_and_sent_again(rig):
 def test_a_take_off_that_was_refused_until_it_went_stale_never_arms(rig):
     rig.stand_in.parameters["COM_ARMABLE"] = 0
     rig.send(Action.TAKE_OFF, rig.above_pad(6))
-    rig.until(lambda: "not armable" in rig.status.problem, 3)
+    rig.until(lambda: "arming refused" in rig.status.problem, 3)
     rig.run(8)
     rig.stand_in.parameters["COM_ARMABLE"] = 1
     rig.run(5)
     assert not rig.pilot.ever_armed
+
+
+def test_a_long_reason_for_not_arming_is_given_whole_for_as_long_as_it_holds(rig):
+    reason = "Preflight Fail: Accel 0 is inconsistent with the others; check its calibration"
+    rig.stand_in.complaint, rig.stand_in.parameters["COM_ARMABLE"] = reason, 0
+    rig.until(lambda: reason in rig.status.problem, 5)
+    rig.run(12)
+    assert rig.check("arming").detail == f"PX4's arming checks fail: {reason}"
+
+
+@pytest.mark.parametrize("change", [{}, {"COM_ARMABLE": 0, "NAV_DLL_ACT": 1}])
+def test_it_poses_as_a_ground_station_only_where_that_helps_and_hides_nothing(make_rig, change):
+    rig = make_rig("stand-in")
+    rig.stand_in.parameters |= change
+    rig.run(5)
+    assert rig.check("NAV_DLL_ACT").verdict is Verdict.PASSED
+    assert rig.stand_in.control.ground_station_at == -math.inf
 
 
 def test_a_vehicle_that_the_pilot_disarmed_is_not_armed_again(rig):

@@ -118,7 +118,7 @@ def test_a_stopped_node_refused_arming_and_a_pilot_each_end_safely_and_are_named
         late = until_said(r"airframe_1.relay.*woke (\S+) s late: this process was stop", since)
         assert float(late[1]) >= seconds - 0.2
 
-    until_said("airframe_2.vehicle.*PX4's arming checks fail")
+    until_said("airframe_2.vehicle.*PX4's arming checks fail.*in safety configuration")
     until_said("airframe 2 is not ready to fly")
     until_said("the companion is leashed: no relay is ready")
     witness.wait(10)

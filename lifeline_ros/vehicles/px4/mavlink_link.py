@@ -49,6 +49,7 @@ class MavlinkLink:
         self._heard_at: dict[str, float] = {}
         self._asked_at: dict[str, float] = {}
         self._warnings: dict[str, float] = {}
+        self._last_text = (-1, "")
         self._strangers: set[int] = set()
         self._origin: Origin | None = None
         self._resets: int | None = None
@@ -63,9 +64,7 @@ class MavlinkLink:
         state = telemetry.fresh_state(now)
         if self._due("our heartbeat", 1.0, now):
             self._mavlink.srcSystem = self._system_id or 255
-            self._mavlink.heartbeat_send(
-                mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 4
-            )
+            self._send_heartbeat(mavlink.MAV_TYPE_ONBOARD_CONTROLLER)
         if state:
             self._ask(state, now)
         else:
@@ -115,6 +114,11 @@ class MavlinkLink:
         padding = [0.0] * (7 - len(parameters))
         self._mavlink.command_long_send(*self._target, command_id, 0, *parameters, *padding)
 
+    def _send_heartbeat(self, kind: int) -> None:
+        self._mavlink.heartbeat_send(
+            kind, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE
+        )
+
     def _due(self, what: str, period_s: float, now: float) -> bool:
         if 0 <= now - self._asked_at.get(what, -math.inf) < period_s:
             return False
@@ -136,6 +140,17 @@ class MavlinkLink:
         if not state.armed and self._due("parameter", 0.1, now):
             self._mavlink.param_request_read_send(*self._target, self._to_read[0].encode(), -1)
             self._to_read.rotate(-1)
+        if not (state.armed or state.can_arm):
+            self._ask_why_it_cannot_arm(now)
+
+    def _ask_why_it_cannot_arm(self, now: float) -> None:
+        """PX4 tells only a ground station. Posing as one must not hide the loss of a real one."""
+        if self._parameters.get("NAV_DLL_ACT") != 0:
+            return
+        if self._due("ground station", 1.0, now):
+            self._send_heartbeat(mavlink.MAV_TYPE_GCS)
+        if self._due("arming checks", _WARNING_LIFE_S / 3, now):
+            self._send(mavlink.MAV_CMD_RUN_PREARM_CHECKS)
 
     def _is_ours(self, message: Any) -> bool:
         system_id = message.get_srcSystem()
@@ -175,8 +190,15 @@ class MavlinkLink:
             case "COMMAND_ACK" if message.target_component in (0, self._mavlink.srcComponent):
                 self._acks = [*self._acks[-50:], Ack(message.command, message.result)]
             case "STATUSTEXT" if message.severity <= mavlink.MAV_SEVERITY_WARNING:
-                if not message.chunk_seq:
-                    self._warnings[message.text.strip()] = now
+                self._note_warning(message, now)
+
+    def _note_warning(self, chunk: Any, now: float) -> None:
+        """A long text comes in chunks of 50 characters."""
+        text_id, text = self._last_text if chunk.chunk_seq else (chunk.id, "")
+        if text_id == chunk.id:
+            self._warnings.pop(text.strip(), None)
+            text += chunk.text
+            self._warnings[text.strip()], self._last_text = now, (text_id, text)
 
     def _estimate(self, odometry: Any, now: float) -> Estimate | None:
         if self._resets not in (None, odometry.reset_counter):
