@@ -6,6 +6,8 @@
   <maintainer email="maintainers@lifeline-ros.example">The lifeline_ros maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <!-- Only what a drone's own computer needs. Whatever wants rviz2, ros_gz, px4_msgs, or
+       pymavlink, viser or mcap from PyPI, says so when it is missing. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -23,7 +25,6 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>

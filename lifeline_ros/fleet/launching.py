@@ -219,13 +219,12 @@ def _rviz(fleet: Fleet) -> Any:
     except PackageNotFoundError:
         return LogInfo(msg="RViz is not installed (ros-$ROS_DISTRO-rviz2); view:=8080 needs none")
     config = Path(get_package_share_directory(PACKAGE), "config", "lifeline.rviz")
-    simulated = any(node.parameters.get("use_sim_time") for node in fleet.nodes)
+    # No use_sim_time: RViz ages markers on its own clock, which must run on when ours has stopped.
     return Node(
         package="rviz2",
         executable="rviz2",
         exec_name="rviz2",
         arguments=["-d", str(config)],
-        parameters=[{"use_sim_time": simulated}],
         prefix=_prefix(),
         additional_env=fleet.env,
     )

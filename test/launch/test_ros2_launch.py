@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 
 import pytest
 from running import needs_ros2_launch, read_trace, ros2_launch
@@ -65,6 +66,25 @@ def test_a_signal_leaves_nothing_behind(number, tmp_path):
         assert "Traceback" not in run.output
         assert "process has died" not in run.output
     assert read_trace(trace)[-1]["launched"] == 1
+
+
+@pytest.mark.slow
+def test_rviz_gets_our_configuration_and_wall_time_and_may_be_closed(tmp_path):
+    index = tmp_path / "share" / "ament_index" / "resource_index" / "packages"
+    stand_in = tmp_path / "lib" / "rviz2" / "rviz2"
+    for folder in (index, stand_in.parent, tmp_path / "share" / "rviz2"):
+        folder.mkdir(parents=True)
+    (index / "rviz2").touch()
+    stand_in.write_text('#!/bin/sh\nprintf "%s\\n" "$@" > "$0.argv"\n')
+    stand_in.chmod(0o755)
+    env = {"AMENT_PREFIX_PATH": f"{tmp_path}:{os.environ['AMENT_PREFIX_PATH']}"}
+    with ros2_launch(tmp_path, "sim.launch.py", *LONE, "rviz:=true", "duration:=5", env=env) as run:
+        assert run.wait() == 0
+        assert "stopped at the given duration" in run.output
+    option, config, *others = stand_in.with_suffix(".argv").read_text().splitlines()
+    assert option == "-d"
+    assert "/lifeline/markers" in Path(config).read_text()
+    assert set(others) <= {"--ros-args"}
 
 
 @pytest.mark.slow
