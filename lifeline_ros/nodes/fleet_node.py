@@ -18,6 +18,7 @@ from lifeline_ros.errors import InputError
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
 """A node's own parameters: the default and the description of each, and a number's range."""
 LATE_S = 0.2
+CATCH_UP_S = 0.03
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -101,7 +102,11 @@ class BeatNode(FleetNode):
         return floor(seconds / self.rules.beat + 1e-4)
 
     def poll(self) -> None:
-        """Subscriptions call this too, since a beat may be waiting for their message."""
+        """Subscriptions call this, since in lockstep a beat may be waiting for their message."""
+        if self._lockstep:
+            self._step()
+
+    def _step(self) -> None:
         now = self.seconds()
         beat = self.beat_at(now - self.phase * self.rules.beat)
         if now == 0 or beat == self._done or (self._lockstep and not self.has_inputs(beat)):
@@ -112,17 +117,24 @@ class BeatNode(FleetNode):
         self.on_beat(beat)
 
     def _on_timer(self) -> None:
-        # A periodic timer would keep the phase of its creation, so aim each one at the next beat.
         now, length = self.seconds(), self.rules.beat
         late = now - self._wake_at
         if late > LATE_S and not (self._simulated or self._lockstep):
             self.get_logger().warning(
                 f"woke {late:.1f} s late: this process was stopped, or its computer is overloaded"
             )
-        self._wake_at = (self.beat_at(now - self.phase * length) + 1 + self.phase) * length
-        self._timer.timer_period_ns = max(round((self._wake_at - now) * 1e9) - 1000, 1000)
+            # What it last heard is old, and would put the blame on its vehicle or neighbours.
+            self._aim_timer(now + CATCH_UP_S, now)
+            self._wake_at = inf
+            return
+        # A periodic timer would keep the phase of its creation, so aim each one at the next beat.
+        self._aim_timer((self.beat_at(now - self.phase * length) + 1 + self.phase) * length, now)
+        self._step()
+
+    def _aim_timer(self, when: float, now: float) -> None:
+        self._wake_at = when
+        self._timer.timer_period_ns = max(round((when - now) * 1e9) - 1000, 1000)
         self._timer.reset()
-        self.poll()
 
 
 def run_node(make: Callable[[], FleetNode]) -> int:
