@@ -57,6 +57,16 @@ def test_loss_and_a_silence_stall_the_line_and_do_not_break_it(tmp_path):
     assert summary["farthest_from_team_m"] > 30
 
 
+def test_fresh_airframes_take_over_from_the_companion_and_a_relay(tmp_path):
+    track = write_csv(out_and_back(110, rest=260), tmp_path / "walk.csv")
+    fleet = settings(radio_range=100, relays=5, endurance=480, reserve=60)
+    with lifeline_run(tmp_path, "--track", track, *fleet, *FAST) as run:
+        summary = run.summary()
+    assert_safe_and_landed(summary)
+    assert summary["hand_overs"] >= 2
+    assert summary["longest_flight_s"] <= 480 - 60
+
+
 def test_a_killed_relay_and_a_killed_base_come_back_and_no_identifier_is_used_twice(tmp_path):
     trace = tmp_path / "trace.csv"
     options = ["--track", "live", "--trace", trace, *SMALL, *FAST]
