@@ -1,72 +1,27 @@
 """The real monitor node's markers, and the RViz configuration that shows them."""
 
-# ruff: noqa: E402
-
-import signal
-import subprocess
 import sys
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 import yaml
 
-rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("rclpy")
 
-from rclpy.executors import SingleThreadedExecutor
+from nodes.probe import probing
 from rosgraph_msgs.msg import Clock
+from running import Running
 from sensor_msgs.msg import PointCloud2
 from views.test_scene import RULES, line_report, scene_of
 from visualization_msgs.msg import Marker, MarkerArray
 
-from lifeline_ros.fleet.simulation import discovery_env
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.markers import MarkerPublisher, message_from_scene
 from lifeline_ros.nodes.vehicle_messages import stamp_from_seconds
 from lifeline_ros.views.scene import Scenery
 
-
-@contextmanager
-def probe(monkeypatch, domain, name="probe"):
-    """A node, and a function that spins it until a condition holds."""
-    monkeypatch.delenv("LIFELINE_NETWORK", raising=False)
-    for key, value in (discovery_env() | {"ROS_DOMAIN_ID": str(domain)}).items():
-        monkeypatch.setenv(key, value)
-    context = rclpy.Context()
-    context.init(args=[], initialize_logging=False)
-    node = rclpy.create_node(name, context=context)
-    executor = SingleThreadedExecutor(context=context)
-    executor.add_node(node)
-
-    def until(condition):
-        deadline = time.monotonic() + 60
-        while not condition():
-            assert time.monotonic() < deadline, "it never happened"
-            executor.spin_once(timeout_sec=0.05)
-
-    try:
-        yield node, until
-    finally:
-        executor.shutdown()
-        node.destroy_node()
-        context.shutdown()
-
-
-@contextmanager
-def running(module, *arguments, log=None):
-    argv = [sys.executable, "-m", module, *arguments]
-    process = subprocess.Popen(argv, stderr=log)
-    try:
-        yield process
-    finally:
-        if process.poll() is None:
-            process.send_signal(signal.SIGINT)
-        try:
-            process.wait(30)
-        finally:
-            process.kill()
+MONITOR = sys.executable, "-m", "lifeline_ros.nodes.monitor", "--ros-args", "-p"
 
 
 def test_a_message_replaces_the_picture_and_then_expires():
@@ -83,31 +38,29 @@ def test_a_message_replaces_the_picture_and_then_expires():
         assert marker.type != Marker.LINE_LIST or len(marker.points) % 2 == 0
 
 
-def test_no_scene_is_made_until_someone_subscribes(monkeypatch):
+def test_no_scene_is_made_until_someone_subscribes(tmp_path):
     made, ticks, received = [], [], []
     scenery = Scenery(RULES)
     make = scenery.scene
     scenery.scene = lambda now: made.append(now) or make(now)
-    with probe(monkeypatch, 55) as (node, until):
-        MarkerPublisher(node, scenery)
-        node.create_timer(0.3, lambda: ticks.append(None))
-        until(lambda: len(ticks) > 1)
+    with Running(["sleep", "infinity"], tmp_path) as idle, probing(idle) as probe:
+        MarkerPublisher(probe.node, scenery)
+        probe.node.create_timer(0.3, lambda: ticks.append(None))
+        probe.until(lambda: len(ticks) > 1)
         assert not made
-        node.create_subscription(MarkerArray, topics.MARKERS, received.append, 1)
-        until(lambda: received)
+        probe.node.create_subscription(MarkerArray, topics.MARKERS, received.append, 1)
+        probe.until(lambda: received)
 
 
-def test_the_monitor_draws_the_line_and_greys_it_when_the_clock_stops(monkeypatch):
+def test_the_monitor_draws_the_line_and_greys_it_when_the_clock_stops(tmp_path):
     beacons, clouds, received = line_report(260, 100).drones, Clouds(RULES), []
 
     def says(layer, words):
         latest = received[-1].markers if received else []
         return any(marker.ns == layer and words in marker.text for marker in latest)
 
-    with (
-        probe(monkeypatch, 56) as (node, until),
-        running("lifeline_ros.nodes.monitor", "--ros-args", "-p", "use_sim_time:=true") as monitor,
-    ):
+    with Running([*MONITOR, "use_sim_time:=true"], tmp_path) as run, probing(run) as probe:
+        node, until = probe.node, probe.until
         node.create_subscription(MarkerArray, topics.MARKERS, received.append, 1)
         clock = node.create_publisher(Clock, topics.CLOCK, topics.RELIABLE)
         telemetry = node.create_publisher(PointCloud2, topics.TELEMETRY, topics.RELIABLE)
@@ -125,7 +78,7 @@ def test_the_monitor_draws_the_line_and_greys_it_when_the_clock_stops(monkeypatc
         until(lambda: says("verdict", "STALE: no report for"))
         assert says("identifiers", "1?")
         assert not says("weakest", "weakest")
-    assert monitor.returncode == 0
+    assert run.process.returncode == 0
 
 
 def test_the_rviz_configuration_names_our_frame_and_topics():
