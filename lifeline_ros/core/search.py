@@ -3,6 +3,7 @@
 from math import dist
 
 from lifeline_ros.core.beacon import NOBODY, Order, Phase
+from lifeline_ros.core.neighbourhood import PROMPT
 from lifeline_ros.core.roster import Line, Roster
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
@@ -35,6 +36,11 @@ class Search:
             airframe, last, position = seen[identifier]
             latest = roster.beacons.get(airframe)
             left_line = bool(latest and latest.beat > last and latest.phase is not Phase.IN_LINE)
+            # A relief that has gone unheard may have taken the identifier over.
+            left_line &= not any(
+                b.errand == identifier and last - rules.give_up < b.beat < beat - PROMPT
+                for b in roster.beacons.values()
+            )
             searched = any(dist(position, place) <= rules.hop / 2 + 1 for place in listeners)
             age = beat - last
             # Beyond a gap it may fly on in its role until it abandons the mission.

@@ -1,6 +1,9 @@
 import pytest
-from missions import assert_flawless, assert_safe, fly, times_of
+from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
+
+from lifeline_ros.core.beacon import NOBODY
+from lifeline_ros.sim.radio import GROUND_STATION
 
 SHORT = {"endurance": 600, "reserve": 60, "relays": 8}
 WALK = out_and_back(400, speed=1.2, rest=900)
@@ -54,3 +57,17 @@ def test_a_companion_that_rests_over_the_base_is_relieved_though_a_relay_waits_t
     result = fly(through([(0, 0)], rest=1500), radio_range=100, **SHORT)
     assert_flawless(result)
     assert result.hand_overs >= 3
+
+
+def test_the_base_names_no_heir_when_it_misses_the_news_of_a_hand_over():
+    settings = SHORT | {"endurance": 900}
+    events = fly(WALK, duration=900, **settings).events
+    moment = next(e.time for e in events if e.kind == "hand_over" and "companion" in e.text)
+    flight = mission(WALK, duration=moment + 60, **settings)
+    while not flight.world.ended:
+        flight.step()
+        if moment <= flight.world.time < moment + 20:
+            news = flight.inboxes[GROUND_STATION]
+            news[:] = [b for b in news if not (b.live_role and b.role.robot.identifier == 0)]
+        assert flight.base.order.heir == NOBODY
+    assert flight.world.judge.held
