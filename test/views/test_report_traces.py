@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 import subprocess
+from itertools import count
+from unittest.mock import Mock
 
 import pytest
 
@@ -100,6 +102,17 @@ def test_thinning_keeps_the_worst_values(report, tmp_path, monkeypatch):
     assert {701, 1303} <= set(data["time"])
     assert min(data["worst"]["margin"]) == summary["min_link_margin_m"] < 0
     assert min(data["worst"]["clearance"]) == summary["min_clearance_m"] == 3
+
+
+def test_slow_work_shows_its_progress_beside_the_result(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("lifeline_ros.cli.report.time", Mock(monotonic=count().__next__))
+    (tmp_path / "trace.csv").write_text(TEXT)
+    assert main(["report", str(tmp_path / "trace.csv"), "--out", str(tmp_path / "page.html")]) == 0
+    out, error = capsys.readouterr()
+    shares = [int(share) for share in re.findall(r"checking (\d+)%", error)]
+    assert shares == sorted(shares)
+    assert shares[0] < 50 < shares[-1]
+    assert out.startswith("The invariants held.")
 
 
 def test_the_page_runs_in_a_browser_and_keeps_text_as_text(report, tmp_path):
