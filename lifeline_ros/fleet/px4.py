@@ -72,7 +72,6 @@ def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Pro
             pad_m=pad,
             directory=folder,
             link=link,
-            ground_station=True,
         )
         name = f"px4_{airframe}"
         programs.append(Program(name=name, argv=tuple(sitl.argv), env=sitl.env, cwd=sitl.cwd))

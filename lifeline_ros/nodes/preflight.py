@@ -16,9 +16,9 @@ from rclpy.signals import SignalHandlerOptions
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.errors import InputError
-from lifeline_ros.nodes.topics import LATCHED
+from lifeline_ros.nodes.topics import LATCHED, namespace
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
-from lifeline_ros.vehicles.px4.fleet_preflight import Limits, Outcome, Report, check_fleet, outcome
+from lifeline_ros.vehicles.px4.fleet_preflight import Outcome, Report, check_fleet, outcome
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict
 
 PREFLIGHT = "preflight"
@@ -73,25 +73,13 @@ def _vec3(text: str) -> Vec3:
 class PreflightCollector:
     """Listens while `node` spins. It uses the system's clock, whatever the node's is."""
 
-    def __init__(
-        self,
-        node: Node,
-        airframes: Iterable[int],
-        *,
-        min_pad_spacing_m: float,
-        pad_tolerance_m: float = Limits.pad_tolerance_m,
-        max_clock_offset_s: float = Limits.max_clock_offset_s,
-    ) -> None:
+    def __init__(self, node: Node, airframes: Iterable[int], *, min_pad_spacing_m: float) -> None:
         self._logger = node.get_logger()
-        self._limits = Limits(
-            min_pad_spacing_m=min_pad_spacing_m,
-            pad_tolerance_m=pad_tolerance_m,
-            max_clock_offset_s=max_clock_offset_s,
-        )
+        self._min_pad_spacing_m = min_pad_spacing_m
         self._reports: dict[int, deque[Report]] = {n: deque(maxlen=5) for n in airframes}
         self._heard_at = dict.fromkeys(self._reports, -math.inf)
         for airframe in self._reports:
-            topic = f"/airframe_{airframe}/{PREFLIGHT}"
+            topic = f"{namespace(airframe)}/{PREFLIGHT}"
             node.create_subscription(DiagnosticArray, topic, partial(self._hear, airframe), LATCHED)
 
     @property
@@ -101,7 +89,8 @@ class PreflightCollector:
 
     def result(self) -> Outcome:
         """The table, and a line for each failure."""
-        return outcome(check_fleet({n: self._latest(n) for n in self._reports}, self._limits))
+        reports = {airframe: self._latest(airframe) for airframe in self._reports}
+        return outcome(check_fleet(reports, self._min_pad_spacing_m))
 
     def _hear(self, airframe: int, message: DiagnosticArray) -> None:
         offset_s = seconds_from_stamp(message.header.stamp) - time.time()

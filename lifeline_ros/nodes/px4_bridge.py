@@ -47,7 +47,7 @@ class Px4Bridge(Node):
             ),
             self._number("base_altitude", None),
         )
-        self._pad_m = (self._number("pad_x", 0), self._number("pad_y", 0), self._number("pad_z", 0))
+        self._pad_m = (self._number("pad_x", 0), self._number("pad_y", 0), 0.0)
         self._position_error_m = self._number("position_error", 3.0, low=0)
         self._min_battery = self._number("min_battery", 0.5, 0, 1)
         truth_address = self._text("truth_address", "")

@@ -145,7 +145,6 @@ def test_the_procedure_on_px4_from_the_launch_files(tmp_path):
                 base_altitude_m=BASE["altitude"],
                 pad_m=PADS[n],
                 directory=tmp_path,
-                ground_station=True,
                 parameters={"COM_OBL_RC_ACT": RETURN if n == 1 else HOLD},
             )
             for n, system_id in enumerate(SYSTEM_IDS)

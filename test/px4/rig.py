@@ -191,7 +191,6 @@ def start_px4(stack, link, system_id, pad, directory, parameters):
         directory=directory,
         link=link,
         agent_port=agent_port,
-        ground_station=True,
         parameters=parameters,
     )
     start_sitl(stack, sitl)

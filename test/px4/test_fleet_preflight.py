@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from lifeline_ros.vehicles.px4.fleet_preflight import Limits, Report, check_fleet, outcome
+from lifeline_ros.vehicles.px4.fleet_preflight import Report, check_fleet, outcome
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict
 
 UNREAD = Check("GF_ACTION", Verdict.NOT_CHECKED, "set it to 2")
@@ -11,7 +11,7 @@ SECOND = Report((), pad_m=(6, 0, 0), system_id=4, position_m=(6, 0.3, -0.5))
 
 
 def judge(second):
-    return outcome(check_fleet({0: FIRST, 5: second}, Limits(min_pad_spacing_m=5)))
+    return outcome(check_fleet({0: FIRST, 5: second}, min_pad_spacing_m=5))
 
 
 def test_what_is_not_checked_is_shown_but_is_no_failure():

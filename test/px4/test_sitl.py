@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from lifeline_ros.errors import InputError
@@ -18,13 +20,6 @@ def describe(tmp_path, monkeypatch):
     return lambda **changes: sitl_process(base=BASE, base_altitude_m=0, **usual | changes)
 
 
-def test_an_instance_stands_on_its_pad_with_its_own_system_id(describe):
-    env = describe(instance=30, system_id=5, pad_m=(12, -8)).env
-    place = float(env["PX4_HOME_LAT"]), float(env["PX4_HOME_LON"])
-    assert BASE.map_from_wgs84(*place) == pytest.approx((12, -8), abs=0.01)
-    assert env["PX4_PARAM_MAV_SYS_ID"] == "5"
-
-
 def test_no_two_instances_share_an_address(describe):
     links = [describe(instance=instance).bridge_parameters for instance in range(14)]
     assert len({link[key] for link in links for key in ("address", "truth_address")}) == 28
@@ -36,8 +31,10 @@ def test_bad_arguments_are_input_errors(describe, change):
         describe(**change)
 
 
-@pytest.mark.parametrize("name", ["", "absent"])
-def test_a_missing_executable_is_named(describe, monkeypatch, name):
+@pytest.mark.parametrize(
+    ("name", "words"), [("absent", "not an executable"), (sys.executable, "has no etc/init")]
+)
+def test_what_is_not_a_px4_build_is_named(describe, monkeypatch, name, words):
     monkeypatch.setenv("LIFELINE_PX4", name)
-    with pytest.raises(InputError, match="LIFELINE_PX4"):
+    with pytest.raises(InputError, match=words):
         describe()

@@ -8,6 +8,9 @@ from typing import NamedTuple
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict, judge
 
+_PAD_TOLERANCE_M = 2.0
+_CLOCK_TOLERANCE_S = 0.1
+
 
 @dataclass(frozen=True)
 class Report:
@@ -21,19 +24,14 @@ class Report:
     """How far the bridge's clock is ahead of the reader's, less the delay on the way."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Limits:
-    min_pad_spacing_m: float
-    pad_tolerance_m: float = 2.0
-    max_clock_offset_s: float = 0.1
-
-
 class Outcome(NamedTuple):
     table: str
     failures: list[str]
 
 
-def check_fleet(reports: Mapping[int, Report | None], limits: Limits) -> dict[int, list[Check]]:
+def check_fleet(
+    reports: Mapping[int, Report | None], min_pad_spacing_m: float
+) -> dict[int, list[Check]]:
     """`reports` has every airframe, with None for one whose bridge is silent."""
     heard = {airframe: report for airframe, report in reports.items() if report}
     silent = judge("bridge", False, "silent: it is not running, out of reach, or in flight")
@@ -42,10 +40,10 @@ def check_fleet(reports: Mapping[int, Report | None], limits: Limits) -> dict[in
         others = {number: other for number, other in heard.items() if number != airframe}
         checks[airframe] = [
             judge("bridge", True, "reporting"),
-            _clock(report, limits.max_clock_offset_s),
+            _clock(report),
             _system_id(report, others),
-            _on_pad(report, limits.pad_tolerance_m),
-            _spacing(report, others, limits.min_pad_spacing_m),
+            _on_pad(report),
+            _spacing(report, others, min_pad_spacing_m),
             *report.checks,
         ]
     return checks
@@ -65,10 +63,10 @@ def outcome(checks: Mapping[int, list[Check]]) -> Outcome:
     return Outcome("\n\n".join(tables), failures)
 
 
-def _clock(report: Report, limit_s: float) -> Check:
+def _clock(report: Report) -> Check:
     offset_s = report.clock_offset_s
-    detail = f"{offset_s:+.3f} s from this computer's; at most {limit_s:g} s"
-    return judge("clock offset", abs(offset_s) <= limit_s, detail)
+    detail = f"{offset_s:+.3f} s from this computer's; at most {_CLOCK_TOLERANCE_S:g} s"
+    return judge("clock offset", abs(offset_s) <= _CLOCK_TOLERANCE_S, detail)
 
 
 def _system_id(report: Report, others: Mapping[int, Report]) -> Check:
@@ -81,14 +79,15 @@ def _system_id(report: Report, others: Mapping[int, Report]) -> Check:
     return judge("system id", True, f"{report.system_id}, which no other reports")
 
 
-def _on_pad(report: Report, tolerance_m: float) -> Check:
+def _on_pad(report: Report) -> Check:
     if report.position_m is None:
         return Check("on its pad", Verdict.NOT_CHECKED, "no position")
     east, north, up = (p - q for p, q in zip(report.position_m, report.pad_m, strict=True))
-    detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up; at most {tolerance_m:g} m"
-    if abs(up) > tolerance_m:
+    detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up"
+    detail += f"; at most {_PAD_TOLERANCE_M:g} m"
+    if abs(up) > _PAD_TOLERANCE_M:
         detail += "; check the base's altitude"
-    return judge("on its pad", max(math.hypot(east, north), abs(up)) <= tolerance_m, detail)
+    return judge("on its pad", max(math.hypot(east, north), abs(up)) <= _PAD_TOLERANCE_M, detail)
 
 
 def _spacing(report: Report, others: Mapping[int, Report], least_m: float) -> Check:

@@ -38,7 +38,7 @@ class SitlProcess:
     cwd: Path
     bridge_parameters: dict[str, str | int]
     """What the bridge needs in order to reach this instance."""
-    ground_station_address: str | None
+    ground_station_address: str
 
 
 def px4_executable() -> Path:
@@ -68,7 +68,6 @@ def sitl_process(
     directory: Path,
     link: str = "mavlink",
     agent_port: int = AGENT_PORT,
-    ground_station: bool = False,
     parameters: Mapping[str, float] | None = None,
 ) -> SitlProcess:
     """Prepares a folder for the instance under `directory`, and starts nothing.
@@ -95,8 +94,7 @@ def sitl_process(
     ]
     if link == "mavlink":
         script.append(_start_link(control, "-m custom"))
-    if ground_station:
-        script.append(_start_link(station))
+    script.append(_start_link(station))
     # PX4 runs the first such file on PATH. Its own opens five busy links, on ports that
     # instances from the tenth on share.
     (cwd / "px4-rc.mavlink").write_text("\n".join(script) + "\n")
@@ -124,7 +122,7 @@ def sitl_process(
             "system_id": system_id,
             "truth_address": _listener(truth),
         },
-        ground_station_address=ground_station_address(instance) if ground_station else None,
+        ground_station_address=ground_station_address(instance),
     )
 
 
