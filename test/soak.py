@@ -29,7 +29,7 @@ class Case(NamedTuple):
     """What the documented limits allow for this mixture."""
 
 
-def draw_fault(rng, duration, roles):
+def draw_fault(rng, duration, roles, batteries):
     """A fault, and whether the documented limits let it break the line."""
     who, at = rng.randrange(roles), f"@{rng.uniform(0, duration):.0f}"
     brief, long = rng.choice((3, 10, 30, 60)), rng.choice((75, 100, 160, 250))
@@ -45,7 +45,7 @@ def draw_fault(rng, duration, roles):
             (f"clock:{who}{at}+{brief}={rng.choice((-15, -2.5, 2.5, 15))}", False),
             (f"clock:{who}{at}+1000={rng.choice((-0.05, 0.05))}", False),
             (f"gust:{who}{at}+{brief}={rng.choice((3, 5))}", False),
-            (f"no_take_off{at}+{long}", False),
+            (f"no_take_off{at}+{long}", batteries),
             (f"fix_stop{at}+{long}", False),
             (f"fix_jump{at}+{brief}={rng.choice((50, 5000))}", False),
             (f"garbage{at}+{brief}", False),
@@ -69,7 +69,8 @@ def draw_case(seed):
         endurance, factor = rng.choice(((1500, 2), (900, 3)))
         settings |= {"endurance": endurance, "relays": factor * settings["relays"] + 2}
     track = random_walk(rng, size, rng.choice((900, 1800, 3600)))
-    drawn = [draw_fault(rng, track.duration, hops + 2) for _ in range(rng.choice((0, 1, 3, 6)))]
+    count = rng.choice((0, 1, 3, 6))
+    drawn = [draw_fault(rng, track.duration, hops + 2, batteries) for _ in range(count)]
     # Brief faults that follow each other closely add up to a long one.
     starts = sorted(parse_fault(spec).start for spec, _ in drawn)
     crowded = any(b - a < 100 for a, b in pairwise(starts))

@@ -43,7 +43,7 @@ def contact(
         level = Level.ERROR if first.phase is Phase.IN_LINE else Level.WARN
         return Check("contact", level, f"{first.name} is silent{others}")
     x, y, _ = unheard[0].position
-    message = f"{unheard[0].name} was given up at east {x:.0f} m, north {y:.0f} m{others}"
+    message = f"{unheard[0].name} was given up at east {round(x)} m, north {round(y)} m{others}"
     return Check("contact", Level.WARN if linked else Level.ERROR, message)
 
 

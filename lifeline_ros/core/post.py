@@ -11,7 +11,11 @@ from lifeline_ros.core.right_of_way import Way, proper_level, right_of_way
 from lifeline_ros.core.rounds import holders, jumped, look
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point, Robot
+
+CREEP = 0.25
+"""Share of a step."""
 
 
 class Post:
@@ -64,11 +68,12 @@ class Post:
         if not role.robot.alive:
             self.role, self.over = role, True
             return
-        ways = []
+        ways, proper = [], proper_level(role.robot, self._rules)
         for level in self._levels(role.robot):
-            ways.append(self._way(beat, self.at, (*role.robot.position, level), traffic))
+            end = (*role.robot.position, level)
+            ways.append(self._way(beat, self.at, end, traffic, regular=level == proper))
             if ways[-1] is Way.CLEAR:
-                self.role, self.at = role, (*role.robot.position, level)
+                self.role, self.at = role, end
             if ways[-1] in (Way.CLEAR, Way.WAIT):
                 return
         blocked = Way.BLOCKED in ways
@@ -81,11 +86,26 @@ class Post:
             if all(self._way(beat, *leg, traffic) is Way.CLEAR for leg in legs):
                 self.at = here
                 break
+        else:
+            if blocked and self._creeps(beat, role, traffic):
+                return
         if blocked:
             self.role = passed(self.role)
 
-    def _way(self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon]) -> Way:
-        return right_of_way(self.role, (start, end), traffic, beat, self._rules)
+    def _creeps(self, beat: int, role: Role, traffic: list[Beacon]) -> bool:
+        """A short step may come near enough to a lit relay that bars the way for it to withdraw."""
+        place = towards(self.role.robot.position, role.robot.position, CREEP * self._rules.zones.D)
+        end = (*place, self.at[2])
+        if self._way(beat, self.at, end, traffic) is not Way.CLEAR:
+            return False
+        self.role = role._replace(robot=role.robot._replace(position=place), excused=True)
+        self.at = end
+        return True
+
+    def _way(
+        self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon], *, regular: bool = False
+    ) -> Way:
+        return right_of_way(self.role, (start, end), traffic, beat, self._rules, regular=regular)
 
     def _levels(self, robot: Robot) -> Iterator[float]:
         """The levels that one round can reach, the proper one first."""

@@ -31,12 +31,15 @@ def _is_orderly(role: Role, level: float, rules: Rules) -> bool:
     return not role.excused and level == proper_level(role.robot, rules)
 
 
-def right_of_way(role: Role, leg: Segment, traffic: list[Beacon], beat: int, rules: Rules) -> Way:
+def right_of_way(
+    role: Role, leg: Segment, traffic: list[Beacon], beat: int, rules: Rules, *, regular: bool
+) -> Way:
+    """Only a `regular` leg, a round's whole move to its proper level, may rely on the levels."""
     start, end = leg
     if start == end:
         return Way.CLEAR
     near = 2 * rules.zones.D + rules.separation
-    way = Way.CLEAR
+    way, regular = Way.CLEAR, regular and _is_orderly(role, start[2], rules)
     for other in traffic:
         age = beat - other.beat
         theirs = other.live_role if age <= rules.give_up else None
@@ -48,9 +51,7 @@ def right_of_way(role: Role, leg: Segment, traffic: list[Beacon], beat: int, rul
             if not is_clear(leg, claimed(other, beat, rules), rules):
                 way = Way.BLOCKED if age > rules.give_up or way is Way.BLOCKED else Way.TRAFFIC
         elif distance < near:
-            orderly = _is_orderly(role, start[2], rules) and _is_orderly(
-                theirs, other.claim.at[2], rules
-            )
+            orderly = regular and _is_orderly(theirs, other.claim.at[2], rules)
             clear = is_clear(leg, claimed(other, beat, rules), rules)
             if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
                 if not (orderly and clear):

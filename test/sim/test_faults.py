@@ -232,3 +232,11 @@ def test_nothing_takes_off_without_the_start_command():
 @pytest.mark.parametrize("seed", range(12))
 def test_a_short_soak(seed):
     assert soak.fly(seed)[-1] == []
+
+
+@pytest.mark.parametrize("distance", [333, 336, 339, 342])
+def test_a_recall_gets_past_a_lit_relay_under_a_lost_one(distance):
+    result = fly(through([(distance, 0)], rest=400), "crash:2@250", relays=5)
+    assert_safe(result)
+    assert result.crashed == 1
+    assert times_of(result, "mode idle")[0] - times_of(result, "mode recall")[0] < 400
