@@ -6,12 +6,14 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
 
+from lifeline_ros.core.beacon import BASE_STATION, Beacon, Mode
 from lifeline_ros.core.monitor import Monitor, Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_checks
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.markers import MarkerPublisher
+from lifeline_ros.sim.logbook import Event, Logbook, change
 from lifeline_ros.views.scene import Scenery
 
 
@@ -42,7 +44,11 @@ class WatchingNode(BeatNode):
 
 class MonitorNode(WatchingNode):
     def __init__(self) -> None:
-        super().__init__("monitor")
+        narrate = False, "Log events and alarms, where there is no simulator to print them"
+        super().__init__("monitor", {"narrate": narrate})
+        self._logbook = Logbook(self._log)
+        self._mode = Mode.IDLE
+        self._drones: dict[int, Beacon] = {}
         self._diagnostics = self.create_publisher(
             DiagnosticArray, topics.DIAGNOSTICS, topics.RELIABLE
         )
@@ -52,6 +58,28 @@ class MonitorNode(WatchingNode):
     def on_report(self, report: Report) -> None:
         self._diagnostics.publish(message_from_checks(report.time, report.checks))
         self._scenery.hear(report, time.monotonic())
+        if self.options["narrate"]:
+            self._narrate(report)
+
+    def _narrate(self, report: Report) -> None:
+        if report.mode is not self._mode:
+            self._mode = report.mode
+            self._logbook.note(report.time, "mode", f"mode {report.mode.name.lower()}")
+        for beacon in report.drones:
+            if event := change(self._drones.get(beacon.airframe, beacon), beacon):
+                self._logbook.note(report.time, *event)
+            self._drones[beacon.airframe] = beacon
+        if report.drones and BASE_STATION in self._monitor.roster.beacons:
+            self._logbook.verdicts(report.time, report.checks)
+
+    def _log(self, event: Event) -> None:
+        # rclpy ties a severity to each place of call.
+        if event.kind == "alarm":
+            self.get_logger().error(event.text)
+        elif event.kind == "warning":
+            self.get_logger().warning(event.text)
+        else:
+            self.get_logger().info(event.text)
 
 
 def main() -> int:
