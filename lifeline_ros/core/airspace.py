@@ -1,13 +1,15 @@
 """Whether a leg keeps clear of the airspace that another drone has claimed."""
 
+from itertools import pairwise
 from math import dist
 
-from lifeline_ros.core.beacon import Beacon, Trouble
+from lifeline_ros.core.beacon import Beacon, Phase, Trouble
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 Segment = tuple[Vec3, Vec3]
+_ROUND = (1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)
 _OFF_COURSE = int(Trouble.ADRIFT | Trouble.OVERRIDDEN)
 
 
@@ -63,7 +65,11 @@ def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) 
     if with_wish and wish != stop:
         segments.append((stop, wish))
     if age > rules.give_up // 2:
-        segments.append((stop, refuge(stop, rules)))
+        segments += [(point, refuge(point, rules)) for point in {stop, wish}]
+        if beacon.phase is Phase.IN_LINE:
+            # If its process died, it flew a step that nobody may have heard of, and took no refuge.
+            (x, y, z), step = stop, rules.zones.D
+            segments += pairwise((x + i * step, y + j * step, z) for i, j in _ROUND)
     if beacon.trouble & _OFF_COURSE:
         segments.append((beacon.position, at))
     return segments

@@ -122,15 +122,20 @@ class Base:
     def _end_mission(self, fleet: list[Beacon], line: Line) -> None:
         mode = self.order.mode
         if mode is Mode.RECALL:
-            companion = line.get(COMPANION)
-            home = companion and dist(companion[1].robot.position, BASE) < self._rules.zones.D / 2
-            if home or self.order.companion_term < 0:
+            if (
+                COMPANION in line and self._is_home(line[COMPANION][1])
+            ) or self.order.companion_term < 0:
                 self.order = self.order._replace(mode=Mode.DISMISS)
         elif mode is Mode.DISMISS or mode is Mode.LAND:
             # After "land" an airframe that is out of contact may still need to hear it.
             asked = fleet if mode is Mode.DISMISS else self.roster.beacons.values()
             if fleet and all(beacon.phase is Phase.PARKED for beacon in asked):
                 self.order = self.order._replace(mode=Mode.IDLE)
+
+    def _is_home(self, companion: Role) -> bool:
+        """A lost drone over the base keeps it a few steps away."""
+        steps = 3 if companion.excused else 0.5
+        return dist(companion.robot.position, BASE) < steps * self._rules.zones.D
 
     def _settle_launch(self, beat: int) -> None:
         """A launch stands until it is taken up. If it never is, its identifier stays unused."""

@@ -19,8 +19,9 @@ class Commitments:
         """The first and last round in which each identifier was heard."""
         self._checked = -1
         self._live_before: set[int] = set()
-        self._disturbed: set[str] = set()
-        """Invariants are inductive: one that a fault has upset binds only once it holds again."""
+        self._excused_before: set[int] = set()
+        self._disturbed = False
+        """The invariants are inductive together: after a fault they bind once all hold again."""
         self._checks = unchecked("no round has been heard yet")
 
     def record(self, role: Role) -> None:
@@ -34,13 +35,13 @@ class Commitments:
     def reset(self) -> None:
         self._rounds.clear()
         self._spans.clear()
-        self._checked, self._live_before, self._disturbed = -1, set(), set()
+        self._checked, self._live_before, self._disturbed = -1, set(), False
 
     def skip(self, reason: str) -> None:
         """The rounds heard so far lack someone, so they are never judged."""
         self._checked = max(self._rounds, default=self._checked)
         self._rounds.clear()
-        self._disturbed, self._checks = set(COMMITMENT_CHECKS), unchecked(reason)
+        self._disturbed, self._checks = True, unchecked(reason)
 
     def check(self, complete_up_to: int) -> list[Check]:
         """Of all the rounds that became complete since the last call, the worst of each check."""
@@ -59,8 +60,11 @@ class Commitments:
         expected = self._live_before | {i for i, span in self._spans.items() if span[0] <= number}
         robots = [role.robot for role in roles.values() if role.robot.alive]
         self._live_before = {robot.identifier for robot in robots}
+        excused = self._excused_before
+        self._excused_before = {i for i, role in roles.items() if role.excused}
+        excused |= self._excused_before
         if absent := expected - roles.keys():
-            self._disturbed = set(COMMITMENT_CHECKS)
+            self._disturbed = True
             return unchecked(f"round {number} lacks identifier {min(absent)}")
 
         zones = self._rules.zones
@@ -72,13 +76,13 @@ class Commitments:
             level, message = Level.OK, "holds"
             for culprits in invariant(seen, zones):
                 who = f"in round {number} at identifier {' and '.join(map(str, culprits))}"
-                if name not in self._disturbed and not any(roles[i].excused for i in culprits):
+                if not self._disturbed and excused.isdisjoint(culprits):
                     level, message = Level.ERROR, f"broken {who}"
                     break
                 level, message = Level.WARN, f"set aside {who}, for a fault or the leash"
             checks.append(Check(name, level, message, margins.get(name)))
-        checks.append(self._base_link(number, robots, roles))
-        self._disturbed = {c.name for c in checks if c.level in (Level.WARN, Level.STALE)}
+        checks.append(self._base_link(number, robots, excused=bool(excused) or self._disturbed))
+        self._disturbed = any(check.level in (Level.WARN, Level.STALE) for check in checks)
         return checks
 
     def _margins(self, seen: Views) -> dict[str, float]:
@@ -87,14 +91,13 @@ class Commitments:
             return {}
         return {"path": self._rules.zones.Dmax - max(nearest), "no_collision": min(nearest)}
 
-    def _base_link(self, number: int, robots: list[Robot], roles: dict[int, Role]) -> Check:
+    def _base_link(self, number: int, robots: list[Robot], *, excused: bool) -> Check:
         if not robots:
             return Check("base_link", Level.STALE, f"nobody is in the line in round {number}")
         distance = min(hypot(*robot.position) for robot in robots)
         margin = self._rules.zones.Dmax - distance
         if within(0, margin):
             return Check("base_link", Level.OK, "holds", margin)
-        excused = "base_link" in self._disturbed or any(role.excused for role in roles.values())
         message = f"in round {number} the nearest drone is {distance:.0f} m from the base"
         return Check("base_link", Level.WARN if excused else Level.ERROR, message, margin)
 

@@ -41,6 +41,9 @@ class Dispatch:
         waiting = self._waiting(order, beat, fleet)
         wanted = logistics.needs(line, fleet, beat, rules)
         count, spare_count = self._launches_ahead(line, len(waiting), gap=gap), inf
+        companion = line[COMPANION][1].robot.position if COMPANION in line else None
+        if order.mode is Mode.RECALL and companion and hypot(*companion) < rules.zones.launch:
+            count = 0  # No launch can fall due any more.
         if wanted:
             order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
             order = self._relief(order, line, wanted, queue)
@@ -50,14 +53,13 @@ class Dispatch:
             waiting = [order.standby, *(a for a in waiting if a != order.standby)]
             count = max(count, 1)
         candidates = [*waiting, *(b.airframe for b in queue if b.airframe not in waiting)]
-        if not gap and order.launch == NOBODY and COMPANION in line:
+        if not gap and order.launch == NOBODY and companion:
             count = int(min(count, spare_count))
         standby, backup = [*candidates[:count], NOBODY, NOBODY][:2]
         relays_left = min(len(candidates), spare_count)
         left = max(0.0, slack(line, rules) + rules.zones.D + relays_left * rules.zones.Dp)
-        if COMPANION in line:
-            out = hypot(*line[COMPANION][1].robot.position)
-            left = min(left, max(0.0, min(order.radius, rules.fence) - out))
+        if companion:
+            left = min(left, max(0.0, min(order.radius, rules.fence) - hypot(*companion)))
         return order._replace(standby=standby, backup=backup, distance_left=left)
 
     def _queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:

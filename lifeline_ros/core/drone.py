@@ -211,8 +211,11 @@ class Drone:
         hiding = not blind and silence >= rules.give_up - 2 * BEATS
         knots = transit.fly(beat, traffic, may_go=fit and (silence <= BEATS or blind or hiding))
         stop = transit.claim.stop
-        goal = refuge(stop, rules) if hiding else self._goal(beat, stop, traffic, blind=blind)
-        transit.plan(beat, goal, traffic)
+        # Nobody hears its wishes now, so it has none but the refuge, where others expect it.
+        if hiding:
+            transit.plan(beat, refuge(stop, rules), traffic, detours=False)
+        elif blind or silence < rules.give_up - 3 * BEATS:
+            transit.plan(beat, self._goal(beat, stop, traffic, blind=blind), traffic)
         if self.phase is Phase.HOMEBOUND and at == (*self._route.landing_place, PAD_HOVER):
             self._enter(Phase.LANDING, beat)
         return knots
@@ -233,8 +236,9 @@ class Drone:
         """Started in the air: take up what the neighbours remember, or else go home."""
         rules, hood = self._rules, self.hood
         past = hood.hearsay_of_me
-        if past is None and hood.silence(beat) > MISSED and hood.expects_company(sensed.position):
-            self._since = beat
+        hood.forget_absent(beat, sensed.position)
+        if past is None and MISSED < hood.silence(beat) < rules.abandon:
+            self._since = beat if hood.expects_company(sensed.position) else self._since
         if past is None and beat - self._since <= GRACE:
             return False
         left = past.flight_left - (beat - past.beat) * rules.beat if past else None

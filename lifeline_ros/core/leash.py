@@ -41,5 +41,9 @@ def leashed(
         point = nearest_in_both(point, me, zones.D, target, zones.Dmax)
         if not within(dist(point, target), zones.Dmax):
             return me
-    keeps_all = all(within(min(0.0, each.slack(me)), each.slack(point)) for each in anchors)
-    return point if keeps_all else me
+    return point if keeps_all(anchors, me, point) else me
+
+
+def keeps_all(anchors: list[Anchor], me: Point, point: Point) -> bool:
+    """Whether the move stays within each anchor's radius, or at least gets no farther out."""
+    return all(within(min(0.0, each.slack(me)), each.slack(point)) for each in anchors)

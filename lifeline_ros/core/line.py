@@ -1,9 +1,10 @@
 """A drone's next commitment in the line: the robogram, with the leash and the search for a gap."""
 
-from math import dist
+from collections.abc import Iterator
+from math import atan2, cos, dist, radians, sin
 
 from lifeline_ros.core.beacon import NOBODY, Mode, Order, Role
-from lifeline_ros.core.leash import anchors_of, leashed
+from lifeline_ros.core.leash import Anchor, anchors_of, keeps_all, leashed
 from lifeline_ros.core.rounds import Look
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.paper import Homeward
@@ -12,6 +13,9 @@ from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot, observe
 from lifeline_ros.paper.robogram import move_or_light, must_withdraw
 
+SHORT_STEP = 0.25
+"""Of a step: too short to meet a neighbour that flies a leg clear of where this one began."""
+_TURNS = tuple(map(radians, (0, 45, -45, 90, -90)))
 _HOMEWARD = Homeward()
 
 
@@ -24,6 +28,20 @@ def next_role(role: Role, seen: Look, order: Order, team: Point | None, rules: R
 def passed(role: Role) -> Role:
     """The next round, spent where it is."""
     return role._replace(round=role.round + 1, before=role.robot, excused=True)
+
+
+def short_steps(role: Role, followers: list[Role], rules: Rules) -> Iterator[Point]:
+    """In place of the move that `role` made, which is barred: moves that strain no link."""
+    (x, y), wanted, zones = role.before.position, role.robot.position, rules.zones
+    anchors, gap = anchors_of((x, y), followers, zones), dist((x, y), wanted)
+    if role.target != NOBODY:
+        anchors.append(Anchor(role.target_position, zones.Dp))
+    heading, length = atan2(wanted[1] - y, wanted[0] - x), min(gap, SHORT_STEP * zones.D)
+    # Where the goal itself is near and taken, going round gains nothing.
+    for turn in _TURNS if gap > 2 * length else _TURNS[:1]:
+        aside = x + length * cos(heading + turn), y + length * sin(heading + turn)
+        if keeps_all(anchors, (x, y), place := towards(BASE, aside, rules.fence)):
+            yield place
 
 
 def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Role:

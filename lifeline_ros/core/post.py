@@ -4,18 +4,14 @@ from collections.abc import Iterator
 
 from lifeline_ros.core.airspace import claimed, is_clear, refuge
 from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Role
-from lifeline_ros.core.line import next_role, passed
+from lifeline_ros.core.line import next_role, passed, short_steps
 from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
 from lifeline_ros.core.relief import arriving_relief, is_under
 from lifeline_ros.core.right_of_way import Way, proper_level, right_of_way
 from lifeline_ros.core.rounds import holders, jumped, look
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
-from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point, Robot
-
-CREEP = 0.25
-"""Share of a step."""
 
 
 class Post:
@@ -62,9 +58,9 @@ class Post:
                 self.strategy_error = None
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
                 self.strategy_error, role = error, passed(self.role)
-            self._advance(beat, role, traffic)
+            self._advance(beat, role, seen.followers, traffic)
 
-    def _advance(self, beat: int, role: Role, traffic: list[Beacon]) -> None:
+    def _advance(self, beat: int, role: Role, followers: list[Role], traffic: list[Beacon]) -> None:
         if not role.robot.alive:
             self.role, self.over = role, True
             return
@@ -87,20 +83,20 @@ class Post:
                 self.at = here
                 break
         else:
-            if blocked and self._creeps(beat, role, traffic):
+            if blocked and self._creeps(beat, role, followers, traffic):
                 return
         if blocked:
             self.role = passed(self.role)
 
-    def _creeps(self, beat: int, role: Role, traffic: list[Beacon]) -> bool:
-        """A short step may come near enough to a lit relay that bars the way for it to withdraw."""
-        place = towards(self.role.robot.position, role.robot.position, CREEP * self._rules.zones.D)
-        end = (*place, self.at[2])
-        if self._way(beat, self.at, end, traffic) is not Way.CLEAR:
-            return False
-        self.role = role._replace(robot=role.robot._replace(position=place), excused=True)
-        self.at = end
-        return True
+    def _creeps(self, beat: int, role: Role, followers: list[Role], traffic: list[Beacon]) -> bool:
+        """Round what bars every level, or near enough to a lit relay for it to withdraw."""
+        for place in short_steps(role, followers, self._rules):
+            end = (*place, self.at[2])
+            if self._way(beat, self.at, end, traffic) is Way.CLEAR:
+                self.role = role._replace(robot=role.robot._replace(position=place), excused=True)
+                self.at = end
+                return True
+        return False
 
     def _way(
         self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon], *, regular: bool = False

@@ -2,7 +2,7 @@
 
 from math import dist
 
-from lifeline_ros.core.beacon import NOBODY, Order, Phase
+from lifeline_ros.core.beacon import NOBODY, Order, Phase, Role
 from lifeline_ros.core.neighbourhood import PROMPT
 from lifeline_ros.core.roster import Line, Roster
 from lifeline_ros.core.rules import BEATS, Rules
@@ -14,6 +14,8 @@ class Search:
         self._rules = rules
         self._last_seen: dict[int, tuple[int, int, Point]] = {}
         """Airframe, beat and position of each identifier that should be in the line."""
+        self._head = NOBODY, 0
+        """The line's lowest identifier, and since when it has been heard without the companion."""
 
     def forget(self) -> None:
         self._last_seen.clear()
@@ -29,6 +31,12 @@ class Search:
                 order = order._replace(companion_term=term, heir=NOBODY)
         elif order.companion_term >= 0 and order.launch != COMPANION:
             seen.setdefault(COMPANION, (NOBODY, beat, order.search))
+
+        head = min(line, default=NOBODY)
+        if head != self._head[0] or (line and _follows_companion(line[head][1])):
+            self._head = head, beat
+        # The companion may have been heard out there long after its news stopped coming here.
+        laid_down = beat - self._head[1] > rules.give_up + BEATS
 
         listeners = [BASE, *(role.robot.position for _, role in line.values())]
         missing = [identifier for identifier in seen if identifier not in line]
@@ -48,11 +56,15 @@ class Search:
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and age > 2 * rules.give_up + 2 * BEATS)):
-                heir = line[min(line)][0].airframe
+            elif line and (gone or (searched and laid_down and age > 2 * (rules.give_up + BEATS))):
+                heir = line[head][0].airframe
                 if heir != order.heir:
                     order = order._replace(heir=heir, companion_term=beat)
         missing = [identifier for identifier in missing if identifier in seen]
         if seen:
             order = order._replace(search=seen[max(missing, default=min(seen))][2])
         return order, bool(missing)
+
+
+def _follows_companion(role: Role) -> bool:
+    return role.target == COMPANION and not role.excused

@@ -5,7 +5,7 @@ to agree on who goes first. Priority only decides who changes its wish after bot
 """
 
 from collections.abc import Iterator
-from math import atan2, cos, dist, hypot, radians, sin
+from math import atan2, cos, dist, hypot, inf, radians, sin
 
 from lifeline_ros.core.airspace import Segment, claimed, is_clear
 from lifeline_ros.core.beacon import Beacon, Claim, Phase
@@ -60,7 +60,7 @@ class Transit:
         knots = (passing(now, start, corner), passing(now + s.tick, at, stop))
         return knots if at == stop else (*knots, Knot(now + 2 * s.tick, stop))
 
-    def plan(self, beat: int, goal: Vec3, traffic: list[Beacon]) -> None:
+    def plan(self, beat: int, goal: Vec3, traffic: list[Beacon], *, detours: bool = True) -> None:
         """Announce the next leg towards `goal`, round whatever is in the way."""
         at, stop, _ = self.claim
         if goal == stop:
@@ -69,7 +69,8 @@ class Transit:
         for other in traffic:
             insist = self._refused and other.airframe > self._me and beat - other.beat <= BEATS
             obstacles += claimed(other, beat, self._rules, with_wish=not insist)
-        for wish in self._candidates(goal, obstacles, self._patience(beat, traffic)):
+        patience = self._patience(beat, traffic) if detours else inf
+        for wish in self._candidates(goal, obstacles, patience):
             if is_clear((stop, wish), obstacles, self._rules):
                 self.claim = Claim(at, stop, wish)
                 return
@@ -110,7 +111,7 @@ class Transit:
                 return False
         return True
 
-    def _candidates(self, goal: Vec3, obstacles: list[Segment], patience: int) -> Iterator[Vec3]:
+    def _candidates(self, goal: Vec3, obstacles: list[Segment], patience: float) -> Iterator[Vec3]:
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
         across = dist(stop[:2], goal[:2])
