@@ -1,7 +1,7 @@
 """A physical fleet: its fleet file, and the processes of each drone and of the ground station."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -79,9 +79,11 @@ def base_fleet(
     if track:
         warnings = track_warnings(read_track(Path(track), origin=map_frame(rules.settings)), rules)
     shared = parameters_from(rules.settings)
+    base, monitor = ground_nodes(shared, preflight=True)
     nodes = [
         _radio_node(BASE_STATION, "/base", shared),
-        *ground_nodes(shared, preflight=True),
+        base,
+        replace(monitor, parameters=monitor.parameters | {"narrate": True}),
         NodeSpec(module="team", name="team", parameters=shared | {"track": track}, respawn=True),
         *watchers(shared, record=record, view=view, steerable=False),
     ]

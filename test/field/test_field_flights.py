@@ -12,7 +12,7 @@ from px4.rig import start_sitl
 from px4.stand_in_autopilot import StandInAutopilot
 from running import Running, needs_ros2_launch, ros2_launch
 
-from lifeline_ros.core.beacon import Mode, Phase
+from lifeline_ros.core.beacon import Phase
 from lifeline_ros.fleet.field import read_fleet_file
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.sim.scenario import Scenario
@@ -103,19 +103,23 @@ def stand_ins(count):
 
 def test_the_procedure_on_stand_in_autopilots(tmp_path):
     with stand_ins(2) as vehicles:
+        vehicles[0].parameters["COM_ARMABLE"] = 0
         vehicles[1].parameters["COM_OBL_RC_ACT"] = RETURN
         path = write_fleet_file(tmp_path, [v.bridge_parameters for v in vehicles], **BRISK)
         argv = [sys.executable, Path(__file__).with_name("one_computer.py"), path]
         with Running(argv, tmp_path) as fleet, probing(fleet) as probe:
             be_refused(fleet, path, SYSTEM_IDS[:2])
+            fleet.until_said("vehicles: airframe 0 is not ready to fly")
+            vehicles[0].parameters["COM_ARMABLE"] = 1
             vehicles[1].parameters["COM_OBL_RC_ACT"] = HOLD
             pass_preflight(fleet, path)
             assert all(vehicle.armed_at < 0 for vehicle in vehicles)
             fleet.until(lambda: fleet.lifeline("start").returncode == 0)
             lead_to(probe, (6, 0))
-            probe.until(lambda: probe.beacons[0].position[0] > 5)
+            probe.until(lambda: probe.holder(0).position[0] > 5)
+            assert "the companion (airframe" in fleet.output
             assert probe.command("recall").success
-            probe.until(lambda: probe.mode is Mode.DISMISS)
+            fleet.until_said("mode dismiss")
             assert probe.checks["beacons"].message == "none dropped"
             assert "Traceback" not in fleet.output
 
