@@ -113,9 +113,7 @@ class Drone:
             return
         at, stop, _ = self._transit.claim
         if order.relief == self.airframe:
-            self._errand = Errand(
-                rules, self.airframe, order.relief_identifier, order.relief_position
-            )
+            self._errand = Errand(rules, self.airframe, order)
         else:
             self._last_called = beat
             launched = order.standby == self.airframe and order.launch != NOBODY

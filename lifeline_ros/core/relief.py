@@ -2,7 +2,7 @@
 
 from math import atan2, cos, dist, hypot
 
-from lifeline_ros.core.beacon import Beacon, Phase, Role
+from lifeline_ros.core.beacon import Beacon, Order, Phase, Role
 from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
 from lifeline_ros.core.rounds import holders
 from lifeline_ros.core.rules import BEATS, Rules
@@ -17,12 +17,13 @@ LONGEST_APPROACH = 30 * BEATS
 class Errand:
     """The fresh airframe's side."""
 
-    def __init__(self, rules: Rules, airframe: int, identifier: int, last_seen: Point) -> None:
-        self.identifier = identifier
+    def __init__(self, rules: Rules, airframe: int, order: Order) -> None:
+        self.identifier = order.relief_identifier
         self._rules = rules
         self._me = airframe
-        self._last_seen: Point | None = last_seen
-        self._aim = last_seen
+        self._last_seen: Point | None = order.relief_position
+        self._called_at = order.beat
+        self._aim = order.relief_position
         self._found_at: int | None = None
 
     def goal(self, beat: int, stop: Vec3, hood: Neighbourhood) -> Vec3 | None:
@@ -41,7 +42,7 @@ class Errand:
             if stop[2] < rules.outbound_level:
                 return (*here, rules.waiting_level)
             return (*self._aim, rules.waiting_level)
-        self._follow_line(here, roles)
+        self._follow_line(beat, here, roles)
         # Each airframe keeps to a lane of its own, beside the line as its pad is beside the base.
         pad = rules.pads[self._me]
         lane = towards(BASE, (self._aim[0] + pad[0], self._aim[1] + pad[1]), rules.fence)
@@ -56,10 +57,15 @@ class Errand:
                 return role
         return None
 
-    def _follow_line(self, here: Point, roles: list[Role]) -> None:
+    def _follow_line(self, beat: int, here: Point, roles: list[Role]) -> None:
         """The line moves during the flight, so follow it unless it leads the long way round."""
-        if self._last_seen and dist(here, self._last_seen) < self._rules.hop:
-            self._last_seen = None
+        rules = self._rules
+        if self._last_seen:
+            # Once the airframe could be as far from that place as this one is, the line knows best.
+            way = dist(here, self._last_seen)
+            age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
+            if way < max(rules.hop, age * rules.settings.step / rules.settings.tick):
+                self._last_seen = None
         inner = [role for role in roles if role.robot.identifier > self.identifier]
         if inner:
             self._aim = min(inner, key=lambda role: role.robot.identifier).target_position
@@ -67,7 +73,7 @@ class Errand:
             self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
         if self._last_seen:
             turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
-            if cos(turn) < 0.6 or dist(here, self._aim) < self._rules.hop / 2:
+            if cos(turn) < 0.6 or dist(here, self._aim) < rules.hop / 2:
                 self._aim = self._last_seen
 
 

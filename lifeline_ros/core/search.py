@@ -2,7 +2,7 @@
 
 from math import dist
 
-from lifeline_ros.core.beacon import NOBODY, Order, Phase, Role
+from lifeline_ros.core.beacon import NOBODY, Order, Phase
 from lifeline_ros.core.neighbourhood import PROMPT
 from lifeline_ros.core.roster import Line, Roster
 from lifeline_ros.core.rules import BEATS, Rules
@@ -33,7 +33,7 @@ class Search:
             seen.setdefault(COMPANION, (NOBODY, beat, order.search))
 
         head = min(line, default=NOBODY)
-        if head != self._head[0] or (line and _follows_companion(line[head][1])):
+        if head != self._head[0] or (line and line[head][1].target == COMPANION):
             self._head = head, beat
         # The companion may have been heard out there long after its news stopped coming here.
         laid_down = beat - self._head[1] > rules.give_up + BEATS
@@ -64,7 +64,3 @@ class Search:
         if seen:
             order = order._replace(search=seen[max(missing, default=min(seen))][2])
         return order, bool(missing)
-
-
-def _follows_companion(role: Role) -> bool:
-    return role.target == COMPANION and not role.excused
