@@ -47,6 +47,8 @@ class Dispatch:
         if wanted:
             order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
             order = self._relief(order, line, wanted, queue)
+            if order.relief == NOBODY:
+                order = _guide(order, beat, line, fleet)
         else:
             order = order._replace(radius=inf, relief=NOBODY)
         if order.launch != NOBODY:
@@ -167,3 +169,16 @@ class Dispatch:
                 relief_position=need.position,
             )
         return order._replace(relief=NOBODY)
+
+
+def _guide(order: Order, beat: int, line: Line, fleet: list[Beacon]) -> Order:
+    """Between calls the reliefs learn, in turn, where the line has taken their tired airframes."""
+    flying = [b for b in fleet if b.phase is Phase.OUTBOUND and b.errand in line]
+    if not flying:
+        return order
+    relief = flying[beat // BEATS % len(flying)]
+    return order._replace(
+        relief=relief.airframe,
+        relief_identifier=relief.errand,
+        relief_position=line[relief.errand][1].robot.position,
+    )

@@ -104,6 +104,8 @@ class Drone:
             if self.post.over:
                 self._leave_line(beat)
             return
+        if self._errand:
+            self._errand.hear(order)
         if self._errand or self.phase > Phase.OUTBOUND:
             return
         if hood.is_cut_off(beat):

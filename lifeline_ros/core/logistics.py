@@ -27,7 +27,10 @@ class Need:
 
 def lead_time(distance: float, rules: Rules) -> float:
     """From the call to the hand-over, allowing for a line that moves outward meanwhile."""
-    return 1.15 * rules.time_out(distance) + 4 * rules.settings.tick
+    s = rules.settings
+    pace = s.step / s.tick
+    chase = 0.6 * pace / max(rules.transit_speed - pace, pace / 2)
+    return (1 + chase) * rules.time_out(distance) + 4 * s.tick
 
 
 def stay(distance: float, flight_left: float, rules: Rules) -> float:

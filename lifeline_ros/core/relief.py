@@ -26,6 +26,12 @@ class Errand:
         self._aim = order.relief_position
         self._found_at: int | None = None
 
+    def hear(self, order: Order) -> None:
+        """The base repeats its call now and then, with the tired airframe's place by then."""
+        mine = (order.relief, order.relief_identifier) == (self._me, self.identifier)
+        if mine and order.beat > self._called_at:
+            self._last_seen, self._called_at = order.relief_position, order.beat
+
     def goal(self, beat: int, stop: Vec3, hood: Neighbourhood) -> Vec3 | None:
         """Where to fly next, or None if the identifier is gone or out of reach."""
         rules, here = self._rules, stop[:2]
@@ -60,12 +66,8 @@ class Errand:
     def _follow_line(self, beat: int, here: Point, roles: list[Role]) -> None:
         """The line moves during the flight, so follow it unless it leads the long way round."""
         rules = self._rules
-        if self._last_seen:
-            # Once the airframe could be as far from that place as this one is, the line knows best.
-            way = dist(here, self._last_seen)
-            age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
-            if way < max(rules.hop, age * rules.settings.step / rules.settings.tick):
-                self._last_seen = None
+        if self._last_seen and dist(here, self._last_seen) < rules.hop / 2:
+            self._last_seen = None
         inner = [role for role in roles if role.robot.identifier > self.identifier]
         if inner:
             self._aim = min(inner, key=lambda role: role.robot.identifier).target_position
@@ -73,7 +75,11 @@ class Errand:
             self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
         if self._last_seen:
             turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
-            if cos(turn) < 0.6 or dist(here, self._aim) < rules.hop / 2:
+            # Once the airframe could be as far from that place as this one is, the line knows best.
+            way = dist(here, self._last_seen)
+            age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
+            trusted = age * rules.settings.step / rules.settings.tick < way
+            if (trusted and cos(turn) < 0.85) or dist(here, self._aim) < rules.hop / 2:
                 self._aim = self._last_seen
 
 
@@ -86,29 +92,32 @@ def _bearing(start: Point, end: Point) -> float:
     return atan2(end[1] - start[1], end[0] - start[0])
 
 
-def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> Beacon | None:
-    """The tired airframe's side: the fresh one for which it should now stand still."""
-    near = _near(rules)
-    arriving = [
+def _reliefs_near(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> list[Beacon]:
+    return [
         other
         for other in traffic
         if other.phase is Phase.OUTBOUND
         and other.errand == role.robot.identifier
         and beat - other.beat <= MISSED
-        and other.claim.wish[2] > rules.inbound_level
-        and dist(other.claim.stop[:2], role.robot.position) <= near
+        and dist(other.claim.stop[:2], role.robot.position) <= _near(rules)
     ]
+
+
+def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> Beacon | None:
+    """The tired airframe's side: the fresh one for which it should now stand still."""
+    near = _reliefs_near(role, traffic, beat, rules)
+    arriving = (other for other in near if other.claim.wish[2] > rules.inbound_level)
     return min(arriving, key=lambda b: dist(b.claim.stop[:2], role.robot.position), default=None)
 
 
 def hand_over_places(traffic: list[Beacon], beat: int, rules: Rules) -> list[Point]:
-    """Where airframes stand still for a relief that is arriving."""
+    """Where a relief is about to climb to its tired airframe."""
     errands = {other.errand for other in traffic}
     roles = (role for other in traffic if (role := other.live_role))
     return [
         role.robot.position
         for role in roles
-        if role.robot.identifier in errands and arriving_relief(role, traffic, beat, rules)
+        if role.robot.identifier in errands and _reliefs_near(role, traffic, beat, rules)
     ]
 
 
