@@ -25,6 +25,7 @@ class Errand:
         self._called_at = order.beat
         self._aim = order.relief_position
         self._found_at: int | None = None
+        self._searched = False
 
     def hear(self, order: Order) -> None:
         """The base repeats its call now and then, with the tired airframe's place by then."""
@@ -53,7 +54,12 @@ class Errand:
         pad = rules.pads[self._me]
         lane = towards(BASE, (self._aim[0] + pad[0], self._aim[1] + pad[1]), rules.fence)
         if dist(here, lane) < 1.0:
-            return None
+            if self._searched:
+                return None
+            # Look farther out first: that is where the tired airframe has the least time left.
+            scale = 1 + 2 * rules.hop / max(hypot(*self._aim), 1.0)
+            self._aim, self._searched = (self._aim[0] * scale, self._aim[1] * scale), True
+            return stop
         return via_level(stop, lane, rules.outbound_level, rules.outbound_level)
 
     def offer(self, hood: Neighbourhood) -> Role | None:
