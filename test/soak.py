@@ -6,11 +6,11 @@ import sys
 import traceback
 from collections import Counter
 from itertools import pairwise
-from math import hypot
+from math import hypot, inf, tau
 from multiprocessing import Pool
 from typing import NamedTuple
 
-from walks import random_walk
+from walks import polar, random_walk, through
 
 from lifeline_ros.core.rules import Rules
 from lifeline_ros.core.settings import Settings
@@ -20,6 +20,7 @@ from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.summary import summarise
 
 REPAIR_S = 180
+STRATEGIES = "homeward", "paper"
 
 
 class Case(NamedTuple):
@@ -54,9 +55,50 @@ def draw_fault(rng, duration, roles, batteries):
 
 
 def draw_case(seed):
-    rng = random.Random(seed)
+    kind = swinging_line if seed % 20 == 10 else lost_drones if seed % 2 else mixture
+    return kind(random.Random(seed), seed)
+
+
+def lost_drones(rng, seed):
+    """A short line that is pulled back and forth over the places where drones were given up."""
+    radio_range, heading = rng.choice((100, 200)), rng.uniform(0, tau)
+    far = radio_range * rng.uniform(1.3, 2.6)
+    turns = [
+        polar(far * rng.uniform(-0.4, 1), heading + rng.choice((0, 0, rng.uniform(-0.2, 0.2))))
+        for _ in range(rng.choice((0, 1, 3)))
+    ]
+    track = through([polar(far, heading), *turns], rng.choice((2, 1.3)), rng.choice((0, 100, 250)))
+    settings = {"radio_range": radio_range, "relays": rng.choice((3, 5, 7))}
+    settings |= {"strategy": rng.choice(STRATEGIES), "radio_loss": rng.choice((0, 0, 0, 0.3))}
+    if radio_range > 100 and rng.random() < 0.2:
+        settings |= {"redundancy": 2, "relays": 10}
+    faults = []
+    for _ in range(rng.choice((1, 1, 2))):
+        kind = rng.choice(("crash", "crash", "silence", "restart"))
+        length = "" if kind == "crash" else f"+{rng.choice((60, 90, 150))}"
+        at = rng.uniform(far / 4, track.duration + 60)
+        faults.append(parse_fault(f"{kind}:{rng.randrange(4)}@{at:.0f}{length}"))
+    return Case(settings, Scenario(track=track, seed=seed, faults=tuple(faults)), inf)
+
+
+def swinging_line(rng, seed):
+    """Reliefs must find their airframes while the team circles the base, in and out."""
+    radio_range, hops, heading = rng.choice((100, 200)), rng.choice((3, 5, 7)), rng.uniform(0, tau)
+    points = []
+    for _ in range(40):
+        share = rng.choice((1, 1, rng.uniform(0.3, 1)))
+        points.append(polar(0.9 * radio_range * hops * share, heading))
+        heading += rng.uniform(0, 0.3)
+    settings = {"radio_range": radio_range, "relays": 5 * hops + 4, "endurance": 900}
+    settings |= {"strategy": rng.choice(STRATEGIES), "radio_loss": rng.choice((0, 0, 0, 0.3))}
+    track = through(points, rng.choice((2, 1.2)))
+    return Case(settings, Scenario(track=track, seed=seed, commands=((2000, "recall"),)), 0.0)
+
+
+def mixture(rng, seed):
+    """Any faults and orders, on a random walk."""
     radio_range, hops = rng.choice((100, 200, 200, 200, 300)), rng.choice((1, 2, 3, 3, 5))
-    settings = {"radio_range": radio_range, "strategy": rng.choice(("homeward", "paper"))}
+    settings = {"radio_range": radio_range, "strategy": rng.choice(STRATEGIES)}
     settings["relays"] = rng.choice((hops, hops + 3, 2 * hops + 3))
     if radio_range > 100 and rng.random() < 0.15:
         settings |= {"redundancy": 2, "relays": 2 * settings["relays"]}
@@ -79,7 +121,7 @@ def draw_case(seed):
         commands = [(at := rng.uniform(0, track.duration), "hold"), (at + 100, "resume")]
     if rng.random() < 0.1:
         commands.append((rng.uniform(0, track.duration), rng.choice(("recall", "land"))))
-    allowed = float("inf") if crowded or any(breaks for _, breaks in drawn) else 0.0
+    allowed = inf if crowded or any(breaks for _, breaks in drawn) else 0.0
     relay_crash = len(drawn) == 1 and drawn[0][0].startswith("crash") and drawn[0][0][6] != "0"
     if relay_crash and settings.get("redundancy") == 2 and not batteries:
         allowed = 0.0
@@ -110,7 +152,7 @@ def fly(seed, listener=None):
     except Exception:
         return seed, 0.0, False, [traceback.format_exc()]
     s = rules.settings
-    fence = (s.geofence_radius or float("inf")) + max(
+    fence = (s.geofence_radius or inf) + max(
         (fault.amount for fault in case.scenario.faults if fault.kind == "gust"), default=0
     )
     failures = {

@@ -19,6 +19,8 @@ CLOSE_ENOUGH = 0.1
 """The search ends when a fleet that fails is within this share of one that does not."""
 BUNCHING = 1.2
 """Batteries do not run out evenly, so spares are needed beyond the average number in use."""
+EXTRA = 3
+"""The standby and its backup, and one for the relays that were launched, and so tire, together."""
 
 
 def farthest_allowed(rules: Rules) -> float:
@@ -43,7 +45,7 @@ def estimated_relays(distance: float, rules: Rules) -> int:
         / max(logistics.stay(post, flight, rules), logistics.SHORTEST_STAY_S)
         for post in posts
     )
-    return in_line + ceil(BUNCHING * spares) + 2
+    return in_line + ceil(BUNCHING * spares) + (EXTRA if in_line else 0)
 
 
 def estimated_reach(rules: Rules) -> float:

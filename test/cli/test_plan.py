@@ -33,14 +33,18 @@ def test_the_fleet_it_names_succeeds_and_one_fewer_does_not(track, settings, tmp
     assert times_of(fewer, "is leashed") + times_of(fewer, "drawing the line in")
 
 
-@pytest.mark.parametrize("settings", [{"relays": 3}, {"relays": 8, "endurance": 1500}])
-def test_the_reach_it_names_can_be_kept(settings, capsys):
+@pytest.mark.parametrize(
+    ("relays", "endurance", "least"),
+    [(3, None, 650), (1, 1500, 150), (5, 1500, 300), (9, 1500, 800)],
+)
+def test_the_reach_it_names_can_be_kept(relays, endurance, least, capsys):
+    settings = {"relays": relays, "endurance": endurance}
     sets = [f"--set={key}={value}" for key, value in settings.items()]
     reach = plan(capsys, "--distance", 50, "--duration", 0, *sets)["reach_at_hand_m"]
     result = fly(out_and_back(reach, speed=1.2, rest=3500), **settings)
     assert_flawless(result)
     assert result.farthest_from_team_m < 60
-    assert reach > 500
+    assert reach > least
 
 
 def test_it_warns_of_terrain_and_of_a_fast_team(tmp_path, capsys):
