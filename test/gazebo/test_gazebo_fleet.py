@@ -15,6 +15,7 @@ from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, se
 from lifeline_ros.vehicles.gazebo.installation import find_gazebo
 
 pytestmark = pytest.mark.slow
+either_way = pytest.mark.parametrize("by", ["lifeline run", "ros2 launch"])
 SPEED = 2
 WALK = "time,x,y\n0,0,0\n120,230,0\n"
 
@@ -41,8 +42,9 @@ def fly(by, folder, *, relays):
     return ros2_launch(folder, "gazebo.launch.py", "gui:=false", "set:=radio_range=100", *arguments)
 
 
-def test_three_relays_fly_out_and_back_through_a_pause(tmp_path):
-    with fly("lifeline run", tmp_path, relays=3) as run:
+@either_way
+def test_three_relays_fly_out_and_back_through_a_pause(by, tmp_path):
+    with fly(by, tmp_path, relays=3) as run:
         run.until_said("relay 2 (airframe 2) is launched")
         control_world("pause: true")
         # Long enough for any timeout on the wall clock to show itself.
@@ -59,7 +61,7 @@ def test_three_relays_fly_out_and_back_through_a_pause(tmp_path):
     assert {0, 1, 2, 3} <= {row["identifier"] for row in read_trace(tmp_path / "trace.csv")}
 
 
-@pytest.mark.parametrize("by", ["lifeline run", "ros2 launch"])
+@either_way
 def test_a_clock_that_jumps_back_stops_the_fleet_with_the_reason(by, tmp_path):
     with fly(by, tmp_path, relays=0) as run:
         run.until_said("airframe 0 takes off")
