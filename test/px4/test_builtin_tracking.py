@@ -40,10 +40,10 @@ class BuiltinRig:
 
 @pytest.fixture(scope="module")
 def builtin():
-    """Like PX4's figures, the worst of three flights; the median of ten such."""
+    """Like PX4's figures, the worst of five flights; the median of six such."""
     flights = [fly_legs(BuiltinRig(seed), START) for seed in range(30)]
     table = {leg: np.array([figures(flight[leg]) for flight in flights]) for leg in LEGS}
-    return {leg: np.median(rows.reshape(10, 3, 4).max(1), axis=0) for leg, rows in table.items()}
+    return {leg: np.median(rows.reshape(6, 5, 4).max(1), axis=0) for leg, rows in table.items()}
 
 
 def measured_on_px4(leg):
