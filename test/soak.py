@@ -155,13 +155,15 @@ def fly(seed, listener=None):
     fence = (s.geofence_radius or inf) + max(
         (fault.amount for fault in case.scenario.faults if fault.kind == "gust"), default=0
     )
+    # A vehicle whose process is down hovers, and only its autopilot watches the battery.
+    down = sum(f.end - f.start for f in case.scenario.faults if f.kind == "restart")
+    longest = (s.endurance or inf) + max(0, down - s.reserve / 2)
     failures = {
         f"clearance {result['min_clearance_m']} m": (result["min_clearance_m"] or 9) < 2,
         f"outage {result['longest_outage_s']} s": result["longest_outage_s"] > case.longest_outage,
         f"broke {result['broken_invariants']}": result["broken_invariants"],
         f"{result['airborne_at_end']} aloft at the end": result["airborne_at_end"],
-        f"flight of {result['longest_flight_s']} s": result["longest_flight_s"]
-        > (s.endurance or 1e9),
+        f"flight of {result['longest_flight_s']} s": result["longest_flight_s"] > longest,
         "an identifier launched twice": max(launched.values(), default=0) > 1,
         f"{farthest:.0f} m out, past the geofence": farthest > fence,
     }

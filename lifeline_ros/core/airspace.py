@@ -70,9 +70,6 @@ def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) 
             # If its process died, it flew a step that nobody may have heard of, and took no refuge.
             (x, y, z), step = stop, rules.zones.D
             segments += pairwise((x + i * step, y + j * step, z) for i, j in _ROUND)
-            # Or it lit up unheard, and took refuge below.
-            below = x, y, min(z, rules.waiting_level)
-            segments.append((below, below))
     if beacon.trouble & _OFF_COURSE:
         segments.append((beacon.position, at))
     return segments

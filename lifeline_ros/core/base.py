@@ -115,6 +115,9 @@ class Base:
             return
         self._settle_launch(beat)
         self.order, gap = self._search.update(self.order, beat, self.roster, line)
+        if gap:
+            known = self.roster.beacons.values()
+            self.hood.hear(beat, [beacon for beacon in known if self.hood.is_sought(beacon, beat)])
         self.order = self._dispatch.plan(self.order, beat, self.roster, line, gap=gap)
         if self.order.launch == NOBODY:
             self._advance(beat)

@@ -146,7 +146,7 @@ class Drone:
         if self.post:
             self.post.tick(beat, hood, team, fit=fit)
             if not self.post.over:
-                self._transit.claim = Claim.resting(self.post.at)
+                self._transit.claim = self.post.claim(hood)
                 return self._leg(beat, start, self.post.at)
             self._leave_line(beat)
         return self._in_transit(beat, sensed, margin, fit=fit)

@@ -80,7 +80,18 @@ class Neighbourhood:
         return (
             (beacon.phase in FLYING or beacon.airframe == BASE_STATION)
             and beat - beacon.beat <= self._rules.longest_hover
-            and max(dist(position, point) for point in beacon.claim) <= self._rules.audible
+            and (
+                max(dist(position, point) for point in beacon.claim) <= self._rules.audible
+                or self.is_sought(beacon, beat)
+            )
+        )
+
+    def is_sought(self, beacon: Beacon, beat: int) -> bool:
+        """The line is sent to this lost drone's place, so word of it goes along, however far."""
+        return (
+            beacon.phase is Phase.IN_LINE
+            and beat - beacon.beat > 3 * BEATS
+            and beacon.claim.at[:2] == self.order.search
         )
 
     def traffic(self) -> list[Beacon]:

@@ -1,9 +1,10 @@
 """A drone while it holds an identifier in the line."""
 
 from collections.abc import Iterator
+from math import dist
 
 from lifeline_ros.core.airspace import claimed, is_clear, refuge
-from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Role
+from lifeline_ros.core.beacon import NOBODY, Beacon, Claim, Phase, Role
 from lifeline_ros.core.line import next_role, passed, short_steps
 from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
 from lifeline_ros.core.relief import arriving_relief, is_under
@@ -59,6 +60,16 @@ class Post:
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
                 self.strategy_error, role = error, passed(self.role)
             self._advance(beat, role, seen.followers, traffic)
+
+    def claim(self, hood: Neighbourhood) -> Claim:
+        """If it may light up next, it wishes for the level below, in case that goes unheard."""
+        me, at, rules = self.role.robot, self.at, self._rules
+        near = rules.zones.danger + 2 * rules.zones.D
+        may_light = at[2] == rules.cruise_level and any(
+            role.robot.identifier < me.identifier and dist(role.robot.position, me.position) <= near
+            for _, role in holders(hood)
+        )
+        return Claim(at, at, (*me.position, rules.yield_level) if may_light else at)
 
     def _advance(self, beat: int, role: Role, followers: list[Role], traffic: list[Beacon]) -> None:
         if not role.robot.alive:
