@@ -19,8 +19,8 @@ CLOSE_ENOUGH = 0.1
 """The search ends when a fleet that fails is within this share of one that does not."""
 BUNCHING = 1.2
 """Batteries do not run out evenly, so spares are needed beyond the average number in use."""
-EXTRA = 3
-"""The standby and its backup, and one for the relays that were launched, and so tire, together."""
+WAITING = 2
+"""The standby and its backup."""
 
 
 def farthest_allowed(rules: Rules) -> float:
@@ -35,17 +35,20 @@ def team_speed(rules: Rules) -> float:
 
 def estimated_relays(distance: float, rules: Rules) -> int:
     """To keep a straight line of this length up for good."""
-    in_line = max(0, ceil((distance - rules.base_leash) / rules.zones.Dp))
-    if (flight := rules.settings.endurance) is None:
+    flight, zones = rules.settings.endurance, rules.zones
+    # With spares at hand the base launches on time, a step before the leash would hold the line.
+    first = rules.base_leash if flight is None else zones.launch
+    in_line = max(0, ceil((distance - first) / zones.Dp))
+    if flight is None:
         return in_line
     # Each identifier is held, and has reliefs flying out, flying home and changing batteries.
-    posts = [max(0.0, distance - rank * rules.zones.Dp) for rank in range(in_line + 1)]
+    posts = [max(0.0, distance - rank * zones.Dp) for rank in range(in_line + 1)]
     spares = sum(
         logistics.turnaround(post, rules)
         / max(logistics.stay(post, flight, rules), logistics.SHORTEST_STAY_S)
         for post in posts
     )
-    return in_line + ceil(BUNCHING * spares) + (EXTRA if in_line else 0)
+    return in_line + ceil(BUNCHING * spares) + (WAITING if in_line else 0)
 
 
 def estimated_reach(rules: Rules) -> float:

@@ -35,7 +35,7 @@ def test_the_fleet_it_names_succeeds_and_one_fewer_does_not(track, settings, tmp
 
 @pytest.mark.parametrize(
     ("relays", "endurance", "least"),
-    [(3, None, 650), (1, 1500, 150), (5, 1500, 300), (9, 1500, 800)],
+    [(3, None, 650), (1, 1500, 140), (5, 1500, 300), (9, 1500, 800)],
 )
 def test_the_reach_it_names_can_be_kept(relays, endurance, least, capsys):
     settings = {"relays": relays, "endurance": endurance}
