@@ -81,11 +81,11 @@ class Errand:
             self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
         if self._last_seen:
             turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
-            # Once the airframe could be as far from that place as this one is, the line knows best.
+            # If it could by now be as far from that place as this one is, allow a wider turn.
             way = dist(here, self._last_seen)
             age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
             trusted = age * rules.settings.step / rules.settings.tick < way
-            if (trusted and cos(turn) < 0.85) or dist(here, self._aim) < rules.hop / 2:
+            if cos(turn) < (0.85 if trusted else 0.2) or dist(here, self._aim) < rules.hop / 2:
                 self._aim = self._last_seen
 
 
