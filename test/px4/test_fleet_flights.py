@@ -1,4 +1,4 @@
-"""Whole missions on PX4's own firmware, in real time: six to eleven minutes each."""
+"""Whole missions on PX4's own firmware, in real time: six to ten minutes each."""
 
 import contextlib
 import math
