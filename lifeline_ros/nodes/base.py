@@ -7,6 +7,7 @@ from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
 from lifeline_ros.core.base import COMMANDS, Base
+from lifeline_ros.core.beacon import Mode
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
@@ -40,8 +41,9 @@ class BaseNode(BeatNode):
     def _on_command(
         self, command: str, _: Trigger.Request, reply: Trigger.Response
     ) -> Trigger.Response:
-        failures = self._preflight.result().failures if self._preflight else []
-        if command == "start" and failures:
+        # Vehicles in flight send no preflight reports, and the base refuses that start itself.
+        starts = command == "start" and (self._base is None or self._base.order.mode is Mode.IDLE)
+        if starts and self._preflight and (failures := self._preflight.result().failures):
             reply.message = "start refused: preflight failed:\n" + "\n".join(failures)
         elif self._base is None:
             reply.message = f"{command} refused: the base's clock has not started"

@@ -18,7 +18,8 @@ from lifeline_ros.errors import InputError
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
 """A node's own parameters: the default and the description of each, and a number's range."""
 LATE_S = 0.2
-CATCH_UP_S = 0.03
+CATCH_UP = 0.1
+"""Share of the time lost that DDS gets to deliver what was held back."""
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -124,7 +125,7 @@ class BeatNode(FleetNode):
                 f"woke {late:.1f} s late: this process was stopped, or its computer is overloaded"
             )
             # What it last heard is old, and would put the blame on its vehicle or neighbours.
-            self._aim_timer(now + CATCH_UP_S, now)
+            self._aim_timer(now + min(CATCH_UP * late, length), now)
             self._wake_at = inf
             return
         # A periodic timer would keep the phase of its creation, so aim each one at the next beat.

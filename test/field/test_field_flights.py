@@ -118,6 +118,7 @@ def test_the_procedure_on_stand_in_autopilots(tmp_path):
             lead_to(probe, (6, 0))
             probe.until(lambda: probe.holder(0).position[0] > 5)
             assert "the companion (airframe" in fleet.output
+            assert probe.command("start").message == "start refused: the fleet is in mode follow"
             assert probe.command("recall").success
             fleet.until_said("mode dismiss")
             assert probe.checks["beacons"].message == "none dropped"

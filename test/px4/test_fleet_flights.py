@@ -136,3 +136,4 @@ def test_a_stopped_node_refused_arming_and_a_pilot_each_end_safely_and_are_named
     assert pilots[1].mode == "Hold"
     pilots[1].select("Offboard")
     assert see_it_end_safely(witness, tmp_path)["withdrawals"] == 2
+    assert "has no odometry" not in witness.fleet.output
