@@ -57,8 +57,10 @@ def refuge(point: Vec3, rules: Rules) -> Vec3:
     return x, y, rules.refuge_level if upper else rules.waiting_level
 
 
-def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) -> list[Segment]:
-    """Where the sender may be during the coming tick. A silent one may still hover there."""
+def claimed(
+    beacon: Beacon, beat: int, start: Vec3, rules: Rules, *, with_wish: bool = True
+) -> list[Segment]:
+    """What a drone at `start` must avoid in the coming tick. A silent sender may still hover."""
     at, stop, wish = beacon.claim
     age = beat - beacon.beat
     segments = [(at, stop)]
@@ -67,28 +69,34 @@ def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) 
     if age > rules.give_up // 2:
         segments += [(point, refuge(point, rules)) for point in {stop, wish}]
         if beacon.phase is Phase.IN_LINE:
-            # If its process died, it flew a step that nobody may have heard of, and took no refuge.
-            (x, y, z), step = stop, rules.zones.D
-            segments += pairwise((x + i * step, y + j * step, z) for i, j in _ROUND)
+            segments += _unheard_step(stop, start, rules)
     if beacon.trouble & _OFF_COURSE:
         segments.append((beacon.position, at))
     return segments
+
+
+def _unheard_step(stop: Vec3, start: Vec3, rules: Rules) -> list[Segment]:
+    """A process that died may have flown a step that nobody heard of, and takes no refuge.
+
+    This fence keeps drones out of that step's reach. It would trap one that is there already.
+    """
+    (x, y, z), step = stop, rules.zones.D
+    fence = list(pairwise((x + i * step, y + j * step, z) for i, j in _ROUND))
+    gap = min(segment_distance((start, start), side, rules.z_scale) for side in fence)
+    return fence if gap >= rules.separation - 1e-6 else []
 
 
 def free_level(
     place: Point, levels: tuple[float, ...], traffic: list[Beacon], beat: int, rules: Rules
 ) -> float:
     """The first of `levels` at which no lost drone may be hovering over `place`."""
-    lost = [
-        segment
-        for other in traffic
-        if beat - other.beat > rules.give_up // 2
-        for segment in claimed(other, beat, rules)
-    ]
+    lost = [other for other in traffic if beat - other.beat > rules.give_up // 2]
     for level in levels:
         point = (*place, level)
         if all(
-            segment_distance((point, point), s, rules.z_scale) >= rules.separation for s in lost
+            segment_distance((point, point), segment, rules.z_scale) >= rules.separation
+            for other in lost
+            for segment in claimed(other, beat, point, rules)
         ):
             return level
     return levels[0]

@@ -147,7 +147,8 @@ class Post:
         role, rules = self.role, self._rules
         self.was_given_up = True
         goal = refuge(self.at, rules)
-        if is_clear((self.at, goal), [s for b in traffic for s in claimed(b, beat, rules)], rules):
+        obstacles = [s for other in traffic for s in claimed(other, beat, self.at, rules)]
+        if is_clear((self.at, goal), obstacles, rules):
             self.at = goal
         # It cannot learn how a hand-over ended, and one identifier must never be held twice.
         shared = any(r.robot.identifier == role.robot.identifier for _, r in holders(hood))

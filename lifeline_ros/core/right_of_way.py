@@ -48,11 +48,11 @@ def right_of_way(
             unsure = BEATS < age <= 3 * BEATS and other.claim.wish[2] >= rules.waiting_level
             if unsure and distance < 2 * near:
                 return Way.WAIT
-            if not is_clear(leg, claimed(other, beat, rules), rules):
+            if not is_clear(leg, claimed(other, beat, start, rules), rules):
                 way = Way.BLOCKED if age > rules.give_up or way is Way.BLOCKED else Way.TRAFFIC
         elif distance < near:
             orderly = regular and _is_orderly(theirs, other.claim.at[2], rules)
-            clear = is_clear(leg, claimed(other, beat, rules), rules)
+            clear = is_clear(leg, claimed(other, beat, start, rules), rules)
             if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
                 if not (orderly and clear):
                     return Way.WAIT

@@ -68,7 +68,7 @@ class Transit:
         obstacles: list[Segment] = []
         for other in traffic:
             insist = self._refused and other.airframe > self._me and beat - other.beat <= BEATS
-            obstacles += claimed(other, beat, self._rules, with_wish=not insist)
+            obstacles += claimed(other, beat, stop, self._rules, with_wish=not insist)
         patience = self._patience(beat, traffic) if detours else inf
         for wish in self._candidates(goal, obstacles, patience):
             if is_clear((stop, wish), obstacles, self._rules):
@@ -107,7 +107,7 @@ class Transit:
             unsure = BEATS < beat - other.beat <= 3 * BEATS and other.phase is not Phase.IN_LINE
             if unsure and dist(other.claim.wish, wish) < reach:
                 return False
-            if not is_clear((stop, wish), claimed(other, beat, rules), rules):
+            if not is_clear((stop, wish), claimed(other, beat, stop, rules), rules):
                 return False
         return True
 

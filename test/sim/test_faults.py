@@ -229,7 +229,7 @@ def test_nothing_takes_off_without_the_start_command():
     assert len(flight.world.rows) == 1
 
 
-@pytest.mark.parametrize("seed", [*range(12), 465, 1027])
+@pytest.mark.parametrize("seed", [*range(12), 465, 809, 1027, 1419])
 def test_a_short_soak(seed):
     assert soak.fly(seed)[-1] == []
 
