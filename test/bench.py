@@ -177,7 +177,7 @@ def fleet(folder):
     )
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     cores = (sum(after[:2]) - sum(before[:2])) / (time.monotonic() - started)
-    baseline = f"{cores:.2f} of {os.cpu_count()} cores, start-up included"
+    baseline = f"{cores:.2f} of {os.cpu_count()} cores"
     row(
         "lifeline run, 50 drones",
         f"{summary['speed']:.2f} x real time",
