@@ -125,9 +125,8 @@ class Base:
     def _end_mission(self, fleet: list[Beacon], line: Line) -> None:
         mode = self.order.mode
         if mode is Mode.RECALL:
-            if (
-                COMPANION in line and self._is_home(line[COMPANION][1])
-            ) or self.order.companion_term < 0:
+            home = COMPANION in line and self._is_home(line[COMPANION][1])
+            if home or self.order.companion_term < 0:
                 self.order = self.order._replace(mode=Mode.DISMISS)
         elif mode is Mode.DISMISS or mode is Mode.LAND:
             # After "land" an airframe that is out of contact may still need to hear it.

@@ -60,9 +60,8 @@ class Commitments:
         expected = self._live_before | {i for i, span in self._spans.items() if span[0] <= number}
         robots = [role.robot for role in roles.values() if role.robot.alive]
         self._live_before = {robot.identifier for robot in robots}
-        excused = self._excused_before
-        self._excused_before = {i for i, role in roles.items() if role.excused}
-        excused |= self._excused_before
+        excused_now = {i for i, role in roles.items() if role.excused}
+        excused, self._excused_before = excused_now | self._excused_before, excused_now
         if absent := expected - roles.keys():
             self._disturbed = True
             return unchecked(f"round {number} lacks identifier {min(absent)}")

@@ -5,7 +5,8 @@ from math import dist, hypot, inf
 from lifeline_ros.core import logistics
 from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.logistics import Need
-from lifeline_ros.core.roster import RECENT, Line, Roster, slack
+from lifeline_ros.core.neighbourhood import RECENT
+from lifeline_ros.core.roster import Line, Roster, slack
 from lifeline_ros.core.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 

@@ -106,7 +106,8 @@ class Drone:
             return
         if self._errand:
             self._errand.hear(order)
-        if self._errand or self.phase > Phase.OUTBOUND:
+            return
+        if self.phase > Phase.OUTBOUND:
             return
         if hood.is_cut_off(beat):
             self._last_called = beat  # It cannot know that it is no longer wanted.
@@ -237,8 +238,9 @@ class Drone:
         rules, hood = self._rules, self.hood
         past = hood.hearsay_of_me
         hood.forget_absent(beat, sensed.position)
-        if past is None and MISSED < hood.silence(beat) < rules.abandon:
-            self._since = beat if hood.expects_company(sensed.position) else self._since
+        deaf = MISSED < hood.silence(beat) < rules.abandon
+        if past is None and deaf and hood.expects_company(sensed.position):
+            self._since = beat
         if past is None and beat - self._since <= GRACE:
             return False
         left = past.flight_left - (beat - past.beat) * rules.beat if past else None

@@ -23,6 +23,8 @@ PROMPT = 2
 """Beats. An older beacon is news of its sender, but no sign that the radio and clock work."""
 MISSED = BEATS + 1
 """Beats without a beacon after which a neighbour counts as silent."""
+RECENT = 3 * BEATS
+"""Beats without news after which the base misses a drone."""
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
 _LINKED = (Phase.IN_LINE, Phase.STATION)
 _NEVER = -(10**12)
@@ -90,7 +92,7 @@ class Neighbourhood:
         """The line is sent to this lost drone's place, so word of it goes along, however far."""
         return (
             beacon.phase is Phase.IN_LINE
-            and beat - beacon.beat > 3 * BEATS
+            and beat - beacon.beat > RECENT
             and beacon.claim.at[:2] == self.order.search
         )
 

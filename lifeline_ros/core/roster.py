@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from math import dist, hypot
 
 from lifeline_ros.core.beacon import Beacon, Phase, Role, is_plausible, order_is_plausible
-from lifeline_ros.core.neighbourhood import PROMPT
-from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.neighbourhood import PROMPT, RECENT
+from lifeline_ros.core.rules import Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
-RECENT = 3 * BEATS
 Line = dict[int, tuple[Beacon, Role]]
 """Each identifier's holder and role."""
 

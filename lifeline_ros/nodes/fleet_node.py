@@ -125,16 +125,16 @@ class BeatNode(FleetNode):
                 f"woke {late:.1f} s late: this process was stopped, or its computer is overloaded"
             )
             # What it last heard is old, and would put the blame on its vehicle or neighbours.
-            self._aim_timer(now + min(CATCH_UP * late, length), now)
+            self._fire_in(min(CATCH_UP * late, length))
             self._wake_at = inf
             return
         # A periodic timer would keep the phase of its creation, so aim each one at the next beat.
-        self._aim_timer((self.beat_at(now - self.phase * length) + 1 + self.phase) * length, now)
+        self._wake_at = (self.beat_at(now - self.phase * length) + 1 + self.phase) * length
+        self._fire_in(self._wake_at - now)
         self._step()
 
-    def _aim_timer(self, when: float, now: float) -> None:
-        self._wake_at = when
-        self._timer.timer_period_ns = max(round((when - now) * 1e9) - 1000, 1000)
+    def _fire_in(self, seconds: float) -> None:
+        self._timer.timer_period_ns = max(round(seconds * 1e9) - 1000, 1000)
         self._timer.reset()
 
 
