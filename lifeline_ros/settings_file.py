@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from lifeline_ros.core.settings import Settings, settings_from
+from lifeline_ros.core.settings.schema import Settings, settings_from
 from lifeline_ros.errors import InputError
 from lifeline_ros.textfile import read_text
 

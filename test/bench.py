@@ -17,10 +17,10 @@ from pathlib import Path
 from missions import mission
 from walks import out_and_back, through, write_csv
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.monitor import Monitor
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.monitor.machine import Monitor
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Robot
 
 HIKE = Path(__file__).parents[2] / "shared" / "tracks" / "garmin_gpsmap64s_alps.gpx"

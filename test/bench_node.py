@@ -63,7 +63,7 @@ def record(folder):
     from missions import mission
     from walks import through
 
-    from lifeline_ros.core.monitor import Fix
+    from lifeline_ros.core.monitor.machine import Fix
     from lifeline_ros.nodes import vehicle_messages as vehicle
     from lifeline_ros.nodes.fleet_messages import Clouds, message_from_fix
 

@@ -6,8 +6,8 @@ from itertools import combinations
 from math import dist
 from types import SimpleNamespace
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_command, parse_fault
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario

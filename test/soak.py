@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from walks import polar, random_walk, through
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_fault
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from lifeline_ros.core.settings import SPECS, Settings
+from lifeline_ros.core.settings.schema import SPECS, Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.settings_file import load_settings, read_yaml
 

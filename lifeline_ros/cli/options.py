@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.sim.faults import FORMS

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lifeline_ros.cli import options
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim import planning
 from lifeline_ros.sim.scenario import LONGEST_S, map_frame, track_warnings

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from lifeline_ros.cli import options
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader, is_bag
 from lifeline_ros.settings_file import load_settings

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.schema import Settings
 
 LOCALHOST = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 HEAD_START_S = 5.0

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from lifeline_ros.core.beacon import BASE_STATION
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import finite, settings_from, unknown
+from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import finite, settings_from, unknown
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import (
     Fleet,

@@ -26,8 +26,8 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import SPECS, finite
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import SPECS, finite
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet

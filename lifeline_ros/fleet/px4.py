@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import NodeSpec, Program
 from lifeline_ros.geodesy import MapFrame

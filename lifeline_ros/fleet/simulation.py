@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import unknown
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import unknown
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import (
     LOCALHOST,

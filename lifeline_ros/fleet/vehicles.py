@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.fleet.description import NodeSpec, Program
 from lifeline_ros.fleet.px4 import sih_processes, x500_processes
 from lifeline_ros.vehicles.gazebo.processes import gazebo_processes

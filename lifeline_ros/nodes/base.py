@@ -6,8 +6,8 @@ from functools import partial
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.base import COMMANDS, Base
-from lifeline_ros.core.beacon import Mode
+from lifeline_ros.core.base.machine import COMMANDS, Base
+from lifeline_ros.core.messages.beacon import Mode
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node

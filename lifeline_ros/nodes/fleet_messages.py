@@ -9,11 +9,11 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import PointCloud2, PointField
 
-from lifeline_ros.core.beacon import FARTHEST, Beacon
-from lifeline_ros.core.monitor import Fix
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.verdict import Check, Level
-from lifeline_ros.core.wire import FIELDS, POINT, beacons_from_points, point_from_beacon
+from lifeline_ros.core.messages.beacon import FARTHEST, Beacon
+from lifeline_ros.core.messages.wire import FIELDS, POINT, beacons_from_points, point_from_beacon
+from lifeline_ros.core.monitor.machine import Fix
+from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.nodes.topics import FRAME
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
 

@@ -11,8 +11,8 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import SPECS, Spec, settings_from, unknown
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import SPECS, Spec, settings_from, unknown
 from lifeline_ros.errors import InputError
 
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]

@@ -4,7 +4,7 @@ from collections import deque
 
 from sensor_msgs.msg import PointCloud2
 
-from lifeline_ros.core.beacon import Beacon
+from lifeline_ros.core.messages.beacon import Beacon
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode

@@ -6,8 +6,8 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Mode
-from lifeline_ros.core.monitor import Monitor, Report
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Mode
+from lifeline_ros.core.monitor.machine import Monitor, Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_checks
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node

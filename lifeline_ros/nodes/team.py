@@ -8,9 +8,9 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from lifeline_ros.core.beacon import FARTHEST
-from lifeline_ros.core.monitor import Fix, Report
-from lifeline_ros.core.rules import BEATS
+from lifeline_ros.core.messages.beacon import FARTHEST
+from lifeline_ros.core.monitor.machine import Fix, Report
+from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import message_from_fix
 from lifeline_ros.nodes.fleet_node import run_node

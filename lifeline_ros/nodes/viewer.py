@@ -6,7 +6,7 @@ import time
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 
-from lifeline_ros.core.monitor import Report
+from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import Options, run_node
 from lifeline_ros.nodes.monitor import WatchingNode

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from lifeline_ros.core.settings import SPECS, Settings, settings_from
+from lifeline_ros.core.settings.schema import SPECS, Settings, settings_from
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording.contents import FORMAT, MAGIC, METADATA_NAME, require_mcap
 

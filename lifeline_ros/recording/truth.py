@@ -6,8 +6,8 @@ Beacons cannot stand in for it: the node of a crashed or silenced drone goes on 
 import struct
 from math import hypot
 
-from lifeline_ros.core.beacon import BASE_STATION, FARTHEST, NOBODY, Mode
-from lifeline_ros.core.vehicle import ZERO
+from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, NOBODY, Mode
+from lifeline_ros.core.messages.vehicle import ZERO
 from lifeline_ros.recording.cdr import read_cloud, write_cloud
 from lifeline_ros.sim.trace import Row
 

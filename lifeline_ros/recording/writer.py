@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, cast
 
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording.contents import FORMAT, METADATA_NAME, Topic, require_mcap
 from lifeline_ros.recording.metadata import metadata_text, qos_text

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from math import inf
 
-from lifeline_ros.core.base import COMMANDS
-from lifeline_ros.core.settings import unknown
+from lifeline_ros.core.base.machine import COMMANDS
+from lifeline_ros.core.settings.schema import unknown
 from lifeline_ros.errors import InputError
 
 FORMS = {

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import Beacon, Phase
-from lifeline_ros.core.verdict import COMMITMENT_CHECKS, Check, Level
+from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 
 MOST_ALARMS = 500
 

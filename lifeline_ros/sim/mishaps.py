@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
 from lifeline_ros.sim.faults import Fault
 from lifeline_ros.sim.logbook import Logbook
 

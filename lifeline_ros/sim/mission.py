@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from lifeline_ros.core.base import Base
-from lifeline_ros.core.beacon import BASE_STATION, Beacon
-from lifeline_ros.core.drone import Drone
-from lifeline_ros.core.monitor import Monitor
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import Setpoint
+from lifeline_ros.core.base.machine import Base
+from lifeline_ros.core.drone.machine import Drone
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
+from lifeline_ros.core.messages.vehicle import Setpoint
+from lifeline_ros.core.monitor.machine import Monitor
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Point
 from lifeline_ros.sim.airfield import Airfield
 from lifeline_ros.sim.logbook import Event

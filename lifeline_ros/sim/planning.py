@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import ceil, dist, hypot, inf
 
-from lifeline_ros.core import logistics
-from lifeline_ros.core.beacon import BASE_STATION, Mode
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.settings import MOST_RELAYS
+from lifeline_ros.core.base import logistics
+from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.schema import MOST_RELAYS
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.mission import Mission

@@ -4,7 +4,7 @@ import time
 from math import hypot
 from typing import TextIO
 
-from lifeline_ros.core.verdict import SAFETY_CHECKS, worst
+from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, worst
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.logbook import Event
 from lifeline_ros.sim.world import World

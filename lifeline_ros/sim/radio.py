@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from math import nan
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim
-from lifeline_ros.core.rules import BEATS
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim
+from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.settings.schema import Settings
 
 GROUND_STATION = -3
 """The inbox of whatever the mesh forwards to the base and the monitor."""

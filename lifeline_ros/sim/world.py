@@ -6,11 +6,11 @@
 from collections.abc import Callable
 from math import dist, hypot, inf
 
-from lifeline_ros.core.beacon import BASE_STATION, NOBODY, ON_MISSION, Beacon, Mode, Phase
-from lifeline_ros.core.monitor import Fix
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import ZERO, Vec3
-from lifeline_ros.core.verdict import Check
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, ON_MISSION, Beacon, Mode, Phase
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.monitor.machine import Fix
+from lifeline_ros.core.monitor.verdict import Check
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
 from lifeline_ros.sim.judge import Judge

@@ -7,9 +7,9 @@ the limits on speed, acceleration and climb.
 import random
 from math import cos, dist, exp, hypot, sin, sqrt, tau
 
-from lifeline_ros.core.health import Sensed
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.drone.health import Sensed
+from lifeline_ros.core.messages.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Point
 
 SPOOL_UP_S = 3.5

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import viser
 
-from lifeline_ros.core.beacon import FARTHEST
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.messages.beacon import FARTHEST
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 from lifeline_ros.views.browser_address import Address, is_free
 from lifeline_ros.views.browser_panel import panel_html

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from lifeline_ros.core.verdict import Level
+from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.views.scene import Scene
 from lifeline_ros.views.scene_shapes import BACKGROUND, LEVEL_COLOURS, WHITE, Colour
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from math import ceil, hypot
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import BASE_STATION
-from lifeline_ros.core.monitor import STALE_FIX_TICKS, Report
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.verdict import Check, Level, worst
+from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.monitor.machine import STALE_FIX_TICKS, Report
+from lifeline_ros.core.monitor.verdict import Check, Level, worst
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import BASE
 from lifeline_ros.views.scene_fleet import FleetPicture, State, weakest_link
 from lifeline_ros.views.scene_ground import Extent, Trail, ground

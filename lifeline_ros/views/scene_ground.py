@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from math import atan2, ceil, copysign, cos, dist, floor, hypot, sin
 from typing import NamedTuple
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 from lifeline_ros.views.scene_shapes import DIM, FAINT, GREY, ORANGE, WHITE, Shape, path, ring
 

@@ -4,11 +4,11 @@ import pytest
 from missions import mission
 from walks import out_and_back
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.monitor import Fix, Monitor
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Level
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.monitor.machine import Fix, Monitor
+from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Level
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Homeward, Robot
 
 RULES = Rules(Settings())

@@ -2,10 +2,10 @@ from math import inf, nan
 
 import pytest
 
-from lifeline_ros.core.beacon import Beacon, Claim, Order, Phase, Role
-from lifeline_ros.core.neighbourhood import Neighbourhood
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages.beacon import Beacon, Claim, Order, Phase, Role
+from lifeline_ros.core.messages.neighbourhood import Neighbourhood
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Robot
 
 RULES = Rules(Settings())

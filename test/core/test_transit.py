@@ -7,11 +7,11 @@ from math import dist, tau
 import pytest
 from walks import polar
 
-from lifeline_ros.core.airspace import segment_distance
-from lifeline_ros.core.beacon import Beacon, Phase
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.transit import Transit
+from lifeline_ros.core.airspace.claims import segment_distance
+from lifeline_ros.core.drone.transit import Transit
+from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.schema import Settings
 
 RULES = Rules(Settings())
 

@@ -12,7 +12,7 @@ from px4.rig import start_sitl
 from px4.stand_in_autopilot import StandInAutopilot
 from running import Running, needs_ros2_launch, ros2_launch
 
-from lifeline_ros.core.beacon import Phase
+from lifeline_ros.core.messages.beacon import Phase
 from lifeline_ros.fleet.field import read_fleet_file
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.sim.scenario import Scenario

@@ -5,7 +5,7 @@ import time
 import pytest
 from running import LOCAL, free_domain
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Phase, Role
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Phase, Role
 from lifeline_ros.paper.model import BASE, Robot
 
 rclpy = pytest.importorskip("rclpy")

@@ -11,7 +11,7 @@ pytest.importorskip("rclpy")
 from gazebo.rig import TICK_S, Rig, use_gazebo
 from running import free_domain
 
-from lifeline_ros.core.vehicle import Action, VehicleStatus
+from lifeline_ros.core.messages.vehicle import Action, VehicleStatus
 from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
 
 pytestmark = pytest.mark.slow

@@ -12,8 +12,8 @@ from running import LOCAL
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.beacon import BASE_STATION
-from lifeline_ros.core.wire import beacons_from_points
+from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.messages.wire import beacons_from_points
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import checks_from_message
 

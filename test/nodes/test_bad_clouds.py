@@ -15,10 +15,10 @@ from nodes.probe import probing
 from running import lifeline_run, settings
 from sensor_msgs.msg import PointCloud2
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Phase
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.wire import POINT
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase
+from lifeline_ros.core.messages.wire import POINT
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import PREFIX, Clouds
 

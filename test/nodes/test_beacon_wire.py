@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lifeline_ros.core.beacon import (
+from lifeline_ros.core.messages.beacon import (
     LARGEST_COUNT,
     Beacon,
     Claim,
@@ -13,9 +13,9 @@ from lifeline_ros.core.beacon import (
     Phase,
     Role,
 )
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.wire import POINT, beacons_from_points, point_from_beacon
+from lifeline_ros.core.messages.wire import POINT, beacons_from_points, point_from_beacon
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Robot
 
 REPEATABLE = settings(

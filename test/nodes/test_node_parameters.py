@@ -8,7 +8,7 @@ import rclpy
 from rclpy.parameter import Parameter
 from running import LOCAL, free_domain
 
-from lifeline_ros.core.settings import SPECS, Settings
+from lifeline_ros.core.settings.schema import SPECS, Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import NodeSpec, parameters_from
 from lifeline_ros.nodes.base import BaseNode

@@ -13,7 +13,7 @@ from nodes.probe import probing
 from running import lifeline_run, read_trace, settings
 from walks import out_and_back, through, write_csv
 
-from lifeline_ros.core.beacon import BASE_STATION, Mode
+from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
 
 pytestmark = pytest.mark.slow
 SMALL = settings(radio_range=100, relays=2)

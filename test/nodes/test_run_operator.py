@@ -12,8 +12,8 @@ from nodes.probe import probing
 from running import LIFELINE, LOCAL, free_domain, lifeline_run, read_trace, settings
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from lifeline_ros.core.beacon import Mode
-from lifeline_ros.core.rules import BEATS
+from lifeline_ros.core.messages.beacon import Mode
+from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.nodes import topics
 
 LIVE = ["--track", "live", "--speed", "50", "--json", *settings(relays=0)]

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import z3
 from proof.symbolic import greatest, hypot, least, replaced, sqrt
 
-from lifeline_ros.core import rules
-from lifeline_ros.core.settings import SPECS, Settings
+from lifeline_ros.core.settings import rules
+from lifeline_ros.core.settings.schema import SPECS, Settings
 
 _FREE = ("radio_range", "step", "altitude", "level_height", "position_error", "redundancy")
 SETTINGS = SimpleNamespace(**{**vars(Settings()), **{name: z3.Real(name) for name in _FREE}})

@@ -8,8 +8,8 @@ from proof.symbolic import DMAX, ZONES, ZONES_ACCEPTED, D, always, replaced
 from proof.worlds import ANY, SMALL
 from z3 import And, Or
 
-from lifeline_ros.core import leash
-from lifeline_ros.core.beacon import Role
+from lifeline_ros.core.drone import leash
+from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.paper import Robot
 
 LONGEST = DMAX + D

@@ -9,8 +9,8 @@ from proof.symbolic import DMAX, D, runs
 from proof.worlds import ANY, SMALL
 from z3 import And, Implies, Reals
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from px4.rig import bridge_argv
 
-from lifeline_ros.core.vehicle import Action
+from lifeline_ros.core.messages.vehicle import Action
 
 pytest.importorskip("rclpy")
 

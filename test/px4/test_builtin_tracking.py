@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from px4.legs import STEPS, TRANSITS, figures, fly_legs
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.vehicles.builtin import BuiltinVehicle
 
 STEP_S = Rules(Settings()).beat

@@ -10,8 +10,8 @@ import time
 import pytest
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 
 pytest.importorskip("rclpy")
 from px4.flights import Witness, px4_to_myself

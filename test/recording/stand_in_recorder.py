@@ -1,8 +1,8 @@
 """A stand-in for the recorder node: flies a mission without ROS, and writes what it would hear."""
 
-from lifeline_ros.core import wire
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages import wire
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.recording import BagWriter
 from lifeline_ros.recording.cdr import write_cloud
 from lifeline_ros.recording.contents import TELEMETRY, TRUTH, Topic

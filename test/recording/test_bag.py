@@ -7,7 +7,7 @@ import sys
 import pytest
 import yaml
 
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader, BagWriter, check_directory, writer
 from lifeline_ros.recording.contents import Topic

@@ -17,8 +17,8 @@ from running import PATIENCE_S, Running, lifeline_run
 from sensor_msgs.msg import PointCloud2
 
 from lifeline_ros.cli import main
-from lifeline_ros.core.beacon import Mode
-from lifeline_ros.core.monitor import Fix
+from lifeline_ros.core.messages.beacon import Mode
+from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import message_from_fix
 from lifeline_ros.recording import BagReader, contents

@@ -2,7 +2,7 @@ import pytest
 from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
 
-from lifeline_ros.core.beacon import NOBODY
+from lifeline_ros.core.messages.beacon import NOBODY
 from lifeline_ros.sim.radio import GROUND_STATION
 
 SHORT = {"endurance": 600, "reserve": 60, "relays": 8}

@@ -7,7 +7,7 @@ import soak
 from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
 
-from lifeline_ros.core.beacon import Mode
+from lifeline_ros.core.messages.beacon import Mode
 
 WALK = out_and_back(900, heading=0.4, speed=1.8, rest=200)
 """At 400 s the companion is 720 m out and moving, with relays 1 to 4 behind it."""

@@ -7,7 +7,7 @@ import pytest
 from missions import assert_flawless, fly, judge_trace, mission, times_of
 from walks import hostile, out_and_back, through
 
-from lifeline_ros.core.beacon import Mode
+from lifeline_ros.core.messages.beacon import Mode
 from lifeline_ros.paper import Robot
 from lifeline_ros.paper.robogram import next_configuration
 from lifeline_ros.tracks import demo_track, read_track

@@ -4,9 +4,9 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.verdict import Check, Level
+from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.views.browser_address import Address, check_address
 from lifeline_ros.views.browser_panel import panel_html

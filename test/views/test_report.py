@@ -10,8 +10,8 @@ import pytest
 from recording.stand_in_recorder import TOPICS, record
 
 from lifeline_ros.cli import main
-from lifeline_ros.core import wire
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages import wire
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.recording import BagReader, BagWriter
 from lifeline_ros.recording.cdr import read_cloud, write_cloud
 from lifeline_ros.recording.contents import TELEMETRY

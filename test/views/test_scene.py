@@ -4,11 +4,11 @@ from math import cos, dist, hypot, sin
 
 import pytest
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.monitor import Fix, Monitor
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
-from lifeline_ros.core.verdict import Level
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.monitor.machine import Fix, Monitor
+from lifeline_ros.core.monitor.verdict import Level
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Robot
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Request, load_scenario

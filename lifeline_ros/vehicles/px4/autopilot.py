@@ -3,7 +3,7 @@
 import math
 from enum import Enum, auto
 
-from lifeline_ros.core.vehicle import ZERO, Action, Setpoint, VehicleStatus
+from lifeline_ros.core.messages.vehicle import ZERO, Action, Setpoint, VehicleStatus
 from lifeline_ros.vehicles.px4.approach import Motion
 from lifeline_ros.vehicles.px4.commands import CommandSender
 from lifeline_ros.vehicles.px4.feed_forward import ClockRate, feed_forward

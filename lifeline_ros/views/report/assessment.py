@@ -5,8 +5,8 @@ from enum import IntEnum
 from math import ceil, hypot, inf
 from typing import NamedTuple
 
-from lifeline_ros.core.chain import best_chain, closest_pair
-from lifeline_ros.core.vehicle import ZERO
+from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.monitor.chain import best_chain, closest_pair
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.logbook import Event
 from lifeline_ros.sim.trace import Row

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import hypot
 
-from lifeline_ros.core import wire
-from lifeline_ros.core.beacon import FARTHEST, Mode
-from lifeline_ros.core.monitor import Fix
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages import wire
+from lifeline_ros.core.messages.beacon import FARTHEST, Mode
+from lifeline_ros.core.monitor.machine import Fix
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader
 from lifeline_ros.recording.cdr import read_cloud, read_point

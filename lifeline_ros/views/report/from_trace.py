@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from lifeline_ros.core.beacon import FARTHEST, LARGEST_COUNT
-from lifeline_ros.core.settings import Settings
+from lifeline_ros.core.messages.beacon import FARTHEST, LARGEST_COUNT
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.trace import COLUMNS, Row
 from lifeline_ros.textfile import read_text

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Phase
-from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Phase
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.sim.world import OFF_THE_GROUND
 from lifeline_ros.views.report.flight import Sample, in_line

@@ -7,10 +7,10 @@ Neighbours therefore stay within a round of each other, and a stall stretches a 
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Role
-from lifeline_ros.core.neighbourhood import Neighbourhood
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Role
+from lifeline_ros.core.messages.neighbourhood import Neighbourhood
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Robot
 
 

@@ -7,16 +7,25 @@ from collections.abc import Iterable
 from math import dist, hypot
 from typing import NamedTuple
 
-from lifeline_ros.core.airspace import refuge
-from lifeline_ros.core.beacon import NOBODY, ON_MISSION, Beacon, Claim, Mode, Phase, Role, Trouble
-from lifeline_ros.core.health import Health, Sensed
-from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
-from lifeline_ros.core.post import Post
-from lifeline_ros.core.relief import Errand, is_under
-from lifeline_ros.core.route import Route
-from lifeline_ros.core.rules import BEATS, PAD_HOVER, Rules
-from lifeline_ros.core.transit import Transit
-from lifeline_ros.core.vehicle import Action, Knot, Setpoint, Vec3
+from lifeline_ros.core.airspace.claims import refuge
+from lifeline_ros.core.drone.health import Health, Sensed
+from lifeline_ros.core.drone.post import Post
+from lifeline_ros.core.drone.relief import Errand, is_under
+from lifeline_ros.core.drone.route import Route
+from lifeline_ros.core.drone.transit import Transit
+from lifeline_ros.core.messages.beacon import (
+    NOBODY,
+    ON_MISSION,
+    Beacon,
+    Claim,
+    Mode,
+    Phase,
+    Role,
+    Trouble,
+)
+from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint, Vec3
+from lifeline_ros.core.settings.rules import BEATS, PAD_HOVER, Rules
 from lifeline_ros.paper.model import BASE, Point, Robot
 
 LIFT_OFF_TIMEOUT_S = 25.0

@@ -7,9 +7,9 @@ have stalled, the higher identifier goes first. Drones outside the line keep wha
 from enum import Enum, auto
 from math import dist
 
-from lifeline_ros.core.airspace import Segment, claimed, is_clear
-from lifeline_ros.core.beacon import Beacon, Role
-from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.airspace.claims import Segment, claimed, is_clear
+from lifeline_ros.core.messages.beacon import Beacon, Role
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Robot
 
 

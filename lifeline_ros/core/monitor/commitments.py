@@ -2,9 +2,9 @@
 
 from math import hypot, inf
 
-from lifeline_ros.core.beacon import Role
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.verdict import COMMITMENT_CHECKS, Check, Level
+from lifeline_ros.core.messages.beacon import Role
+from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.invariants import INVARIANTS, Views, views
 from lifeline_ros.paper.model import Robot, within
 

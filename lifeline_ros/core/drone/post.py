@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from math import dist
 
-from lifeline_ros.core.airspace import claimed, is_clear, refuge
-from lifeline_ros.core.beacon import NOBODY, Beacon, Claim, Phase, Role
-from lifeline_ros.core.line import next_role, passed, short_steps
-from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
-from lifeline_ros.core.relief import arriving_relief, is_under
-from lifeline_ros.core.right_of_way import Way, proper_level, right_of_way
-from lifeline_ros.core.rounds import holders, jumped, look
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.airspace.claims import claimed, is_clear, refuge
+from lifeline_ros.core.drone.line import next_role, passed, short_steps
+from lifeline_ros.core.drone.relief import arriving_relief, is_under
+from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Phase, Role
+from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.rounds import holders, jumped, look
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
 
 

@@ -4,9 +4,9 @@ import heapq
 from dataclasses import dataclass
 from math import hypot, inf
 
-from lifeline_ros.core.beacon import NOBODY, Beacon, Phase, Trouble
-from lifeline_ros.core.roster import Line
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase, Trouble
+from lifeline_ros.core.messages.roster import Line
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 
 SHORTEST_STAY_S = 90.0

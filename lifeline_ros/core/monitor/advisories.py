@@ -2,10 +2,18 @@
 
 from math import dist
 
-from lifeline_ros.core.beacon import BASE_STATION, Beacon, Mode, Order, Phase, Role, Trouble
-from lifeline_ros.core.roster import Roster
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.verdict import Check, Level
+from lifeline_ros.core.messages.beacon import (
+    BASE_STATION,
+    Beacon,
+    Mode,
+    Order,
+    Phase,
+    Role,
+    Trouble,
+)
+from lifeline_ros.core.messages.roster import Roster
+from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Point
 
 _TROUBLES = {

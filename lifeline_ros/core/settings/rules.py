@@ -4,7 +4,7 @@ import importlib
 from itertools import product
 from math import ceil, hypot, inf, isqrt, sqrt
 
-from lifeline_ros.core.settings import Settings, unknown
+from lifeline_ros.core.settings.schema import Settings, unknown
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper import Homeward, Paper, Point, Strategy, Zones, check_strategy
 from lifeline_ros.paper.geometry import close_pairs

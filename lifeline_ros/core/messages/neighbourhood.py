@@ -8,7 +8,7 @@ restarted process learns what it was doing.
 from collections.abc import Iterable
 from math import dist
 
-from lifeline_ros.core.beacon import (
+from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     Beacon,
     Order,
@@ -16,8 +16,8 @@ from lifeline_ros.core.beacon import (
     is_plausible,
     order_is_plausible,
 )
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import ZERO, Vec3
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.settings.rules import BEATS, Rules
 
 PROMPT = 2
 """Beats. An older beacon is news of its sender, but no sign that the radio and clock work."""

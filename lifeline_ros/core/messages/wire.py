@@ -3,7 +3,7 @@
 import struct
 from typing import Any
 
-from lifeline_ros.core.beacon import NOBODY, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Mode, Order, Phase, Role
 from lifeline_ros.paper.model import Robot
 
 # rclpy spends its time per field, not per byte, so what only the fleet reads is grouped.

@@ -7,10 +7,10 @@ to agree on who goes first. Priority only decides who changes its wish after bot
 from collections.abc import Iterator
 from math import atan2, cos, dist, hypot, inf, radians, sin
 
-from lifeline_ros.core.airspace import Segment, claimed, is_clear
-from lifeline_ros.core.beacon import Beacon, Claim, Phase
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import Knot, Vec3
+from lifeline_ros.core.airspace.claims import Segment, claimed, is_clear
+from lifeline_ros.core.messages.beacon import Beacon, Claim, Phase
+from lifeline_ros.core.messages.vehicle import Knot, Vec3
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 

@@ -7,7 +7,7 @@ the leash on to its own target, until it reaches the companion.
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.beacon import Role
+from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.paper.geometry import nearest_in_both
 from lifeline_ros.paper.model import Point, Zones, within
 

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from math import dist
 
-from lifeline_ros.core.beacon import Beacon, Phase, Trouble
-from lifeline_ros.core.rules import Rules
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.messages.beacon import Beacon, Phase, Trouble
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 
 Segment = tuple[Vec3, Vec3]

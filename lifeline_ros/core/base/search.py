@@ -2,10 +2,10 @@
 
 from math import dist
 
-from lifeline_ros.core.beacon import NOBODY, Order, Phase
-from lifeline_ros.core.neighbourhood import PROMPT
-from lifeline_ros.core.roster import Line, Roster
-from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.messages.beacon import NOBODY, Order, Phase
+from lifeline_ros.core.messages.neighbourhood import PROMPT
+from lifeline_ros.core.messages.roster import Line, Roster
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 

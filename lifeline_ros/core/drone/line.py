@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from math import atan2, cos, dist, radians, sin
 
-from lifeline_ros.core.beacon import NOBODY, Mode, Order, Role
-from lifeline_ros.core.leash import Anchor, anchors_of, keeps_all, leashed
-from lifeline_ros.core.rounds import Look
-from lifeline_ros.core.rules import Rules
+from lifeline_ros.core.drone.leash import Anchor, anchors_of, keeps_all, leashed
+from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
+from lifeline_ros.core.messages.rounds import Look
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper import Homeward
 from lifeline_ros.paper.axioms import AxiomError, choose_new_pos_spec
 from lifeline_ros.paper.geometry import towards

@@ -2,12 +2,12 @@
 
 from math import dist, hypot, inf
 
-from lifeline_ros.core import logistics
-from lifeline_ros.core.beacon import NOBODY, Beacon, Mode, Order, Phase
-from lifeline_ros.core.logistics import Need
-from lifeline_ros.core.neighbourhood import RECENT
-from lifeline_ros.core.roster import Line, Roster, slack
-from lifeline_ros.core.rules import BEATS, Rules
+from lifeline_ros.core.base import logistics
+from lifeline_ros.core.base.logistics import Need
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
+from lifeline_ros.core.messages.neighbourhood import RECENT
+from lifeline_ros.core.messages.roster import Line, Roster, slack
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
 HYSTERESIS_ROUNDS = 5

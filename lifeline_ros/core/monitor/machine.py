@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core import advisories
-from lifeline_ros.core.beacon import (
+from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     NOBODY,
     ON_MISSION,
@@ -15,12 +14,13 @@ from lifeline_ros.core.beacon import (
     Phase,
     Role,
 )
-from lifeline_ros.core.chain import best_chain, closest_pair
-from lifeline_ros.core.commitments import Commitments, unchecked
-from lifeline_ros.core.roster import Line, Roster, line_of
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.vehicle import ZERO
-from lifeline_ros.core.verdict import SAFETY_CHECKS, Check, Level
+from lifeline_ros.core.messages.roster import Line, Roster, line_of
+from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.monitor import advisories
+from lifeline_ros.core.monitor.chain import best_chain, closest_pair
+from lifeline_ros.core.monitor.commitments import Commitments, unchecked
+from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import COMPANION, Point
 
 STALE_FIX_TICKS = 3

@@ -2,12 +2,12 @@
 
 from math import atan2, cos, dist, sin, tau
 
-from lifeline_ros.core.airspace import free_level
-from lifeline_ros.core.beacon import Beacon, Phase
-from lifeline_ros.core.relief import hand_over_places
-from lifeline_ros.core.rules import PAD_HOVER, Rules
-from lifeline_ros.core.transit import via_level
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.airspace.claims import free_level
+from lifeline_ros.core.drone.relief import hand_over_places
+from lifeline_ros.core.drone.transit import via_level
+from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import PAD_HOVER, Rules
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from math import dist
 
-from lifeline_ros.core.beacon import (
+from lifeline_ros.core.base.dispatch import Dispatch
+from lifeline_ros.core.base.search import Search
+from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     LARGEST_COUNT,
     NOBODY,
@@ -15,13 +17,11 @@ from lifeline_ros.core.beacon import (
     Phase,
     Role,
 )
-from lifeline_ros.core.dispatch import Dispatch
-from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
-from lifeline_ros.core.roster import Line, Roster, line_of
-from lifeline_ros.core.rounds import jumped, look
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.search import Search
-from lifeline_ros.core.vehicle import ZERO
+from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.roster import Line, Roster, line_of
+from lifeline_ros.core.messages.rounds import jumped, look
+from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Robot
 from lifeline_ros.paper.robogram import launch_is_due
 

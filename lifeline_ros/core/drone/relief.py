@@ -2,12 +2,12 @@
 
 from math import atan2, cos, dist, hypot
 
-from lifeline_ros.core.beacon import Beacon, Order, Phase, Role
-from lifeline_ros.core.neighbourhood import MISSED, Neighbourhood
-from lifeline_ros.core.rounds import holders
-from lifeline_ros.core.rules import BEATS, Rules
-from lifeline_ros.core.transit import via_level
-from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.core.drone.transit import via_level
+from lifeline_ros.core.messages.beacon import Beacon, Order, Phase, Role
+from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.rounds import holders
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 

@@ -1,0 +1,1 @@
+"""Where drones may be: the ground, the levels, and the claims that keep them apart."""

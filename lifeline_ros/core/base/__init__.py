@@ -1,0 +1,1 @@
+"""What the base decides: the mission, launches and reliefs."""
