@@ -8,9 +8,10 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "lifeline_ros"
 LAYERS = [
-    {"__init__", "__main__", "cli", "fleet"},
+    {"__init__", "__main__", "cli", "fleet", "mesh"},
     {"nodes"},
-    {"vehicles", "sim", "tracks", "views", "recording", "settings_file", "textfile", "geodesy"},
+    {"vehicles", "sim", "tracks", "terrain", "radio", "team", "views", "console", "recording"}
+    | {"settings_file", "textfile", "geodesy"},
     {"core"},
     {"paper", "errors"},
 ]
