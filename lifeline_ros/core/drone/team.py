@@ -1,0 +1,72 @@
+"""Where the companion aims: at the team's fresh fix, or along its last heading once it is lost.
+
+Silence has two causes that a drone cannot tell apart: the team has walked out of its link, or only
+its receiver has stopped and the chain still carries its traffic. So the search never leaves radio
+range of the last fix. It goes ahead at the team's own pace, comes back, and waits over that fix.
+"""
+
+from collections import deque
+from math import dist, sqrt
+
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.model import Point
+
+FRESH_TICKS = 3
+"""A fix older than this is not followed."""
+BASELINE_M = 15.0
+"""A shorter move may be the receiver's noise, and gives no heading."""
+MEMORY_S = 90.0
+"""A team that has not covered the baseline in this time is standing still."""
+
+
+class Pursuit:
+    def __init__(self, rules: Rules) -> None:
+        s = rules.settings
+        self._step = s.step
+        self._fresh_s = FRESH_TICKS * s.tick
+        over_ground = sqrt(max(rules.audible**2 - rules.cruise_level**2, 0))
+        self.reach = max(over_ground - s.step, 0)
+        """How far beyond the last fix the search goes."""
+        self._trail: deque[tuple[float, Point]] = deque(maxlen=rules.beats(MEMORY_S) + 1)
+        self._turned_back = False
+
+    def hear(self, now: float, fix: tuple[float, Point] | None) -> None:
+        """Every beat, in any role, so that a relief knows the heading when it takes over.
+
+        `fix` is when and where the team was measured. A repeated or overtaken one changes nothing.
+        """
+        trail = self._trail
+        if trail and trail[-1][0] > now:  # The clock was set back.
+            trail.clear()
+        if fix is None or abs(now - fix[0]) > self._fresh_s:
+            return
+        time = min(fix[0], now)
+        if not trail or time > trail[-1][0]:
+            trail.append((time, fix[1]))
+            self._turned_back = False
+
+    def is_lost(self, now: float) -> bool:
+        return not self._trail or now - self._trail[-1][0] > self._fresh_s
+
+    def aim(self, now: float, here: Point) -> Point | None:
+        """For a companion committed to `here`. None until the team has been heard."""
+        if not self._trail:
+            return None
+        time, (x, y) = self._trail[-1]
+        if not self.is_lost(now) or self._turned_back or not (course := self._course()):
+            return x, y
+        (east, north), pace = course
+        ahead = min(pace * (now - time), self.reach)
+        aim = x + east * ahead, y + north * ahead
+        self._turned_back = ahead == self.reach and dist(here, aim) <= self._step
+        return aim
+
+    def _course(self) -> tuple[Point, float] | None:
+        """Direction and speed over the last stretch that is long enough to tell."""
+        end, (x, y) = self._trail[-1]
+        for time, place in reversed(self._trail):
+            if end - time > MEMORY_S:
+                break
+            if (length := dist(place, (x, y))) >= BASELINE_M:
+                return ((x - place[0]) / length, (y - place[1]) / length), length / (end - time)
+        return None
