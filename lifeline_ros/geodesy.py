@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from geographiclib.geodesic import Geodesic
 
+from lifeline_ros.core.settings.schema import Settings
+
 
 @dataclass(frozen=True)
 class MapFrame:
@@ -30,3 +32,10 @@ class MapFrame:
             math.hypot(east_m, north_m),
         )
         return line["lat2"], line["lon2"]
+
+
+def map_frame(settings: Settings) -> MapFrame | None:
+    """None if the settings do not say where the base is."""
+    if settings.base_latitude is None or settings.base_longitude is None:
+        return None
+    return MapFrame(settings.base_latitude, settings.base_longitude)

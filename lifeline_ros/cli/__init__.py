@@ -1,11 +1,15 @@
-"""The `lifeline` command."""
+"""The `lifeline` command. Each module here that has `register(add_parser)` adds its subcommands."""
 
 import argparse
+import importlib
+import importlib.metadata
+import pkgutil
 import sys
 from collections.abc import Sequence
 
-from lifeline_ros.cli import commands, plan, preflight, report, run, simulate
 from lifeline_ros.errors import InputError
+
+_LISTED_FIRST = ("simulate", "run", "report", "plan", "track")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -14,9 +18,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         description="Relay drones that keep a radio chain between a base and a rescue team.",
         epilog="Exit status: 0 if the invariants held, 1 if one was broken, 2 for bad input.",
     )
+    parser.add_argument("--version", action="version", version=f"lifeline {_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (simulate, run, report, plan, preflight, commands):
-        module.register(subparsers.add_parser)
+    names = [module.name for module in pkgutil.iter_modules(__path__)]
+    for name in sorted(names, key=lambda name: (*_LISTED_FIRST, name).index(name)):
+        module = importlib.import_module(f"{__name__}.{name}")
+        if hasattr(module, "register"):
+            module.register(subparsers.add_parser)
     args = parser.parse_args(argv)
     try:
         return int(args.action(args))
@@ -25,3 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _version() -> str:
+    try:
+        return importlib.metadata.version("lifeline_ros")
+    except importlib.metadata.PackageNotFoundError:
+        return "(not installed, so of no known version)"

@@ -24,9 +24,15 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_team(parser: argparse.ArgumentParser) -> None:
+    which = "which walk, if the track file has several: a name, or a number from 1"
+    parser.add_argument("--team", default="", metavar="NAME", help=which)
+
+
 def add_mission(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--track", default="", metavar="FILE", help="GPX, KML, KMZ or CSV (default: a demo walk)")
+    add("--track", default="", metavar="FILE", help="the team's path (default: a demo walk)")
+    add_team(parser)
     add_settings(parser)
     add("--duration", type=float, metavar="S", help="stop after this much mission time")
     add("--seed", type=int, default=0, metavar="N", help="seed the noise")
@@ -49,6 +55,7 @@ def request_from(args: argparse.Namespace) -> Request:
         raise InputError(f"the trace would overwrite the settings {args.config}")
     return Request(
         track=args.track,
+        team=args.team,
         seed=args.seed,
         duration=args.duration,
         faults=tuple(args.fault),

@@ -7,8 +7,9 @@ from lifeline_ros.cli import options
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.progress import Progress
-from lifeline_ros.sim.scenario import load_scenario, track_warnings
+from lifeline_ros.sim.scenario import load_scenario
 from lifeline_ros.sim.summary import summarise
+from lifeline_ros.tracks import track_warnings
 
 
 def register(add_parser: options.AddParser) -> None:

@@ -4,12 +4,12 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
-from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.geodesy import map_frame as map_frame
 from lifeline_ros.sim.faults import Fault, parse_command, parse_fault
 from lifeline_ros.tracks import Track, demo_track, read_track
+from lifeline_ros.tracks import track_warnings as track_warnings
 
 LIVE = "live"
 """In place of a track file: the team node follows a NavSatFix or clicks."""
@@ -21,6 +21,7 @@ class Request:
     """A scenario as the user wrote it, which can be passed to another process."""
 
     track: str = ""
+    team: str = ""
     seed: int = 0
     duration: float | None = None
     faults: tuple[str, ...] = ()
@@ -58,9 +59,12 @@ def load_scenario(request: Request, settings: Settings) -> Scenario:
     if trace and request.track and trace.resolve() == Path(request.track).resolve():
         raise InputError(f"the trace would overwrite the track {request.track}")
     track = None
-    if request.track != LIVE:
-        origin = map_frame(settings)
-        track = read_track(Path(request.track), origin=origin) if request.track else demo_track()
+    if request.track not in ("", LIVE):
+        track = read_track(Path(request.track), origin=map_frame(settings), team=request.team)
+    elif request.team:
+        raise InputError("team chooses among the walks of a track file, and none is given")
+    elif not request.track:
+        track = demo_track()
     return Scenario(
         track=track,
         seed=request.seed,
@@ -69,20 +73,3 @@ def load_scenario(request: Request, settings: Settings) -> Scenario:
         commands=commands,
         trace=trace,
     )
-
-
-def map_frame(settings: Settings) -> MapFrame | None:
-    if settings.base_latitude is None or settings.base_longitude is None:
-        return None
-    return MapFrame(settings.base_latitude, settings.base_longitude)
-
-
-def track_warnings(track: Track, rules: Rules) -> list[str]:
-    warnings = list(track.notes)
-    if track.climb_m is not None and track.climb_m > rules.outbound_level / 2:
-        warnings.append(
-            f"terrain: the track climbs {track.climb_m:.0f} m above the base, and the lowest "
-            f"flight level is {rules.outbound_level:g} m. The ground is taken to be flat; a real "
-            "fleet could fly into it"
-        )
-    return warnings

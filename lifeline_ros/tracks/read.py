@@ -22,8 +22,12 @@ _XML = re.compile(r"\s*<")
 _ROOT = re.compile(r"<(?:\w{1,20}:)?(gpx|kml|document|placemark)[\s>/]", re.IGNORECASE)
 
 
-def read_track(path: str | os.PathLike[str], *, origin: MapFrame | None = None) -> Track:
+def read_track(
+    path: str | os.PathLike[str], *, origin: MapFrame | None = None, team: str = ""
+) -> Track:
     """The base is at `origin`, or else at the first point of a geographic track."""
+    if team not in ("", "1"):
+        raise InputError(f"{path}: is read as one walk, so there is no team {team!r} to choose")
     data = read_bytes(path, max_bytes=MAX_BYTES)
     try:
         return _parse(data, origin)
