@@ -9,7 +9,7 @@
     redundancy: 1  # 2 halves the spacing, so that any one relay may be lost
     fleet_id: 1  # Beacons of any other fleet are dropped
 
-    altitude: 40.0  # Cruise level above the base, m
+    # altitude:  Cruise level, m; 40, or with terrain max_height - 25
     level_height: 5.0  # Height between flight levels, m
     pad_spacing: 10.0  # Distance between the pads of the default grid, m
     # pads:  Your own pads: east and north of each airframe's, m
@@ -17,6 +17,11 @@
     # base_latitude:  Of the base, degrees
     # base_longitude:  Of the base, degrees
     # base_altitude:  Of the base, m above sea level
+
+    # terrain:  Elevation file or folder; the ground is taken as flat if unset
+    ground_clearance: 20.0  # With terrain: least height over the ground, m
+    max_height: 120.0  # With terrain: farthest from the ground, m
+    mast: 3.0  # With terrain: height of the base's antenna, m
 
     min_clearance: 2.0  # Least distance between any two drones, m
     position_error: 3.0  # Error budget: how far a drone may be off, m

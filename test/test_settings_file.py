@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
@@ -61,7 +61,7 @@ def test_the_shipped_file_holds_the_defaults():
     path = ROOT / "config" / "default.yaml"
     assert load_settings(path)[0] == Settings()
     given = read_yaml(path)[0]["/**"]["ros__parameters"]
-    assert set(given) == {key for key in SPECS if getattr(Settings(), key) not in (None, ())}
+    assert set(given) == {item.name for item in fields(Settings) if item.default not in (None, ())}
 
 
 def test_every_setting_is_documented():

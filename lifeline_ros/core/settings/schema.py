@@ -34,6 +34,10 @@ def _other(default: object, description: str) -> Any:
     return field(default=default, metadata={"spec": Spec(type(default), description)})
 
 
+def _text(description: str) -> Any:
+    return field(default=None, metadata={"spec": Spec(str, description, optional=True)})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     radio_range: float = _number(200.0, 10, 20_000, "Distance over which radios reliably work, m")
@@ -44,7 +48,9 @@ class Settings:
     redundancy: int = _whole(1, 1, 2, "2 halves the spacing, so that any one relay may be lost")
     fleet_id: int = _whole(1, 0, 65_535, "Beacons of any other fleet are dropped")
 
-    altitude: float = _number(40.0, 10, 1000, "Cruise level above the base, m")
+    altitude: float = _number(
+        None, 10, 1000, "Cruise level, m; 40, or with terrain max_height - 25"
+    )
     level_height: float = _number(5.0, 1, 50, "Height between flight levels, m")
     pad_spacing: float = _number(10.0, 1, 100, "Distance between the pads of the default grid, m")
     pads: tuple[float, ...] = _other((), "Your own pads: east and north of each airframe's, m")
@@ -52,6 +58,11 @@ class Settings:
     base_latitude: float | None = _number(None, -89, 89, "Of the base, degrees")
     base_longitude: float | None = _number(None, -180, 180, "Of the base, degrees")
     base_altitude: float | None = _number(None, -500, 9000, "Of the base, m above sea level")
+
+    terrain: str | None = _text("Elevation file or folder; the ground is taken as flat if unset")
+    ground_clearance: float = _number(20.0, 0, 500, "With terrain: least height over the ground, m")
+    max_height: float = _number(120.0, 40, 1000, "With terrain: farthest from the ground, m")
+    mast: float = _number(3.0, 0.5, 100, "With terrain: height of the base's antenna, m")
 
     min_clearance: float = _number(2.0, 0, 50, "Least distance between any two drones, m")
     position_error: float = _number(3.0, 0.1, 50, "Error budget: how far a drone may be off, m")
@@ -78,6 +89,8 @@ class Settings:
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():
             object.__setattr__(self, name, _convert(name, spec, getattr(self, name)))
+        if self.altitude is None:
+            object.__setattr__(self, "altitude", self.max_height - 25 if self.terrain else 40.0)
 
 
 SPECS: dict[str, Spec] = {item.name: item.metadata["spec"] for item in fields(Settings)}

@@ -1,0 +1,8 @@
+"""The ground: elevation files, lines of sight, and the airspace over them."""
+
+from lifeline_ros.terrain.generated import generate
+from lifeline_ros.terrain.grid import WALL, Site, Terrain
+from lifeline_ros.terrain.load import load_terrain
+from lifeline_ros.terrain.shading import Relief, relief
+
+__all__ = ["WALL", "Relief", "Site", "Terrain", "generate", "load_terrain", "relief"]

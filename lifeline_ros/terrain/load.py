@@ -1,0 +1,92 @@
+"""From the setting `terrain` to the ground about the base."""
+
+from functools import lru_cache
+from importlib.util import find_spec
+from math import hypot
+from pathlib import Path
+
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.errors import InputError
+from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.terrain.cut_file import SUFFIX, read_cut
+from lifeline_ros.terrain.generated import PREFIX, generate_named
+from lifeline_ros.terrain.grid import Site, Terrain
+
+LARGEST_RADIUS = 20_000.0
+MARGIN = 500.0
+"""Metres of ground kept beyond where drones go: the flight surface depends on what is near."""
+FARTHEST_MOVE = 1000.0
+"""Metres that a base may be from the origin of a cut file. Farther, north has turned too much."""
+
+
+def load_terrain(settings: Settings) -> Terrain | None:
+    """None if `terrain` is unset. The same settings give the same ground on every computer."""
+    s = settings
+    if s.terrain is None:
+        return None
+    if s.terrain.startswith(PREFIX):
+        return _generated(s.terrain)
+    path = Path(s.terrain).expanduser()
+    base = None
+    if s.base_latitude is not None and s.base_longitude is not None:
+        base = MapFrame(s.base_latitude, s.base_longitude)
+    try:
+        changed = path.stat().st_mtime_ns
+    except (OSError, ValueError) as error:
+        raise InputError(f"terrain {path}: {getattr(error, 'strerror', error)}") from error
+    return _from_files(path, changed, base, radius_for(s))
+
+
+def radius_for(settings: Settings) -> float:
+    """How much ground a fleet can use, with a margin."""
+    reach = min((settings.relays + 1) * settings.radio_range, settings.geofence_radius or 1e9)
+    return min(reach, 15_000.0) + MARGIN
+
+
+_generated = lru_cache(maxsize=2)(generate_named)
+
+
+@lru_cache(maxsize=2)
+def _from_files(path: Path, changed: int, base: MapFrame | None, radius: float) -> Terrain:
+    if path.suffix.lower() == SUFFIX:
+        return _moved(read_cut(path), base, path)
+    if base is None:
+        raise InputError(
+            f"terrain {path} needs the base's place: give a track with latitudes and longitudes, "
+            "or set base_latitude and base_longitude"
+        )
+    return cut_elevation(path, base, radius)
+
+
+def cut_elevation(path: Path, base: MapFrame, radius: float) -> Terrain:
+    if find_spec("rasterio") is None:
+        raise InputError(
+            f"reading {path} needs rasterio: install this package's extra [terrain], or use a file "
+            "that `lifeline terrain` cut on another computer"
+        )
+    from lifeline_ros.terrain.elevation import cut
+
+    return cut(path, base, radius)
+
+
+def _moved(terrain: Terrain, base: MapFrame | None, path: Path) -> Terrain:
+    """The base seldom stands exactly where it was planned."""
+    site = terrain.site
+    if base is None or site is None:
+        return terrain
+    frame = MapFrame(site.latitude, site.longitude)
+    x, y = frame.map_from_wgs84(base.latitude_deg, base.longitude_deg)
+    if hypot(x, y) < 0.01:
+        return terrain
+    if hypot(x, y) > FARTHEST_MOVE or not terrain.knows(x, y):
+        raise InputError(
+            f"{path} was cut for a base at {site.latitude:.5f}, {site.longitude:.5f}, "
+            f"{hypot(x, y) / 1000:.1f} km from this one: cut it again with `lifeline terrain`"
+        )
+    rise = round(terrain.height(x, y), 1)
+    return Terrain(
+        terrain.heights - rise,
+        (round(terrain.corner[0] - x, 2), round(terrain.corner[1] - y, 2)),
+        terrain.cell,
+        Site(base.latitude_deg, base.longitude_deg, site.altitude + rise),
+    )
