@@ -6,8 +6,8 @@
   <maintainer email="maintainers@lifeline-ros.example">The lifeline_ros maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- Only what a drone's own computer needs. Whatever wants rviz2, ros_gz, px4_msgs, or
-       pymavlink, viser or mcap from PyPI, says so when it is missing. -->
+  <!-- Only what a drone's own computer needs. Whatever wants more says so when it is missing,
+       with the command that installs it. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -18,6 +18,8 @@
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-geographiclib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pymavlink-pip</exec_depend>
+  <exec_depend>python3-pynmea2</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
@@ -28,6 +30,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>trajectory_msgs</exec_depend>
   <exec_depend>util-linux</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>

@@ -1,4 +1,5 @@
 from glob import glob
+from pathlib import Path
 
 from setuptools import find_packages, setup
 
@@ -7,10 +8,11 @@ NAME = "lifeline_ros"
 HAS_ROS_WHEELS = (
     "sys_platform == 'linux' and platform_machine == 'x86_64' and python_version < '3.15'"
 )
-NODES = (
-    *("drone", "base", "monitor", "team", "radio", "world", "simulator"),
-    *("px4_bridge", "gazebo_vehicle", "viewer", "recorder"),
-)
+NODES = [
+    path.stem
+    for path in sorted(Path(NAME, "nodes").glob("*.py"))
+    if "\ndef main(" in path.read_text(encoding="utf-8")
+]
 
 setup(
     name=NAME,
@@ -23,10 +25,18 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/hook", ["resource/commands.dsv"]),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/config", glob("config/*")),
     ],
-    install_requires=["numpy>=1.21", "PyYAML>=5.4", "geographiclib>=1.52", "defusedxml>=0.7"],
+    install_requires=[
+        "numpy>=1.21",
+        "PyYAML>=5.4",
+        "geographiclib>=1.52",
+        "defusedxml>=0.7",
+        "pynmea2>=1.15",
+        "fitdecode>=0.10",
+    ],
     extras_require={
         "ros": [
             f"ros-jazzy-rclpy[fastrtps]==7.1.6; {HAS_ROS_WHEELS}",
@@ -34,10 +44,11 @@ setup(
         ],
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
         "view": ["viser>=1.0,<2"],
-        "record": ["mcap>=1.6,<2"],
+        "record": ["mcap>=1.6,<2", "rosbags>=0.11,<0.12"],
+        "terrain": ["rasterio>=1.3"],
         "test": ["pytest"],
         "dev": [
-            "pytest",
+            "pytest<9",  # A sourced Jazzy brings a pytest plugin that 9 refuses to load.
             "pytest-xdist",
             "hypothesis",
             "ruff",

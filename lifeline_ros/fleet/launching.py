@@ -43,8 +43,12 @@ WATCHING: Arguments = {
     "record": ("", "Write a rosbag2 to this new folder"),
     "view": ("", "Serve the browser view on [HOST:]PORT"),
 }
+TEAM: Arguments = {
+    "team": ("", "Which walk, if the track file has several: a name, or a number from 1")
+}
 _SIMULATION: Arguments = {
-    "track": ("", "The team's path as GPX, KML, KMZ or CSV, or 'live'; empty for a demo walk"),
+    "track": ("", "The team's path as a track file, or 'live'; empty for a demo walk"),
+    **TEAM,
     "config": ("", "Settings, as YAML"),
     "relays": ("", "Airframes besides the companion's; if empty, from config, or else 4"),
     "set": ("", "Settings as KEY=VALUE, separated by spaces; they override config"),
@@ -106,6 +110,7 @@ def simulation_description(
             raise InputError(f"seed must be a whole number, not {values['seed']}")
         request = Request(
             track=values["track"],
+            team=values["team"],
             seed=int(seed),
             duration=finite("duration", values["duration"]) if values["duration"] else None,
             faults=tuple(values["faults"].split()),
