@@ -8,8 +8,18 @@ from geometry_msgs.msg import Transform, Twist, Vector3
 from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Knot, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.messages.vehicle import (
+    ZERO,
+    Action,
+    Cause,
+    Knot,
+    Setpoint,
+    Vec3,
+    VehicleStatus,
+)
 from lifeline_ros.nodes.topics import FRAME
+
+_GIVE_BACK = "+give_back"
 
 
 def stamp_from_seconds(seconds: float) -> Time:
@@ -32,7 +42,8 @@ def xyz(vector: Vector3) -> Vec3:
 def message_from_setpoint(setpoint: Setpoint) -> MultiDOFJointTrajectory:
     """The one joint is named after the action."""
     start = setpoint.knots[0].time
-    message = MultiDOFJointTrajectory(joint_names=[setpoint.action.value])
+    name = setpoint.action.value + (_GIVE_BACK if setpoint.give_back else "")
+    message = MultiDOFJointTrajectory(joint_names=[name])
     message.header.frame_id = FRAME
     message.header.stamp = stamp_from_seconds(start)
     for knot in setpoint.knots:
@@ -68,7 +79,8 @@ def setpoint_from_message(message: MultiDOFJointTrajectory) -> Setpoint:
         knots.append(knot)
     if not knots or knots[-1].velocity != ZERO:
         raise ValueError("a setpoint must end at rest")
-    return Setpoint(Action(message.joint_names[0]), tuple(knots))
+    name = message.joint_names[0]
+    return Setpoint(Action(name.removesuffix(_GIVE_BACK)), tuple(knots), name.endswith(_GIVE_BACK))
 
 
 def odometry_message(time: float, airframe: int, position: Vec3, velocity: Vec3 = ZERO) -> Odometry:
@@ -90,6 +102,10 @@ def message_from_status(status: VehicleStatus) -> DiagnosticStatus:
     }
     if status.flight_time_left_s is not None:
         values["flight_time_left_s"] = f"{status.flight_time_left_s:.0f}"
+    if status.position_error_m:
+        values["position_error_m"] = f"{status.position_error_m:.0f}"
+    if status.cause:
+        values["cause"] = status.cause.name.lower()
     return DiagnosticStatus(
         level=DiagnosticStatus.ERROR if status.problem else DiagnosticStatus.OK,
         name="vehicle",
@@ -100,11 +116,13 @@ def message_from_status(status: VehicleStatus) -> DiagnosticStatus:
 
 def status_from_message(message: DiagnosticStatus) -> VehicleStatus:
     values = {pair.key: pair.value for pair in message.values}
-    left = values.get("flight_time_left_s", "")
+    left, error = values.get("flight_time_left_s", ""), values.get("position_error_m", "")
     return VehicleStatus(
         ready=values.get("ready") == "True",
         airborne=values.get("airborne") == "True",
         overridden=values.get("overridden") == "True",
         problem=message.message,
         flight_time_left_s=float(left) if left.isdecimal() else None,
+        position_error_m=float(error) if error.isdecimal() else 0.0,
+        cause=Cause.__members__.get(values.get("cause", "").upper(), Cause.NONE),
     )

@@ -1,16 +1,19 @@
 """The built-in quadcopter: a stand-in that follows setpoints as loosely as PX4 does.
 
 It is kinematic. It trails whenever it accelerates, wanders, leans with the wind, and never exceeds
-the limits on speed, acceleration and climb.
+the limits on speed, acceleration and climb. Under a fault it does what PX4 and its bridge do.
 """
 
 import random
-from math import cos, dist, exp, hypot, sin, sqrt, tau
+from collections.abc import Callable
+from math import cos, dist, exp, hypot, inf, sin, sqrt, tau
 
 from lifeline_ros.core.drone.health import Sensed
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.messages.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Point
+from lifeline_ros.vehicles.doubt import doubt_m
+from lifeline_ros.vehicles.gauge import LANDS_AT, Gauge
 
 SPOOL_UP_S = 3.5
 TAKE_OFF_M_S = 1.5
@@ -22,6 +25,13 @@ CLIMB_LAG_S = 0.3
 WANDER_S = 8.0
 LEAN_S = 0.06
 """Metres downwind for each m/s of wind."""
+CLOSING_M_S = 2.0
+"""How fast it returns to its setpoint after a jump or an override."""
+DEAD_RECKONING_S = 5.0
+REGAIN_GNSS_S = 2.0
+FAILSAFE_SINK_M_S = 0.7
+DRAG_PER_S = 0.35
+TAKE_BACK_S = 3.0
 
 _PARKED = VehicleStatus(ready=True)
 _FLYING = VehicleStatus(ready=True, airborne=True)
@@ -36,43 +46,162 @@ class BuiltinVehicle:
         self.refuses_to_arm = False
         self.push = (0.0, 0.0)
         """How far a gust holds it off its setpoint."""
+        self.ground: Callable[[float, float], float] = lambda _x, _y: 0.0
+        """The height at which it touches down, wherever that is."""
         self._settings = settings
         self._random = random.Random(f"{seed}/vehicle/{airframe}").random
-        self._wander = ZERO
-        self._spooled = 0.0
+        self._spooled = self._time = 0.0
+        self._pilot_until = self._stalled_until = self._blind_from = self._blind_until = -inf
+        self._override = Cause.NONE
+        self._sensed = Sensed(0.0, self.position, _PARKED)
+        self._start_afresh()
         downwind = random.Random(f"{seed}/wind").uniform(0, tau)
         self._lean = LEAN_S * settings.wind * cos(downwind), LEAN_S * settings.wind * sin(downwind)
 
+    def _start_afresh(self) -> None:
+        """Every flight begins with a full battery and a sound position."""
+        self._wander = self._gap = ZERO
+        self._offset = (0.0, 0.0)
+        self._rejoins = False
+        self._charge = self._drain = 1.0
+        self._gauge = Gauge()
+        self._time_left: float | None = None
+
+    def take_over(self, seconds: float) -> None:
+        """The pilot holds it where it is, and switches back to offboard mode after `seconds`."""
+        self._pilot_until = self._time + seconds
+
+    def drain(self, factor: float) -> None:
+        """Until it lands, its battery empties `factor` times as fast as `endurance` says."""
+        self._drain = factor
+
+    def jump_gnss(self, east: float, north: float) -> None:
+        """Until it lands, it takes itself to be this far from where it is."""
+        self._offset = self._offset[0] + east, self._offset[1] + north
+        self._gap = self._gap[0] + east, self._gap[1] + north, self._gap[2]
+
+    def lose_gnss(self, seconds: float) -> None:
+        """It flies on briefly, then sinks and drifts. Afterwards it waits to be given back."""
+        if self._time >= self._blind_until:
+            self._blind_from = self._time + DEAD_RECKONING_S
+        self._blind_until = max(self._blind_until, self._time + seconds + REGAIN_GNSS_S)
+
+    def stall_bridge(self, seconds: float) -> None:
+        """Nothing is heard from it and it holds. Then the bridge takes it back."""
+        self._stalled_until = max(self._stalled_until, self._time + seconds)
+
     def sense(self, time: float) -> Sensed:
-        """Half of the wander is error in its own estimate, which it cannot see."""
-        if not self.airborne:
-            return Sensed(time, self.position, _PARKED)
-        (x, y, z), (wx, wy, wz) = self.position, self._wander
-        return Sensed(time, (x - wx / 2, y - wy / 2, z - wz / 2), _FLYING)
+        """The time is that of the position, which is old while the vehicle gives none."""
+        if self._time <= self._stalled_until:
+            return self._sensed
+        blind = self._is_blind()
+        if not blind:
+            # Half of the wander is error in its own estimate, which it cannot see.
+            (x, y, z), (wx, wy, wz), (east, north) = self.position, self._wander, self._offset
+            position = x - wx / 2 + east, y - wy / 2 + north, z - wz / 2
+        else:
+            time, position, _ = self._sensed
+        self._sensed = Sensed(time, position, self._status(self._time - time if blind else 0.0))
+        return self._sensed
 
     def step(self, time: float, dt: float) -> None:
         """Fly from `time - dt` to `time`."""
-        setpoint = self.setpoint
-        if setpoint is None or not (self.airborne or self._lifts_off(setpoint, dt)):
-            return
-        s = self._settings
-        (x, y, z), (_, _, vz), (ax, ay, az) = setpoint.sample(time)
+        self._time, setpoint = time, self.setpoint
+        if self.airborne and (endurance := self._settings.endurance):
+            self._charge = max(0.0, self._charge - (1 - LANDS_AT) * self._drain * dt / endurance)
+            self._time_left = self._gauge.time_left_s(time, self._charge)
+        self._override = self._next_override(dt)
+        if self._override:
+            if self.airborne:
+                self._fly_overridden(dt)
+        elif setpoint and (self.airborne or self._lifts_off(setpoint, dt)):
+            self._follow(setpoint, dt)
+
+    def _is_blind(self) -> bool:
+        return self._blind_from <= self._time < self._blind_until
+
+    def _status(self, blind_s: float) -> VehicleStatus:
+        jump = hypot(*self._offset)
+        if not (self._override or blind_s or jump or self._time_left is not None):
+            return _FLYING if self.airborne else _PARKED
+        error = doubt_m(self._settings.position_error, jump_m=jump, blind_s=blind_s)
+        cause = self._override or (
+            Cause.NO_POSITION if blind_s else Cause.POSITION_JUMPED if error else Cause.NONE
+        )
+        return VehicleStatus(
+            ready=not (self._override or blind_s),
+            airborne=self.airborne,
+            overridden=bool(self._override),
+            problem=cause.words,
+            flight_time_left_s=self._time_left,
+            position_error_m=error if self.airborne else 0.0,
+            cause=cause,
+        )
+
+    def _next_override(self, dt: float) -> Cause:
+        """As PX4 and its bridge decide between them: the gravest cause wins."""
+        was, time = self._override, self._time
+        if not self.airborne:
+            return Cause.NONE if was is Cause.PILOT and time > self._pilot_until else was
+        if self._charge < LANDS_AT:
+            return Cause.EMPTY_BATTERY
+        if self._is_blind():
+            return Cause.NO_POSITION
+        if time <= self._pilot_until:
+            return Cause.PILOT
+        if was in (Cause.NO_POSITION, Cause.AWAITS_GIVE_BACK):
+            heard = was is Cause.AWAITS_GIVE_BACK and time > self._stalled_until
+            if not (heard and self.setpoint and self.setpoint.give_back):
+                return Cause.AWAITS_GIVE_BACK
+        return Cause.SETPOINTS_LOST if time <= self._stalled_until + TAKE_BACK_S else Cause.NONE
+
+    def _fly_overridden(self, dt: float) -> None:
+        (x, y, z), (vx, vy, _) = self.position, self.velocity
+        blind = self._is_blind()
+        # With no position it keeps level, and the air carries it off.
+        ux, uy = (self._lean[0] / LEAN_S, self._lean[1] / LEAN_S) if blind else (0.0, 0.0)
+        most = self._settings.max_acceleration
+        share = min(1.0, DRAG_PER_S * dt if blind else most * dt / (hypot(vx, vy) or 1.0))
+        vx, vy = vx + share * (ux - vx), vy + share * (uy - vy)
+        vz = -FAILSAFE_SINK_M_S if blind or self._override is Cause.EMPTY_BATTERY else 0.0
+        self.velocity, self.position = (vx, vy, vz), (x + vx * dt, y + vy * dt, z + vz * dt)
+        self._rejoins = True
+        if vz:
+            self._touch_down()
+
+    def _follow(self, setpoint: Setpoint, dt: float) -> None:
+        (x, y, z), (_, _, vz), (ax, ay, az) = setpoint.sample(self._time)
         wx, wy, wz = self._wandered(dt)
-        x += wx - TRAIL_S2 * ax + self._lean[0] + self.push[0]
-        y += wy - TRAIL_S2 * ay + self._lean[1] + self.push[1]
+        x += wx - TRAIL_S2 * ax + self._lean[0] + self.push[0] - self._offset[0]
+        y += wy - TRAIL_S2 * ay + self._lean[1] + self.push[1] - self._offset[1]
         z += wz - TRAIL_S2 * az - CLIMB_LAG_S * vz
-        climb = s.max_climb
+        if self._rejoins:
+            self._gap = self.position[0] - x, self.position[1] - y, self.position[2] - z
+            self._rejoins = False
+        if self._gap != ZERO:
+            gx, gy, gz = self._gap
+            across = max(0.0, 1 - CLOSING_M_S * dt / (hypot(gx, gy) or 1.0))
+            up = max(0.0, 1 - TAKE_OFF_M_S * dt / (abs(gz) or 1.0))
+            gx, gy, gz = self._gap = gx * across, gy * across, gz * up
+            x, y, z = x + gx, y + gy, z + gz
+        climb = self._settings.max_climb
         if setpoint.action is Action.TAKE_OFF:
             climb = min(climb, TAKE_OFF_M_S)
         elif setpoint.action is Action.LAND:
-            z, climb = -1.0, min(climb, LANDING_M_S)
+            z, climb = -inf, min(climb, LANDING_M_S)
         self._chase((x, y, z), climb, dt)
-        if self.position[2] <= 0 and setpoint.action is Action.LAND:
-            self.position, self.velocity = (*self.position[:2], 0.0), ZERO
-            self.airborne, self._wander = False, ZERO
+        if setpoint.action is Action.LAND:
+            self._touch_down()
+
+    def _touch_down(self) -> None:
+        x, y, z = self.position
+        if z <= (ground := self.ground(x, y)):
+            self.position, self.velocity = (x, y, ground), ZERO
+            self.airborne = False
+            self._start_afresh()
 
     def _lifts_off(self, setpoint: Setpoint, dt: float) -> bool:
-        asked = setpoint.action is Action.TAKE_OFF and not self.refuses_to_arm
+        asked = setpoint.action is Action.TAKE_OFF and not (self.refuses_to_arm or self._is_blind())
         self._spooled = self._spooled + dt if asked else 0.0
         self.airborne = self._spooled >= SPOOL_UP_S
         return self.airborne

@@ -1,7 +1,7 @@
 """The contract between a drone's decisions and whatever flies them. ENU, metres, frame `map`."""
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, IntEnum
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -32,6 +32,8 @@ class Setpoint(NamedTuple):
 
     action: Action
     knots: tuple[Knot, ...]
+    give_back: bool = False
+    """The operator's leave to fly on. Only a vehicle that `AWAITS_GIVE_BACK` takes any notice."""
 
     def sample(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
         """Position, velocity and acceleration on the minimum-jerk curve through the knots."""
@@ -81,15 +83,61 @@ def _weights(s: float, span: float) -> tuple[Vec3, Vec3, Vec3]:
     )
 
 
+class Cause(IntEnum):
+    """Why a vehicle is overridden, in doubt or not ready. It travels in four bits."""
+
+    NONE = 0
+    NO_LINK = 1
+    PILOT = 2
+    SETPOINTS_LOST = 3
+    NO_POSITION = 4
+    EMPTY_BATTERY = 5
+    FAILSAFE = 6
+    AWAITS_GIVE_BACK = 7
+    DISARMED = 8
+    POSITION_JUMPED = 9
+    POSITION_POOR = 10
+    LOW_CHARGE = 11
+    PREFLIGHT = 12
+
+    @property
+    def words(self) -> str:
+        """For the operator, after the drone's name and a colon."""
+        return _WORDS[self]
+
+
+_WORDS = {
+    Cause.NONE: "",
+    Cause.NO_LINK: "no link to its autopilot",
+    Cause.PILOT: "the pilot took over",
+    Cause.SETPOINTS_LOST: "its bridge stalled or restarted, and is taking it back",
+    Cause.NO_POSITION: "it lost its position (GNSS)",
+    Cause.EMPTY_BATTERY: "its battery ran out",
+    Cause.FAILSAFE: "a failsafe of its autopilot took over",
+    Cause.AWAITS_GIVE_BACK: "a failsafe has cleared, and it waits to be given back",
+    Cause.DISARMED: "it was disarmed in flight",
+    Cause.POSITION_JUMPED: "its position jumped (GNSS)",
+    Cause.POSITION_POOR: "its position is inaccurate (GNSS)",
+    Cause.LOW_CHARGE: "its battery is too low for a take-off",
+    Cause.PREFLIGHT: "it fails preflight",
+}
+
+
 @dataclass(frozen=True)
 class VehicleStatus:
     ready: bool = False
-    """It has a link and a position, and may be asked to take off."""
+    """It has a link and a position. On the ground it also passes preflight, and may take off."""
     airborne: bool = False
     """From lift-off until it has landed and disarmed."""
     overridden: bool = False
-    """The pilot or a failsafe is flying it, and setpoints are ignored."""
+    """The pilot or a failsafe is flying it, and setpoints are ignored. It may sink at any time.
+
+    A vehicle that is overridden and not airborne is down, wherever that happened.
+    """
     problem: str = ""
     """What is wrong, in words for the operator; empty if nothing is."""
     flight_time_left_s: float | None = None
-    """The autopilot's own estimate from its battery, if it has one."""
+    """By the battery, until the autopilot lands it. The least of all estimates, if there is one."""
+    position_error_m: float = 0.0
+    """How far it may be from its last odometry, in whole metres. 0 while that is in no doubt."""
+    cause: Cause = Cause.NONE
