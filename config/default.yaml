@@ -42,3 +42,5 @@
     radio_doubled: 0.0  # Simulation: share of beacons that come again later
     wind: 4.0  # Built-in vehicles: mean wind, m/s
     noise: 1.0  # Built-in vehicles: how far they wander, m
+    auto_start: 1  # Simulated nodes: 0 waits for the operator's start
+    # tiles:  Offline map for the console: an .mbtiles file or a Z/X/Y folder

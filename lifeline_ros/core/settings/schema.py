@@ -85,6 +85,8 @@ class Settings:
     radio_doubled: float = _number(0.0, 0, 1, "Simulation: share of beacons that come again later")
     wind: float = _number(4.0, 0, 30, "Built-in vehicles: mean wind, m/s")
     noise: float = _number(1.0, 0, 20, "Built-in vehicles: how far they wander, m")
+    auto_start: int = _whole(1, 0, 1, "Simulated nodes: 0 waits for the operator's start")
+    tiles: str | None = _text("Offline map for the console: an .mbtiles file or a Z/X/Y folder")
 
     def __post_init__(self) -> None:
         for name, spec in SPECS.items():
