@@ -7,17 +7,24 @@ from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import COMPANION
 
-LIGHT = {
-    **{"page": "#f3f5f7", "card": "#ffffff", "ink": "#1b2530", "faint": "#5d6b79"},
-    **{"grid": "#e2e7ec", "good": "#15803d", "doubt": "#b45309", "bad": "#d11f2f"},
-    **{"relay": "#1d6fd1", "companion": "#8b35c9", "lit": "#f0a500", "transit": "#8593a1"},
-    **{"team": "#0d8f86", "ground": "#c9bfa5"},
+_COLOURS = {
+    "page": ("#f3f5f7", "#10151b"),
+    "card": ("#ffffff", "#1a222b"),
+    "ink": ("#1b2530", "#e6ecf2"),
+    "faint": ("#5d6b79", "#9aa8b6"),
+    "grid": ("#e2e7ec", "#2b3642"),
+    "good": ("#15803d", "#4ad07d"),
+    "doubt": ("#b45309", "#f2b24b"),
+    "bad": ("#d11f2f", "#ff6571"),
+    "relay": ("#1d6fd1", "#5aa5ff"),
+    "companion": ("#8b35c9", "#c58af5"),
+    "lit": ("#f0a500", "#f0a500"),
+    "transit": ("#8593a1", "#8593a1"),
+    "team": ("#0d8f86", "#3cd0c3"),
+    "ground": ("#c9bfa5", "#4d483b"),
 }
-DARK = LIGHT | {
-    **{"page": "#10151b", "card": "#1a222b", "ink": "#e6ecf2", "faint": "#9aa8b6"},
-    **{"grid": "#2b3642", "good": "#4ad07d", "doubt": "#f2b24b", "bad": "#ff6571"},
-    **{"relay": "#5aa5ff", "companion": "#c58af5", "team": "#3cd0c3", "ground": "#4d483b"},
-}
+LIGHT = {name: light for name, (light, _) in _COLOURS.items()}
+DARK = {name: dark for name, (_, dark) in _COLOURS.items()}
 
 
 def colours_css() -> str:
