@@ -1,0 +1,142 @@
+"""Each protocol's messages, through the gate."""
+
+import json
+import math
+
+import pytest
+from team.devices import PLACE, event, gga, rmc, traccar, utc
+
+from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.team import cot, gpsd, nmea, osmand
+from lifeline_ros.team.reading import Gate, Reading, Refused
+
+NOW = 1_800_000_000.0
+THEN = NOW - 2
+ON_MAP = pytest.approx((38.7, 55.6), abs=0.1)
+
+
+def gate():
+    return Gate(MapFrame(46, 8), max_age=15, max_error=50)
+
+
+def by_nmea(line):
+    return nmea.Sentences().read(line, NOW)
+
+
+def by_gpsd(**fields):
+    report = {"class": "TPV", "device": "/dev/a", "mode": 3, "lat": PLACE[0], "lon": PLACE[1]}
+    return gpsd.Reports("/dev/a").read(
+        json.dumps(report | {"time": utc(THEN)} | fields).encode(), NOW
+    )
+
+
+def by_xml(when=THEN, device="Rope 1", **fields):
+    return cot.read_event(event(when, **fields), device, NOW)
+
+
+def by_protobuf(when=THEN, device="Rope 1", **fields):
+    takproto = pytest.importorskip("takproto")
+    return cot.read_event(bytes(takproto.xml2proto(event(when, **fields))), device, NOW)
+
+
+def by_query(rest=f"timestamp={THEN:.0f}", who="id=4711", place="lat=46.0005&lon=8.0005"):
+    return osmand.read_request(f"{who}&{place}&{rest}".encode(), "4711", NOW)
+
+
+def by_json(when=THEN, **fields):
+    return osmand.read_request(traccar(when, **fields), "4711", NOW)
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda: by_nmea(gga(THEN)),
+        lambda: by_nmea(rmc(THEN)),
+        lambda: by_nmea(rmc(THEN - 1024 * 7 * 86_400)),
+        by_gpsd,
+        lambda: by_gpsd(mode=2, eph=17.1),
+        by_xml,
+        lambda: by_xml(device="ANDROID-1", ce="9999999.0"),
+        lambda: cot.read_event(b"\n" + event(THEN) + b"\0", "Rope 1", NOW),
+        by_protobuf,
+        lambda: by_protobuf(device="ANDROID-1", ce=9999999),
+        by_query,
+        lambda: by_query(f"timestamp={THEN * 1000:.0f}&hdop=16.0", who="deviceid=4711"),
+        lambda: by_query("timestamp=2027-01-15+07%3A59%3A58", place="location=46.0005,8.0005"),
+        lambda: by_query("timestamp=2027-01-15T09:29:58.0%2B0130&valid=true"),
+        by_json,
+    ],
+)
+def test_a_good_fix_gives_its_age_and_place(read):
+    assert gate().admit(read(), NOW) == (2, ON_MAP)
+
+
+@pytest.mark.parametrize(
+    ("read", "reason"),
+    [
+        (lambda: by_nmea(gga(NOW - 600)), "600 s old"),
+        (lambda: by_gpsd(time=utc(NOW - 600)), "600 s old"),
+        (lambda: by_xml(NOW - 600, life=900), "600 s old"),
+        (lambda: by_protobuf(NOW - 600, life=900), "600 s old"),
+        (lambda: by_query(f"timestamp={NOW - 600}"), "600 s old"),
+        (lambda: by_json(NOW - 600), "600 s old"),
+        (lambda: by_json(NOW + 600), "600 s in the future"),
+        (lambda: by_query("timestamp=nan"), "by this computer's clock"),
+        (lambda: by_xml(life=1), "stale time"),
+        (lambda: by_protobuf(life=1), "stale time"),
+        (lambda: by_nmea(gga(THEN, hdop=20)), "100 m off"),
+        (lambda: by_gpsd(epy=1000), "500 m off"),
+        (lambda: by_xml(ce=500), "500 m off"),
+        (lambda: by_protobuf(ce=500), "500 m off"),
+        (lambda: by_query("accuracy=500&hdop=1"), "500 m off"),
+        (lambda: by_query("hdop=500"), "500 m off"),
+        (lambda: by_json(accuracy=500), "500 m off"),
+        (lambda: by_nmea(gga(THEN, quality=0)), "no fix"),
+        (lambda: by_nmea(gga(THEN, quality=6)), "no fix"),
+        (lambda: by_nmea(rmc(THEN, "V")), "no fix"),
+        (lambda: by_gpsd(mode=1), "no fix"),
+        (lambda: by_gpsd(status=5), "no fix"),
+        (lambda: by_query("valid=false"), "no fix"),
+        (lambda: by_query(place="batt=80"), "no fix"),
+        (lambda: by_query(place="lat=0&lon=0"), "1,000 km"),
+        (lambda: by_query(place="lat=nan&lon=8"), "not a place"),
+        (lambda: Reading(46, math.inf, NOW), "not a place"),
+        (lambda: by_gpsd(device="/dev/b"), "'/dev/b' is not the team's"),
+        (lambda: by_xml(callsign="Rope 2"), "'Rope 2' or 'ANDROID-1' is not the team's"),
+        (lambda: by_protobuf(callsign="Rope 2"), "'Rope 2' or 'ANDROID-1' is not the team's"),
+        (lambda: by_query(who="id=4712"), "'4712' is not the team's"),
+        (lambda: by_query(who=""), "a nameless device"),
+        (lambda: by_json(device="4712"), "'4712' is not the team's"),
+    ],
+)
+def test_a_stale_poor_void_or_foreign_fix_is_refused_with_its_reason(read, reason):
+    with pytest.raises(Refused, match=reason):
+        gate().admit(read(), NOW)
+
+
+@pytest.mark.parametrize("read", [by_xml, by_protobuf])
+def test_a_chat_and_the_base_s_own_echo_are_not_positions(read):
+    assert read(kind="b-t-f") is None
+    assert read(uid="lifeline-1-team") is None
+
+
+def test_a_fix_passes_once_and_in_order_unless_the_clock_is_set_back():
+    one = gate()
+    times = [(NOW, NOW), (NOW, NOW + 1), (NOW - 1, NOW + 2), (NOW + 3, NOW + 3), (1000, 1000)]
+    passed = [bool(one.admit(Reading(*PLACE, time), now)) for time, now in times]
+    assert passed == [True, False, False, True, True]
+
+
+def test_a_sentence_without_a_rating_does_not_let_a_poor_fix_through():
+    sentences = nmea.Sentences()
+    sentences.read(gga(NOW, hdop=20), NOW)
+    assert sentences.read(rmc(NOW + 1), NOW + 1) is None
+    assert sentences.read(rmc(NOW + 60), NOW + 60)
+
+
+@pytest.mark.parametrize("offset", [-1, 1])
+def test_a_time_of_day_is_dated_across_midnight(offset):
+    midnight = NOW - NOW % 86_400
+    assert (
+        nmea.Sentences().read(gga(midnight + offset), midnight - offset).time == midnight + offset
+    )
