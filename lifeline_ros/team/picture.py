@@ -4,7 +4,7 @@ from math import isfinite
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from lifeline_ros.core.drone.team import FRESH_TICKS
-from lifeline_ros.core.messages.beacon import Phase
+from lifeline_ros.core.messages.beacon import Mode, Phase
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.core.settings.rules import Rules
@@ -52,6 +52,9 @@ class Picture:
             if check.level is Level.ERROR
             or (check.level is Level.STALE and check.name in ("contact", "team"))
         )
+        # While computers are still being switched on, silence is no emergency.
+        if report.mode is Mode.IDLE and all(d.phase is Phase.PARKED for d in report.drones):
+            alarms = ""
         if not alarms and not self._cancels_left:
             return []
         # A datagram may be lost, so the end of an alert is repeated.

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import fromstring
 import pytest
 from team.devices import PLACE
 
-from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
 from lifeline_ros.core.monitor.machine import Fix, Monitor
 from lifeline_ros.core.monitor.verdict import Check, Level
 from lifeline_ros.core.settings.rules import Rules
@@ -48,7 +48,11 @@ def test_alarms_are_one_alert_whose_text_stays_text_and_whose_end_is_repeated(pi
         Check("path", Level.STALE, "no news"),
         Check("team", Level.STALE, "stopped"),
     ]
-    reports = [QUIET, QUIET._replace(checks=checks), *[QUIET] * 4]
+    reports = [
+        QUIET._replace(checks=checks),
+        QUIET._replace(checks=checks, mode=Mode.FOLLOW),
+        *[QUIET] * 4,
+    ]
     firsts = [fromstring(picture.events(report, UTC)[0]) for report in reports]
     kinds = ["a-f-G-I", "b-a-o-tbl", *["b-a-o-can"] * 3, "a-f-G-I"]
     assert [event.get("type") for event in firsts] == kinds
