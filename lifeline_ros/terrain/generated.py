@@ -21,7 +21,7 @@ def _hill(x: Floats, y: Floats) -> Floats:
 
 
 def _ridge(x: Floats, y: Floats) -> Floats:
-    return np.add(200 * np.exp(-((x - 600) ** 2) / (2 * 170**2)), 0 * y, dtype=float)
+    return np.broadcast_arrays(200 * np.exp(-((x - 600) ** 2) / (2 * 170**2)), y)[0]
 
 
 def _gorge(x: Floats, y: Floats) -> Floats:
@@ -59,7 +59,7 @@ def generate(shape: str, seed: int = 0) -> Terrain:
             heights += length * draw(0, 0.02) * (wave - sin(phase))
     else:
         heights = SHAPES[shape](x, y)
-    heights *= _ramp((np.hypot(x, y) - LEVEL_RADIUS) / 150)
+    heights = heights * _ramp((np.hypot(x, y) - LEVEL_RADIUS) / 150)
     return Terrain(heights.round(1), (-HALF_SIDE, -HALF_SIDE))
 
 

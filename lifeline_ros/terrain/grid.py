@@ -13,6 +13,7 @@ from lifeline_ros.paper.model import Point
 
 Floats = NDArray[np.float64]
 Heights = NDArray[np.float32]
+Mask = NDArray[np.bool_]
 
 CELL = 10.0
 """Metres between the heights of a grid that is cut or generated here."""
@@ -56,11 +57,10 @@ class Grid:
         column, row, items = int(u), int(v), self._items
         u, v, south = u - column, v - row, row * self._width + column
         north = south + self._width
-        low: float = items[south]
-        high: float = items[north]
+        low, high = items[south], items[north]
         low += (items[south + 1] - low) * u
-        high += (items[north + 1] - high) * u
-        return low + (high - low) * v
+        height: float = low + (high + (items[north + 1] - high) * u - low) * v
+        return height
 
     def heights_at(self, x: ArrayLike, y: ArrayLike) -> Floats:
         u = np.minimum(np.maximum(np.subtract(x, self._x0) / self.cell, 0), self._last_column)
@@ -135,3 +135,14 @@ class Terrain(Grid):
         span = np.arange(-cells, cells + 1) * self.cell
         rise = z - self.heights_at(x + span, y + span[:, None])
         return float(np.sqrt((span**2 + span[:, None] ** 2 + rise**2).min()))
+
+
+def widened(mask: Mask, *, diagonally: bool = True) -> Mask:
+    """With the cells next to it."""
+    wider = mask.copy()
+    wider[1:] |= mask[:-1]
+    wider[:-1] |= mask[1:]
+    source = wider.copy() if diagonally else mask
+    wider[:, 1:] |= source[:, :-1]
+    wider[:, :-1] |= source[:, 1:]
+    return wider

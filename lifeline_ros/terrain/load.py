@@ -1,13 +1,12 @@
 """From the setting `terrain` to the ground about the base."""
 
 from functools import lru_cache
-from importlib.util import find_spec
 from math import hypot
 from pathlib import Path
 
 from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.errors import InputError
-from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.errors import InputError, require
+from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.terrain.cut_file import SUFFIX, read_cut
 from lifeline_ros.terrain.generated import PREFIX, generate_named
 from lifeline_ros.terrain.grid import Site, Terrain
@@ -27,14 +26,11 @@ def load_terrain(settings: Settings) -> Terrain | None:
     if s.terrain.startswith(PREFIX):
         return _generated(s.terrain)
     path = Path(s.terrain).expanduser()
-    base = None
-    if s.base_latitude is not None and s.base_longitude is not None:
-        base = MapFrame(s.base_latitude, s.base_longitude)
     try:
         changed = path.stat().st_mtime_ns
     except (OSError, ValueError) as error:
         raise InputError(f"terrain {path}: {getattr(error, 'strerror', error)}") from error
-    return _from_files(path, changed, base, radius_for(s))
+    return _from_files(path, changed, map_frame(s), radius_for(s))
 
 
 def radius_for(settings: Settings) -> float:
@@ -59,11 +55,7 @@ def _from_files(path: Path, changed: int, base: MapFrame | None, radius: float) 
 
 
 def cut_elevation(path: Path, base: MapFrame, radius: float) -> Terrain:
-    if find_spec("rasterio") is None:
-        raise InputError(
-            f"reading {path} needs rasterio: install this package's extra [terrain], or use a file "
-            "that `lifeline terrain` cut on another computer"
-        )
+    require(f"reading {path}", "rasterio")
     from lifeline_ros.terrain.elevation import cut
 
     return cut(path, base, radius)

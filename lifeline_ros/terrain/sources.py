@@ -14,7 +14,7 @@ import rasterio
 from rasterio.windows import Window
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.terrain.grid import Heights
+from lifeline_ros.terrain.grid import Floats, Heights
 
 MOST_FILES = 20_000
 MOST_PIXELS = 500_000_000
@@ -108,7 +108,7 @@ def metres_per_unit(file: Any, notes: list[str]) -> float:
 
 
 def read_metres(file: Any, window: Any, pool: int, unit: float) -> Heights:
-    """The highest of each `pool` by `pool` pixels in the window, with NaN for voids."""
+    """A height for each `pool` by `pool` pixels in the window, with NaN for voids."""
     rows, columns = file.block_shapes[0]
     if window.width * window.height > MOST_PIXELS or rows * columns > 2 * _MOST_AT_ONCE:
         raise InputError(
@@ -127,7 +127,25 @@ def read_metres(file: Any, window: Any, pool: int, unit: float) -> Heights:
                 f"{shown(file.name)} has ground {np.nanmax(values):,.0f} m high. If that is feet, "
                 "say so in the file: `gdal_edit -units ft`"
             )
+        strips.append(_pooled(values, pool) if pool > 1 else values.astype(np.float32)[None])
+    heights: Heights = np.concatenate([strip[0] for strip in strips])
+    if pool > 1:
+        # Widened, so that interpolating between squares cannot shorten a mast.
+        jut = np.pad(np.concatenate([strip[1] for strip in strips]), 1)
+        jut = np.maximum(np.maximum(jut[2:], jut[:-2]), jut[1:-1])
+        heights += np.maximum(np.maximum(jut[:, 2:], jut[:, :-2]), jut[:, 1:-1])
+    return heights
+
+
+def _pooled(values: Floats, pool: int) -> Heights:
+    """Each square's mean, and how far anything juts out of it, which on a slope is nothing."""
+
+    def over_squares(operation: np.ufunc, values: Floats) -> Floats:
         for axis in (0, 1):
-            values = np.fmax.reduceat(values, np.arange(0, values.shape[axis], pool), axis)
-        strips.append(values.astype(np.float32))
-    return np.concatenate(strips)
+            values = operation.reduceat(values, np.arange(0, values.shape[axis], pool), axis)
+        return values
+
+    count = over_squares(np.add, 1.0 - np.isnan(values))
+    mean = over_squares(np.add, np.nan_to_num(values)) / np.where(count, count, np.nan)
+    jut = over_squares(np.fmax, values) + over_squares(np.fmin, values) - 2 * mean
+    return np.array([mean, np.fmax(jut, 0)], np.float32)

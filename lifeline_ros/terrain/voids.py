@@ -1,10 +1,9 @@
 """Filling the small holes in an elevation model, on the high side."""
 
 import numpy as np
-from numpy.typing import NDArray
 from rasterio.fill import fillnodata
 
-from lifeline_ros.terrain.grid import CELL, Heights
+from lifeline_ros.terrain.grid import CELL, Heights, widened
 
 DEEPEST = 300.0
 """Metres from known ground. A void that reaches farther stays unknown."""
@@ -21,11 +20,11 @@ def fill_voids(heights: Heights) -> int:
     depth, known = np.zeros(heights.shape, np.uint8), ~void
     for step in range(steps):
         depth += ~known
-        known = _grown(known, diagonally=step % 2 == 1)
+        known = widened(known, diagonally=step % 2 == 1)
     # What lies beyond the grid's edge is as unknown as the middle of a large void.
     large = void & ~np.pad(known[1:-1, 1:-1], 1)
     for _ in range(2 * steps):
-        large = _grown(large, diagonally=True) & void
+        large = widened(large) & void
     small = void & ~large
     if small.any():
         rows, columns = (np.flatnonzero(small.any(axis=axis)) for axis in (1, 0))
@@ -33,13 +32,3 @@ def fill_voids(heights: Heights) -> int:
         level = fillnodata(np.nan_to_num(heights[box]), ~void[box], max_search_distance=2 * steps)
         heights[small] = level[small[box]] + (CELL * depth[small]) ** 2 / SUMMIT
     return int(small.sum())
-
-
-def _grown(mask: NDArray[np.bool_], *, diagonally: bool) -> NDArray[np.bool_]:
-    grown = mask.copy()
-    grown[1:] |= mask[:-1]
-    grown[:-1] |= mask[1:]
-    source = grown.copy() if diagonally else mask
-    grown[:, 1:] |= source[:, :-1]
-    grown[:, :-1] |= source[:, 1:]
-    return grown

@@ -55,6 +55,7 @@ class Settings:
     pad_spacing: float = _number(10.0, 1, 100, "Distance between the pads of the default grid, m")
     pads: tuple[float, ...] = _other((), "Your own pads: east and north of each airframe's, m")
     geofence_radius: float | None = _number(None, 20, 1e6, "No drone goes farther from the base, m")
+    geofence: str | None = _text("GeoJSON or KML: polygons to stay inside, or to keep out of")
     base_latitude: float | None = _number(None, -89, 89, "Of the base, degrees")
     base_longitude: float | None = _number(None, -180, 180, "Of the base, degrees")
     base_altitude: float | None = _number(None, -500, 9000, "Of the base, m above sea level")
