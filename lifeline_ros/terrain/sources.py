@@ -147,5 +147,6 @@ def _pooled(values: Floats, pool: int) -> Heights:
 
     count = over_squares(np.add, 1.0 - np.isnan(values))
     mean = over_squares(np.add, np.nan_to_num(values)) / np.where(count, count, np.nan)
-    jut = over_squares(np.fmax, values) + over_squares(np.fmin, values) - 2 * mean
+    top, bottom = over_squares(np.fmax, values), over_squares(np.fmin, values)
+    jut = np.minimum(4 * (top + bottom - 2 * mean), top - bottom)
     return np.array([mean, np.fmax(jut, 0)], np.float32)
