@@ -3,15 +3,13 @@
 import importlib.util
 import shutil
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import NodeSpec, Program
 from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.vehicles.gazebo.px4 import px4_gazebo_processes, px4_instance_env
-from lifeline_ros.vehicles.px4.sitl import SIH_TUNING, agent_argv, px4_executable, sitl_process
+from lifeline_ros.vehicles.px4.sitl import agent_argv, px4_executable, sitl_process
 
 Processes = tuple[list[NodeSpec], list[Program]]
 _ANYWHERE = {"base_latitude": 47.0, "base_longitude": 8.0, "base_altitude": 500.0}
@@ -62,7 +60,7 @@ def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Pro
         if shutil.which(argv[0]) is None:
             raise InputError(f"the dds link needs {argv[0]} on PATH")
         programs.append(Program(name="xrce_agent", argv=tuple(argv)))
-    base, altitude_m = _base(rules)
+    base, altitude_m = base_site(rules)
     for airframe, pad in enumerate(rules.pads):
         sitl = sitl_process(
             instance=airframe,
@@ -79,34 +77,11 @@ def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Pro
     return nodes, programs
 
 
-def x500_processes(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Processes:
-    """The same instances, each flying PX4's own model in one Gazebo world."""
-    nodes, instances = sih_processes(rules, folder, link="mavlink", speed=speed)
-    source = (px4_executable() / "../../../..").resolve()  # From build/TARGET/bin/px4.
-    base, altitude_m = _base(rules)
-    gazebo = px4_gazebo_processes(
-        rules.pads, folder, px4_source=source, base=base, altitude_m=altitude_m, gui=gui
-    )
-    programs = [
-        Program(name=name, argv=argv, env=env, essential=name != "gazebo_gui")
-        for name, argv, env in gazebo
-        if name != "gazebo_bridge"  # It carries only Gazebo's clock, which no node reads here.
-    ]
-    tuning = {f"PX4_PARAM_{name}" for name in SIH_TUNING}
-    for instance, pad in zip(instances, rules.pads, strict=True):
-        env = {name: value for name, value in instance.env.items() if name not in tuning}
-        programs.append(
-            replace(instance, env=env | px4_instance_env(pad, folder, px4_source=source))
-        )
-    # The default drag is SIH's. Too little only makes a vehicle trail; too much makes it overshoot.
-    return [replace(node, parameters=node.parameters | {"drag": 0.0}) for node in nodes], programs
-
-
 def _base_position(rules: Rules) -> dict[str, float]:
     given = {name: getattr(rules.settings, name) for name in _ANYWHERE}
     return _ANYWHERE | {name: value for name, value in given.items() if value is not None}
 
 
-def _base(rules: Rules) -> tuple[MapFrame, float]:
+def base_site(rules: Rules) -> tuple[MapFrame, float]:
     latitude_deg, longitude_deg, altitude_m = _base_position(rules).values()
     return MapFrame(latitude_deg, longitude_deg), altitude_m

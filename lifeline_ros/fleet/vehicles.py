@@ -7,8 +7,8 @@ from typing import Protocol
 
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.fleet.description import NodeSpec, Program
-from lifeline_ros.fleet.px4 import sih_processes, x500_processes
-from lifeline_ros.vehicles.gazebo.processes import gazebo_processes
+from lifeline_ros.fleet.gazebo import quadcopter_processes, x500_processes
+from lifeline_ros.fleet.px4 import sih_processes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,19 +29,7 @@ def _builtin(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Vehicles
 
 
 def _gazebo(rules: Rules, folder: Path, *, speed: float, gui: bool) -> Vehicles:
-    programs = [
-        Program(name=name, argv=argv, env=env, essential=name != "gazebo_gui")
-        for name, argv, env in gazebo_processes(rules.pads, folder, gui=gui, speed=speed)
-    ]
-    nodes = [
-        NodeSpec(
-            module="gazebo_vehicle",
-            name="vehicle",
-            namespace=f"/airframe_{airframe}",
-            parameters={"airframe": airframe, "tick": rules.settings.tick, "use_sim_time": True},
-        )
-        for airframe in range(rules.airframes)
-    ]
+    nodes, programs = quadcopter_processes(rules, folder, speed=speed, gui=gui)
     return Vehicles(simulated_clock=True, nodes=nodes, programs=programs)
 
 

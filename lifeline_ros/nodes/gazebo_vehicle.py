@@ -1,6 +1,5 @@
 """Flies one Gazebo quadcopter on a drone's setpoints."""
 
-import math
 import signal
 import sys
 import threading
@@ -10,9 +9,7 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Bool
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -20,6 +17,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from lifeline_ros.core.messages.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_node import FleetNode, Options
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
     odometry_message,
@@ -30,31 +28,26 @@ from lifeline_ros.nodes.vehicle_messages import (
 from lifeline_ros.vehicles.gazebo import names
 from lifeline_ros.vehicles.gazebo.autopilot import Autopilot, Command
 from lifeline_ros.vehicles.gazebo.control import Pose
+from lifeline_ros.vehicles.gazebo.ground import Ground
 
+OPTIONS: Options = {"airframe": (0, "The N of the Gazebo model airframe_N", 0, 1000)}
 WATCHDOG_S = 0.5
 REPEAT_S = 1.0
 
 
-class GazeboVehicle(Node):
+class GazeboVehicle(FleetNode):
     def __init__(self) -> None:
-        super().__init__("gazebo_vehicle")
-        airframe = self._parameter("airframe", 0, "The N of the Gazebo model airframe_N")
-        tick_s = self._parameter("tick", 5.0, "Seconds between two setpoints")
-        if not isinstance(airframe, int) or airframe < 0:
-            raise InputError(f"airframe must be a whole number from 0, not {airframe!r}")
-        if not isinstance(tick_s, int | float) or not 0 < tick_s < math.inf:
-            raise InputError(f"tick must be a positive number of seconds, not {tick_s!r}")
+        super().__init__("gazebo_vehicle", OPTIONS)
         if not self.get_parameter("use_sim_time").value:
             raise InputError("a Gazebo vehicle runs on Gazebo's clock: set use_sim_time to true")
-        self._airframe = airframe
-        self._autopilot = Autopilot(tick_s=tick_s)
+        self._airframe = self.options["airframe"]
+        ground = Ground(self.rules)
+        self._autopilot = Autopilot(tick_s=self.rules.settings.tick, ground=ground.height)
         self._refusal = ""
         self._motors_on: bool | None = None
         self._reported: VehicleStatus | None = None
 
-        velocity, enable, odometry = (
-            names.topic(airframe, name) for name in (names.VELOCITY, names.ENABLE, names.ODOMETRY)
-        )
+        odometry, velocity, enable = names.topics(self._airframe)
         self._velocity = self.create_publisher(Twist, velocity, topics.RELIABLE)
         self._enable = self.create_publisher(Bool, enable, topics.RELIABLE)
         self._odometry = self.create_publisher(Odometry, topics.ODOMETRY, topics.RELIABLE)
@@ -72,12 +65,6 @@ class GazeboVehicle(Node):
         """Gazebo would fly on the last command for ever."""
         if self._motors_on:
             self._velocity.publish(Twist())
-
-    def _parameter(self, name: str, default: float, description: str) -> object:
-        descriptor = ParameterDescriptor(
-            description=description, read_only=True, dynamic_typing=True
-        )
-        return self.declare_parameter(name, default, descriptor).value
 
     def _on_odometry(self, message: Odometry) -> None:
         time, q = seconds_from_stamp(message.header.stamp), message.pose.pose.orientation
@@ -114,7 +101,7 @@ class GazeboVehicle(Node):
             self._enable.publish(Bool(data=self._motors_on))
 
     def _read_clock(self) -> None:
-        self._autopilot.on_clock(self.get_clock().now().nanoseconds * 1e-9)
+        self._autopilot.on_clock(self.seconds())
 
     def _send(self, command: Command | None) -> None:
         if command is None:

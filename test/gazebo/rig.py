@@ -1,15 +1,12 @@
 """A real Gazebo server, its bridge and a vehicle node, and a node to command them from."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
-import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Odometry
@@ -18,33 +15,13 @@ from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from lifeline_ros.core.messages.vehicle import Knot, Setpoint, VehicleStatus
-from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.gazebo import quadcopter_processes
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes import vehicle_messages as messages
-from lifeline_ros.vehicles.gazebo.installation import find_bridge, find_gazebo
 from lifeline_ros.vehicles.gazebo.names import WORLD, model_name
-from lifeline_ros.vehicles.gazebo.processes import gazebo_processes
 
-SHIMS = Path(__file__).with_name("shims")
 PATIENCE_S = 180
 TICK_S = 5.0
-
-
-def use_gazebo(monkeypatch):
-    """Harmonic or newer if it is installed, else Fortress through the shims, else a skip."""
-    # The shims run on the first python3 on PATH, which must have rclpy.
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    if os.environ.get("ROS_DISTRO") == "humble":
-        monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
-    try:
-        find_gazebo(), find_bridge()
-    except InputError:
-        query = ["ign", "gazebo", "--versions"]
-        answer = shutil.which("ign") and subprocess.run(query, capture_output=True, text=True)
-        if not (answer and answer.stdout.startswith("6.")):
-            pytest.skip("needs Gazebo Harmonic with ros_gz_bridge, or Fortress's 'ign gazebo'")
-        monkeypatch.setenv("PATH", str(SHIMS), prepend=os.pathsep)
 
 
 def control_argv(gz, request):
@@ -55,11 +32,12 @@ def control_argv(gz, request):
 
 @contextmanager
 def running(argv, env=None):
-    process = subprocess.Popen(argv, env=os.environ | (env or {}))
+    process = subprocess.Popen(argv, env=os.environ | (env or {}), start_new_session=True)
     try:
         yield process
     finally:
-        process.send_signal(signal.SIGINT)
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGINT)
         try:
             process.wait(30)
         except subprocess.TimeoutExpired:
@@ -68,19 +46,20 @@ def running(argv, env=None):
 
 
 class Rig(ExitStack):
-    """Commands the last of the airframes on `pads`."""
+    """Commands airframe 0."""
 
-    def __init__(self, pads, folder, speed):
+    def __init__(self, rules, folder, speed):
         super().__init__()
         self.now = 0.0
         self.status = VehicleStatus()
         self.truth = []
-        self._airframe = len(pads) - 1
-        self._namespace = f"/{model_name(self._airframe)}"
-        self._processes = gazebo_processes(pads, folder, speed=speed)
+        self._folder, self._namespace = folder, f"/{model_name(0)}"
+        nodes, self._processes = quadcopter_processes(rules, folder, speed=speed, gui=False)
+        *self._bridges, self._vehicle = nodes
 
     def start(self):
         self._watched = [self.enter_context(running(p.argv, p.env)) for p in self._processes]
+        self._watched += map(self._start_node, self._bridges)
         self.start_vehicle()
         context = rclpy.Context()
         rclpy.init(context=context)
@@ -100,9 +79,12 @@ class Rig(ExitStack):
         self.until(self.setpoints.get_subscription_count)
 
     def start_vehicle(self):
-        argv = [sys.executable, "-m", "lifeline_ros.nodes.gazebo_vehicle", "--ros-args"]
-        argv += ["-r", f"__ns:={self._namespace}", "-p", f"airframe:={self._airframe}"]
-        self.vehicle = self.enter_context(running([*argv, "-p", "use_sim_time:=true"]))
+        self.vehicle = self._start_node(self._vehicle)
+
+    def _start_node(self, node):
+        argv = [sys.executable, "-m", f"lifeline_ros.nodes.{node.module}", "--ros-args"]
+        argv += ["-r", f"__ns:={node.namespace}", "--params-file"]
+        return self.enter_context(running([*argv, node.write_parameters(self._folder)]))
 
     @property
     def position(self):

@@ -10,6 +10,10 @@ from lifeline_ros.vehicles.gazebo.control import Pose
 UP = (0.0, 0.0, 6.0)
 
 
+def over(ground_m):
+    return Autopilot(tick_s=5.0, ground=lambda x, y: ground_m)
+
+
 def at(pilot, time, position):
     pilot.on_clock(time)
     pilot.on_pose(Pose(time, position))
@@ -22,7 +26,7 @@ def order(pilot, action, time, position):
 
 @pytest.fixture
 def parked():
-    pilot = Autopilot(tick_s=5.0)
+    pilot = over(0.0)
     at(pilot, 0.0, ZERO)
     return pilot
 
@@ -63,9 +67,12 @@ def test_an_impossible_leg_is_flown_no_faster_than_the_limit():
 
 
 def test_nothing_is_commanded_before_the_first_pose():
-    pilot = Autopilot(tick_s=5.0)
+    pilot = over(0.0)
     order(pilot, Action.TAKE_OFF, 0.0, UP)
     assert pilot.step() is None
+    pilot.on_clock(20.0)
+    assert pilot.status == VehicleStatus(), "a healthy start has no error"
+    pilot.on_clock(55.0)
     assert pilot.status == VehicleStatus(problem=autopilot.NO_ODOMETRY)
     assert not at(pilot, 60.0, ZERO).motors_on, "by now the order is too old to arm on"
 
@@ -88,9 +95,22 @@ def test_a_landing_starts_over_the_pad_and_ends_disarmed(flying):
     assert at(flying, 5.2, UP).velocity_body_m_s[2] == 0
     assert at(flying, 9.0, (4, 0, 0.1)).velocity_body_m_s == (0, 0, -control.TOUCHDOWN_M_S)
     assert flying.status.airborne
-    assert at(flying, 9.4, (4, 0, 0.0)) == Command(motors_on=False)
+    assert at(flying, 9.4, (4, 0, 0.0)).motors_on
+    assert at(flying, 10.6, (4, 0, 0.0)) == Command(motors_on=False)
     at(flying, 99.0, (4, 0, 0.0))
     assert flying.status == VehicleStatus(ready=True)
+
+
+@pytest.mark.parametrize("real_m", [78.0, 80.0, 82.0])
+def test_it_lands_on_the_ground_that_is_there_though_the_map_is_off(real_m):
+    pilot, z = over(80.0), 100.0
+    at(pilot, 0.0, (0, 0, z))
+    order(pilot, Action.LAND, 0.0, (0, 0, z))
+    for step in range(1, 200):
+        command = at(pilot, step / 5, (0, 0, z))
+        assert command.motors_on or z == real_m
+        z = max(z + command.velocity_body_m_s[2] / 5, real_m)
+    assert pilot.status == VehicleStatus(ready=True)
 
 
 def test_parking_in_the_air_holds_the_place_where_it_was_first_asked(flying):
@@ -125,7 +145,7 @@ def test_a_clock_that_jumps_back_stops_it_for_good(flying, position):
 
 
 def test_a_vehicle_found_in_the_air_is_held_there():
-    pilot = Autopilot(tick_s=5.0)
+    pilot = over(0.0)
     assert at(pilot, 100.0, UP) == Command(motors_on=True)
     assert pilot.status.airborne
 

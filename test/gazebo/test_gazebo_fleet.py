@@ -9,7 +9,8 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from gazebo.rig import control_argv, use_gazebo
+from gazebo.installed import long_flight, real_gazebo
+from gazebo.rig import control_argv
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
 from lifeline_ros.vehicles.gazebo.installation import find_gazebo
@@ -22,13 +23,13 @@ WALK = "time,x,y\n0,0,0\n120,230,0\n"
 
 @pytest.fixture(autouse=True)
 def _gazebo(monkeypatch):
-    use_gazebo(monkeypatch)
+    real_gazebo()
     monkeypatch.setenv("GZ_IP", "127.0.0.1")
     monkeypatch.setenv("GZ_PARTITION", f"test_{uuid.uuid4().hex}")
 
 
 def control_world(request):
-    subprocess.run(control_argv(find_gazebo(), request), check=True, timeout=120)
+    subprocess.run(control_argv(find_gazebo().gz, request), check=True, timeout=120)
 
 
 def fly(by, folder, *, relays):
@@ -42,6 +43,7 @@ def fly(by, folder, *, relays):
     return ros2_launch(folder, "gazebo.launch.py", "gui:=false", "set:=radio_range=100", *arguments)
 
 
+@long_flight
 @either_way
 def test_three_relays_fly_out_and_back_through_a_pause(by, tmp_path):
     with fly(by, tmp_path, relays=3) as run:
@@ -61,6 +63,7 @@ def test_three_relays_fly_out_and_back_through_a_pause(by, tmp_path):
     assert {0, 1, 2, 3} <= {row["identifier"] for row in read_trace(tmp_path / "trace.csv")}
 
 
+@long_flight
 @either_way
 def test_a_clock_that_jumps_back_stops_the_fleet_with_the_reason(by, tmp_path):
     with fly(by, tmp_path, relays=0) as run:
@@ -70,5 +73,4 @@ def test_a_clock_that_jumps_back_stops_the_fleet_with_the_reason(by, tmp_path):
         assert "the simulated clock jumped back, so the mission cannot go on" in run.output
         assert "Traceback" not in run.output
         assert run.survivors() == {}
-    # The status of `ros2 launch` is its own, whatever its nodes' were.
-    assert status == (2 if by == "lifeline run" else 0)
+    assert status == (2 if by == "lifeline run" else 1)

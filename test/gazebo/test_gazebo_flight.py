@@ -8,15 +8,20 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from gazebo.rig import TICK_S, Rig, use_gazebo
-from running import free_domain
+from gazebo.installed import long_flight, real_gazebo
+from gazebo.rig import TICK_S, Rig
+from running import LOCAL, free_domain
 
 from lifeline_ros.core.messages.vehicle import Action, VehicleStatus
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
 
-pytestmark = pytest.mark.slow
-PADS = [(0.0, 0.0), (10.0, 0.0)]
+pytestmark = [pytest.mark.slow, long_flight]
+SETTINGS = Settings(relays=0, pads=(10.0, 0.0))
 PAD, OVER_PAD = (10.0, 0.0, 0.0), (10.0, 0.0, 6.0)
+SLOPE = Settings(relays=0, pads=(10.0, 0.0), terrain="generated:slope")
 SPEED = 2.0
 ALLOWED_ERROR_M = 2.0
 EAST, WEST, UP, DOWN = (10, 0, 0), (-10, 0, 0), (0, 0, 2), (0, 0, -2)
@@ -47,9 +52,12 @@ LEGS = {
 
 
 @pytest.fixture
-def rig(monkeypatch, tmp_path):
-    use_gazebo(monkeypatch)
-    with free_domain() as domain, Rig(PADS, tmp_path, SPEED) as rig:
+def rig(request, monkeypatch, tmp_path):
+    real_gazebo()
+    for name, value in LOCAL.items():
+        monkeypatch.setenv(name, value)
+    rules = Rules(getattr(request, "param", SETTINGS))
+    with free_domain() as domain, Rig(rules, tmp_path, SPEED) as rig:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
         rig.start()
         yield rig
@@ -102,6 +110,20 @@ def test_flies_every_kind_of_leg_lands_and_takes_off_again(rig):
     take_off(rig)
 
 
+@pytest.mark.parametrize("rig", [SLOPE], indirect=True)
+def test_lands_on_a_slope_and_takes_off_from_it(rig):
+    take_off(rig)
+    spot = (200, 0, load_terrain(SLOPE).height(200, 0))
+    above = (200, 0, spot[2] + 6)
+    assert spot[2] > 15
+    rig.send(Action.FLY, OVER_PAD, *((10 + 38 * n, 0, 6 + spot[2] * n / 5) for n in range(1, 6)))
+    rig.wait(6 * TICK_S)
+    repeat_until(rig, Action.LAND, above, lambda: not rig.status.airborne)
+    rig.wait(2)
+    assert math.dist(rig.position, spot) < 0.5
+    repeat_until(rig, Action.TAKE_OFF, above, lambda: math.dist(rig.position, above) < 0.3)
+
+
 def test_stops_at_the_last_knot_when_setpoints_end_and_flies_on_when_they_resume(rig):
     take_off(rig)
     end = (60, 0, 6)
@@ -134,7 +156,7 @@ def test_a_pause_changes_nothing(rig):
 
 
 def test_a_rewind_is_reported_and_nothing_takes_off_after_it(rig):
-    # On the ground, because a step back in time ruins Fortress's own rotors if they are turning.
+    # On the ground, because a step back in time ruins Gazebo's rotors if they are turning.
     rig.wait(3)
     rig.control_world("reset: {time_only: true}")
     rig.until(lambda: rig.status.problem == CLOCK_JUMPED)

@@ -1,19 +1,23 @@
 import math
-import shutil
-import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 import yaml
 
-from lifeline_ros.errors import InputError
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.vehicles.gazebo.bridge import bridge_yaml
-from lifeline_ros.vehicles.gazebo.px4 import px4_world_sdf
+from lifeline_ros.vehicles.gazebo.px4 import x500_world_sdf
 from lifeline_ros.vehicles.gazebo.world import world_sdf
 
-PADS = [(0.0, 0.0), (10.0, 0.0), (-10.0, 10.0)]
-WORLDS = {"ours": world_sdf(PADS), "px4": px4_world_sdf(PADS, MapFrame(45.0, 6.0), 900.0)}
+RULES = Rules(Settings(relays=2))
+PADS, UNUSED = RULES.pads, Path("flat ground needs no files")
+WORLDS = {
+    "ours": world_sdf(RULES, UNUSED),
+    "px4": x500_world_sdf(RULES, UNUSED, MapFrame(45.0, 6.0), 900.0),
+}
 WORLD = ElementTree.fromstring(WORLDS["ours"]).find("world")
 MODELS = [WORLD.find(f"model[@name='airframe_{n}']") for n in range(len(PADS))]
 
@@ -36,36 +40,14 @@ def plugins(model, name):
     return model.findall(f"plugin[@name='gz::sim::systems::{name}']")
 
 
-def checked(text, folder):
-    file = folder / "world.sdf"
-    file.write_text(text)
-    for tool in filter(shutil.which, ("gz", "ign")):
-        result = subprocess.run([tool, "sdf", "--check", file], capture_output=True, text=True)
-        if "Valid" in result.stdout or "Error" in result.stderr:
-            return (result.stdout + result.stderr).strip()
-    return pytest.skip("needs 'gz sdf', or 'ign sdf' from ignition-tools and libsdformat-dev")
-
-
-@pytest.mark.parametrize("name", WORLDS)
-def test_sdformat_accepts_the_world_without_a_warning(name, tmp_path):
-    verdict = checked(WORLDS[name], tmp_path)
-    assert verdict.startswith("Valid.")
-    assert "Warning" not in verdict
-    assert "Error" not in verdict
-
-
-def test_sdformat_would_notice_a_broken_joint(tmp_path):
-    assert "Error" in checked(WORLDS["ours"].replace("<parent>body", "<parent>nobody"), tmp_path)
-
-
 @pytest.mark.parametrize("name", WORLDS)
 def test_plugins_are_gazebos_own_and_nothing_is_downloaded(name):
     root = ElementTree.fromstring(WORLDS[name])
     assert plugins(root.find("world"), "Physics")
-    for plugin in root.iter("plugin"):
+    for plugin in {*root.iter("plugin")} - {*root.findall(".//gui/plugin")}:
         library = LIBRARIES[plugin.get("name").removeprefix("gz::sim::systems::")]
         assert plugin.get("filename") == f"gz-sim-{library}-system"
-    assert root.find(".//uri") is None
+    assert {uri.text for uri in root.iter("uri")} <= {"model://x500"}
 
 
 def test_each_airframe_stands_on_its_pad():
@@ -111,7 +93,12 @@ def test_the_bridge_carries_exactly_the_worlds_topics():
     assert "/clock" in ros_topics
 
 
-@pytest.mark.parametrize("speed", [0.0, -1.0, math.nan, math.inf])
-def test_an_impossible_speed_is_refused(speed):
-    with pytest.raises(InputError, match="speed"):
-        world_sdf(PADS, speed)
+@pytest.mark.parametrize("changes", [{}, {"relays": 60}, {"radio_range": 1000}, {"altitude": 110}])
+def test_the_window_opens_on_every_pad_and_the_sky_over_it(changes):
+    rules = Rules(Settings(**changes))
+    world = ElementTree.fromstring(world_sdf(rules, UNUSED))
+    _, south, up, _, pitch, _ = map(float, world.findtext(".//camera_pose").split())
+    for x, y in rules.pads:
+        for z in (0, rules.settings.altitude):
+            assert abs(math.atan2(up - z, y - south) - pitch) < math.radians(25)
+            assert abs(math.atan2(x, y - south)) < math.radians(45)

@@ -1,5 +1,6 @@
 """What stands in for a flight controller: arming, landing and failsafes. It is handed the time."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
@@ -7,9 +8,14 @@ from lifeline_ros.vehicles.gazebo import control
 from lifeline_ros.vehicles.gazebo.control import Pose
 
 ODOMETRY_TIMEOUT_S = 1.0
+FIRST_POSE_S = 30.0
 OVERDUE_TICKS = 1.5
 ON_GROUND_M = 0.05
 LIFTED_OFF_M = 0.2
+TOUCHED_S = 1.0
+"""It has landed once it has been unable to sink for this long, whatever the map says."""
+SINKING_M_S = 0.1
+NEAR_GROUND_M = 5.0
 
 NO_ODOMETRY = "no odometry from Gazebo"
 STALE_SETPOINTS = "setpoints are stale"
@@ -23,9 +29,11 @@ class Command(NamedTuple):
 
 
 class Autopilot:
-    def __init__(self, *, tick_s: float) -> None:
+    def __init__(self, *, tick_s: float, ground: Callable[[float, float], float]) -> None:
+        self._ground = ground
+        self._sank_at = 0.0
         self._tick_s = tick_s
-        self._now = 0.0
+        self._now = self._started = 0.0
         self._pose: Pose | None = None
         self._setpoint: Setpoint | None = None
         self._overdue_at = 0.0
@@ -38,11 +46,11 @@ class Autopilot:
 
     def on_clock(self, now: float) -> None:
         self._clock_jumped |= now < self._now
-        self._now = now
+        self._now, self._started = now, self._started or now
 
     def on_pose(self, pose: Pose) -> None:
         last, self._pose = self._pose, pose
-        aloft = pose.position[2] > LIFTED_OFF_M
+        aloft = self._height(pose) > LIFTED_OFF_M
         if last is None:
             # Started again in mid-flight, it must not cut the motors.
             self._armed = aloft
@@ -71,19 +79,24 @@ class Autopilot:
         action = self._setpoint.action if self._setpoint and not self._clock_jumped else Action.PARK
         if action is Action.TAKE_OFF and not self._overdue:
             self._armed = True
-        elif action in (Action.PARK, Action.LAND) and pose.position[2] < ON_GROUND_M:
+        velocity = self._velocity_in_map(pose)
+        pressing = action is Action.LAND and velocity[2] < 0 and self._height(pose) < NEAR_GROUND_M
+        if not pressing or self.velocity_m_s[2] < -SINKING_M_S:
+            self._sank_at = pose.time
+        standing = action is Action.PARK and self._height(pose) < ON_GROUND_M
+        if standing or pose.time - self._sank_at >= TOUCHED_S:
             self._armed = self._airborne = False
         if not self._armed or self._clock_jumped:
             return Command(self._armed)
-        velocity = control.body_from_map(pose, self._velocity_in_map(pose))
-        return Command(True, velocity, control.turn_to_east_rad_s(pose))
+        turn = control.turn_to_east_rad_s(pose)
+        return Command(True, control.body_from_map(pose, velocity), turn)
 
     @property
     def status(self) -> VehicleStatus:
         problem = ""
         if self._clock_jumped:
             problem = CLOCK_JUMPED
-        elif self._blind:
+        elif self._blind and (self._pose or self._now - self._started > FIRST_POSE_S):
             problem = NO_ODOMETRY
         elif self._armed and self._overdue:
             problem = STALE_SETPOINTS
@@ -98,7 +111,10 @@ class Autopilot:
         if setpoint.action is Action.FLY:
             return control.follow(pose, setpoint, self._time)
         steer = control.climb if setpoint.action is Action.TAKE_OFF else control.descend
-        return steer(pose.position, setpoint.knots[-1].position)
+        return steer(pose.position, setpoint.knots[-1].position, self._ground(*pose.position[:2]))
+
+    def _height(self, pose: Pose) -> float:
+        return pose.position[2] - self._ground(*pose.position[:2])
 
     @property
     def _time(self) -> float:

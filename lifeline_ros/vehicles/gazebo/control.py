@@ -50,15 +50,15 @@ def follow(pose: Pose, setpoint: Setpoint, now: float) -> Vec3:
     return x, y, z
 
 
-def climb(position: Vec3, goal: Vec3) -> Vec3:
+def climb(position: Vec3, goal: Vec3, ground_m: float) -> Vec3:
     """Like `approach`, but straight up while a tilt could catch the ground."""
     x, y, z = approach(position, goal)
-    return (x, y, z) if position[2] > CLEAR_OF_GROUND_M else (0.0, 0.0, z)
+    return (x, y, z) if position[2] - ground_m > CLEAR_OF_GROUND_M else (0.0, 0.0, z)
 
 
-def descend(position: Vec3, pad: Vec3) -> Vec3:
+def descend(position: Vec3, pad: Vec3, ground_m: float) -> Vec3:
     """Level flight to above the pad, then down, slowing for the ground."""
-    x, y, z = approach(position, (pad[0], pad[1], 0.0))
+    x, y, z = approach(position, (pad[0], pad[1], ground_m))
     over_pad = math.dist(position[:2], pad[:2]) < OVER_PAD_M
     return x, y, min(z, -TOUCHDOWN_M_S) if over_pad else 0.0
 

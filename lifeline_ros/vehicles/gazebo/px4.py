@@ -1,27 +1,25 @@
-"""PX4's own Gazebo vehicles: a world for them, and how each PX4 instance joins it."""
+"""PX4's own Gazebo vehicle: a world with one on each pad, and how each PX4 instance joins it."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.vehicles.gazebo import names
-from lifeline_ros.vehicles.gazebo.bridge import bridge_yaml
-from lifeline_ros.vehicles.gazebo.processes import Process, processes_for, transport_env
+from lifeline_ros.vehicles.gazebo.ground import Ground
 from lifeline_ros.vehicles.gazebo.sdf import system, tags
-from lifeline_ros.vehicles.gazebo.world import Pads, airfield_sdf
+from lifeline_ros.vehicles.gazebo.window import halo_sdf
+from lifeline_ros.vehicles.gazebo.world import airfield_sdf
 
 MODEL = "x500"
 AUTOSTART = 4001
 STEP_S = 0.004
 """PX4 runs in lockstep with Gazebo, and its loops expect an inertial sample at 250 Hz."""
-SPAWN_HEIGHT_M = 0.25
-"""The model's origin is above its legs."""
 
 
-def px4_world_sdf(pads: Pads, base: MapFrame, altitude_m: float = 0.0, speed: float = 1.0) -> str:
-    """Empty pads, placed on the globe, with the sensor systems that PX4 reads."""
+def x500_world_sdf(rules: Rules, folder: Path, base: MapFrame, altitude_m: float) -> str:
+    """Placed on the globe, with the sensor systems that PX4 reads."""
     globe = tags(
         surface_model="EARTH_WGS84",
         world_frame_orientation="ENU",
@@ -30,41 +28,38 @@ def px4_world_sdf(pads: Pads, base: MapFrame, altitude_m: float = 0.0, speed: fl
         elevation=altitude_m,
     )
     sensors = "".join(map(system, ("Imu", "AirPressure", "Magnetometer")))
-    content = sensors + system("NavSat", library="navsat") + tags(spherical_coordinates=globe)
-    return airfield_sdf(pads, content, step_s=STEP_S, speed=speed)
+    sensors += system("NavSat", library="navsat") + tags(spherical_coordinates=globe)
+    ground, halo = Ground(rules), halo_sdf(rules)
+    fleet = "".join(_x500(airframe, pad, halo) for airframe, pad in enumerate(ground.pads))
+    return airfield_sdf(rules, sensors + ground.sdf(folder) + fleet, step_s=STEP_S, speed=1.0)
 
 
-def px4_gazebo_processes(
-    pads: Pads,
-    folder: Path,
-    *,
-    px4_source: Path,
-    base: MapFrame,
-    altitude_m: float = 0.0,
-    gui: bool = False,
-    speed: float = 1.0,
-) -> list[Process]:
-    """Gazebo and a bridge for its clock. Each PX4 instance adds its own vehicle when it starts."""
-    folders = (str(_models(px4_source)), os.environ.get("GZ_SIM_RESOURCE_PATH"))
-    resources = {"GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, folders))}
-    world = px4_world_sdf(pads, base, altitude_m, speed)
-    return [
-        process._replace(env=process.env | resources)
-        for process in processes_for(world, bridge_yaml(0), folder, gui=gui)
-    ]
+def models_env(px4: Path) -> dict[str, str]:
+    """Lets Gazebo find the models of the source folder in which the executable `px4` was built."""
+    models = px4.parents[3] / "Tools" / "simulation" / "gz" / "models"
+    if not (models / MODEL / "model.sdf").is_file():
+        raise InputError(
+            f"PX4's Gazebo models are not in {models}: "
+            "run 'git submodule update --init Tools/simulation/gz' in PX4's source folder"
+        )
+    if not px4.with_name("px4-gz_bridge").exists():
+        raise InputError(
+            f"{px4} was built without Gazebo: install Gazebo's development packages, then run "
+            "'make clean && make px4_sitl' in PX4's source folder"
+        )
+    folders = (str(models), os.environ.get("GZ_SIM_RESOURCE_PATH"))
+    return {"GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, folders))}
 
 
-def px4_instance_env(pad: Sequence[float], folder: Path, *, px4_source: Path) -> dict[str, str]:
-    """To be laid over a PX4 instance's environment. `folder` is that of the Gazebo processes."""
-    return transport_env(folder) | {
+def instance_env(airframe: int) -> dict[str, str]:
+    """To be laid over a PX4 instance's environment."""
+    return {
         "PX4_SIMULATOR": "gz",
         "PX4_SYS_AUTOSTART": str(AUTOSTART),
         "PX4_SIM_MODEL": f"gz_{MODEL}",
         "PX4_GZ_STANDALONE": "1",
-        "PX4_GZ_NO_FOLLOW": "1",
         "PX4_GZ_WORLD": names.WORLD,
-        "PX4_GZ_MODELS": str(_models(px4_source)),
-        "PX4_GZ_MODEL_POSE": f"{pad[0]},{pad[1]},{SPAWN_HEIGHT_M}",
+        "PX4_GZ_MODEL_NAME": names.model_name(airframe),
         # If these had values, each instance would move or retime the world that they all share.
         "PX4_HOME_LAT": "",
         "PX4_HOME_LON": "",
@@ -73,11 +68,11 @@ def px4_instance_env(pad: Sequence[float], folder: Path, *, px4_source: Path) ->
     }
 
 
-def _models(px4_source: Path) -> Path:
-    models = px4_source.resolve() / "Tools" / "simulation" / "gz" / "models"
-    if not (models / MODEL / "model.sdf").is_file():
-        raise InputError(
-            f"PX4's Gazebo models are not in {models}: "
-            "run 'git submodule update --init Tools/simulation/gz' in PX4's source folder"
-        )
-    return models
+def _x500(airframe: int, pad: tuple[float, float, float], halo: str) -> str:
+    weightless = tags(mass=1e-4, inertia=tags(ixx=1e-8, iyy=1e-8, izz=1e-8))
+    return f"""<model name="{names.model_name(airframe)}">
+        {tags(pose=(*pad, 0, 0, 0))}
+        <include merge="true">{tags(uri=f"model://{MODEL}")}</include>
+        <link name="halo">{tags(inertial=weightless)}{halo}</link>
+        <joint name="halo_mount" type="fixed">{tags(parent="base_link", child="halo")}</joint>
+    </model>"""

@@ -2,6 +2,7 @@
 
 import math
 
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.vehicles.gazebo import names
 from lifeline_ros.vehicles.gazebo.sdf import box, disc, system, tags, visual
 
@@ -36,13 +37,13 @@ DRAG_PER_S = len(ROTORS) * _HOVER_RAD_S * ROTOR_DRAG / MASS_KG
 """Deceleration per horizontal speed."""
 
 
-def quadcopter_sdf(airframe: int, east_m: float, north_m: float) -> str:
-    """The model's origin is on its underside, so that it reports z = 0 on the ground."""
+def quadcopter_sdf(airframe: int, pad: Vec3, halo: str) -> str:
+    """The model's origin is on its underside, so that standing it reports the ground's height."""
     rotors = range(len(ROTORS))
     return (
         f'<model name="{names.model_name(airframe)}">'
-        + tags(pose=(east_m, north_m, 0, 0, 0, 0))
-        + _body()
+        + tags(pose=(*pad, 0, 0, 0))
+        + _body(halo)
         + "".join(map(_rotor, rotors))
         # Plugins run in this order, and motors that ran first would lag by one more step.
         + _velocity_control(airframe)
@@ -57,14 +58,14 @@ def _inertial(mass_kg: float, moments_kg_m2: tuple[float, float, float]) -> str:
     return tags(inertial=tags(mass=mass_kg, inertia=tags(ixx=ixx, iyy=iyy, izz=izz)))
 
 
-def _body() -> str:
+def _body(halo: str) -> str:
     below = (0.0, 0.0, BODY_M[2] / 2 - ROTOR_HEIGHT_M)
     shape = tags(pose=(*below, 0, 0, 0), geometry=box(BODY_M))
     return f"""<link name="body">
         {tags(pose=(0, 0, ROTOR_HEIGHT_M, 0, 0, 0))}
         {_inertial(BODY_KG, BODY_KG_M2)}
         <collision name="body_shape">{shape}</collision>
-        {visual("body_look", box(BODY_M), (1.0, 0.4, 0.0), below)}
+        {visual("body_look", box(BODY_M), (1.0, 0.4, 0.0), below)}{halo}
     </link>"""
 
 
@@ -145,7 +146,7 @@ def _odometry(airframe: int) -> str:
             dimensions=3,
             odom_frame="map",
             robot_base_frame=names.model_name(airframe),
-            odom_topic=names.topic(airframe, names.ODOMETRY),
+            odom_topic=names.topics(airframe)[0],
             # A period of exactly five steps could round up to six.
             odom_publish_frequency=ODOMETRY_HZ * 1.01,
         ),
