@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import difflib
+import json
 import os
 import shutil
 import signal
@@ -34,6 +35,7 @@ from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import own_domain
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.sim.scenario import Request
+from lifeline_ros.sim.summary import summary_text
 
 PACKAGE = "lifeline_ros"
 Arguments = dict[str, tuple[str, str]]
@@ -60,6 +62,7 @@ _SIMULATION: Arguments = {
     **WATCHING,
 }
 DEMO_RELAYS = 4
+_SUMMARY = "summary.json"
 _PATHS = ("track", "config", "trace", "record", "fleet")
 
 
@@ -125,6 +128,7 @@ def simulation_description(
             gui=flag("gui", values.get("gui", "false")),
             record=values["record"],
             view=values["view"],
+            summary=folder / _SUMMARY,
         )
         return simulated_fleet(simulation), notes
 
@@ -200,7 +204,11 @@ def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
         respawn_delay=1.0,
         # On a busy machine the default 5 s would cut the trace or the recording short.
         sigterm_timeout="30",
-        on_exit=partial(_on_exit, node.full_name, node.respawn),
+        on_exit=(
+            partial(_on_verdict, node.full_name, folder / _SUMMARY)
+            if node.final
+            else partial(_on_exit, node.full_name, node.respawn)
+        ),
     )
 
 
@@ -208,7 +216,19 @@ def _on_exit(name: str, respawn: bool, event: Any, context: LaunchContext) -> li
     """Status 2 is bad input, which a restart would not mend."""
     if context.is_shutdown or (respawn and event.returncode != 2):
         return []
-    return [Shutdown(reason=f"{name} ended")]
+    # Only an exception gives `ros2 launch` a status other than 0. It shuts the rest down too.
+    raise RuntimeError(f"{name} ended with status {event.returncode}")
+
+
+def _on_verdict(name: str, file: Path, event: Any, context: LaunchContext) -> list[Any]:
+    if file.exists():
+        summary = json.loads(file.read_text(encoding="utf-8"))
+        print(summary_text(summary), flush=True)
+        if event.returncode == 0 and not summary["held"]:
+            raise RuntimeError("the invariants did not hold")
+    if event.returncode:
+        return _on_exit(name, False, event, context)
+    return [] if context.is_shutdown else [Shutdown(reason="the mission is over")]
 
 
 def _prefix() -> list[Any] | None:

@@ -13,6 +13,8 @@ from gazebo.installed import long_flight, real_gazebo
 from gazebo.rig import control_argv
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.gazebo.installation import find_gazebo
 
 pytestmark = pytest.mark.slow
@@ -41,6 +43,23 @@ def fly(by, folder, *, relays):
     needs_ros2_launch()
     arguments = [f"track:={track}", f"trace:={trace}", f"speed:={SPEED}", f"relays:={relays}"]
     return ros2_launch(folder, "gazebo.launch.py", "gui:=false", "set:=radio_range=100", *arguments)
+
+
+def test_a_relay_and_the_companion_follow_the_team_up_a_slope_and_home(tmp_path):
+    track, trace = tmp_path / "walk.csv", tmp_path / "trace.csv"
+    track.write_text("time,x,y\n0,0,0\n90,170,0\n100,170,0\n")
+    ground = {"terrain": "generated:slope", "altitude": 50}
+    options = ["--vehicle", "gazebo", "--track", track, "--trace", trace, "--speed", 4, "--json"]
+    with lifeline_run(tmp_path, *options, *settings(relays=1, **ground)) as run:
+        summary = run.summary()
+        assert summary["held"], run.output
+        assert "[ERROR]" not in run.output
+        assert run.survivors() == {}
+    terrain, rows = load_terrain(Settings(**ground)), read_trace(trace)
+    far = [row for row in rows if row["x"] > 150]
+    assert {row["identifier"] for row in rows} >= {0, 1}
+    assert max(terrain.height(row["x"], row["y"]) for row in far) > 5
+    assert min(row["z"] - terrain.height(row["x"], row["y"]) for row in far) >= 20
 
 
 @long_flight

@@ -53,6 +53,19 @@ def test_paths_stay_text_and_a_misspelt_argument_is_named(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_broken_invariant_is_the_exit_status(tmp_path):
+    (tmp_path / "walk.csv").write_text("time,x,y\n0,0,0\n100,190,0\n")
+    mission = [f"track:={tmp_path}/walk.csv", "relays:=1", "set:=radio_range=100", "speed:=1000"]
+    ending = "faults:=crash:1@90", "duration:=110"
+    with ros2_launch(tmp_path, "sim.launch.py", *mission, *ending) as run:
+        assert run.wait() == 1
+        assert "the invariants did not hold" in run.output
+        assert "life line" in run.output
+        assert "Traceback" not in run.output
+        assert run.survivors() == {}
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda n: n.name)
 def test_a_signal_leaves_nothing_behind(number, tmp_path):
     trace = tmp_path / "trace.csv"

@@ -51,11 +51,10 @@ class TestInFlight(unittest.TestCase):
 
 @launch_testing.post_shutdown_test()
 class TestAfterwards(unittest.TestCase):
-    def test_the_line_held_and_every_node_ended_well(self, proc_info, proc_output, trace, held):
+    def test_the_relay_flew_and_every_node_ended_well(self, proc_info, trace, held):
         with held:
             rows = read_trace(trace)
         launch_testing.asserts.assertExitCodes(proc_info)
-        launch_testing.asserts.assertInStdout(proc_output, "The invariants held.", "simulator")
         assert len(proc_info.processes()) == 6
         assert {row["airframe"] for row in rows} == {0, 1, 2}
         assert max(row["y"] for row in rows) > 100
