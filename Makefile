@@ -9,7 +9,7 @@ install: .venv/installed
 .venv/installed: setup.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10) and "Python 3.10 or newer is needed: make PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[ros,px4,view,record,terrain,dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[ros,px4,view,record,terrain,team,dev]'
 	@touch $@
 
 demo: install

@@ -45,6 +45,7 @@ setup(
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
         "view": ["viser>=1.0,<2", "bokeh>=3.6,<4", "tornado>=6.2", "utm>=0.7"],
         "record": ["mcap>=1.6,<2", "rosbags>=0.11,<0.12"],
+        "team": ["pyserial>=3.5", "h11>=0.13", "takproto>=3,<4"],
         "terrain": ["rasterio>=1.3"],
         "test": ["pytest"],
         "dev": [
@@ -54,6 +55,7 @@ setup(
             "ruff",
             "mypy",
             "types-PyYAML",
+            "types-pyserial",
             "z3-solver",
             "playwright",
         ],

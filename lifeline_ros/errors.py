@@ -6,7 +6,7 @@ import sysconfig
 
 # By import name. Anything else has the same name on PyPI, and no Ubuntu package.
 _PYPI = {"serial": "pyserial"}
-_UBUNTU = {"serial", "transforms3d", "rasterio"}
+_UBUNTU = {"serial", "transforms3d", "rasterio", "h11"}
 
 
 class InputError(ValueError):
