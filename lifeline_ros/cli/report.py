@@ -11,6 +11,8 @@ from lifeline_ros.cli import options
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader, is_bag
+from lifeline_ros.recording.contents import TERRAIN_FILE
+from lifeline_ros.recording.reader import bag_files
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.views.report.assessment import Assessment
 from lifeline_ros.views.report.figures import summarise, summary_text
@@ -23,7 +25,7 @@ from lifeline_ros.views.report.page import page
 def register(add_parser: options.AddParser) -> None:
     parser = add_parser("report", help="check a recording or a trace again, and draw it on a page")
     add = parser.add_argument
-    add("path", type=Path, metavar="PATH", help="a recording's folder or .mcap file, or a trace")
+    add("path", type=Path, metavar="PATH", help="a recording's folder or file, or a trace")
     add("--out", type=Path, required=True, metavar="FILE.html", help="the page to write")
     options.add_settings(parser)
     add("--json", action="store_true", help="print only the summary, as JSON")
@@ -80,9 +82,13 @@ def _check_out(out: Path, inputs: list[Path]) -> None:
             return
         for source in filter(Path.exists, inputs):
             parts = [source]
-            if source.is_dir() or source.suffix == ".mcap":
+            if is_bag(source):
                 folder = source if source.is_dir() else source.parent
-                parts += [*folder.glob("*.mcap"), *folder.glob("metadata.yaml")]
+                parts += [
+                    *bag_files(folder),
+                    *folder.glob("metadata.yaml"),
+                    *folder.glob(TERRAIN_FILE),
+                ]
             if any(map(out.samefile, parts)):
                 raise InputError(f"--out {out} would overwrite the input {source}")
     except OSError as error:

@@ -13,6 +13,7 @@ from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.markers import MarkerPublisher
+from lifeline_ros.nodes.transforms import TransformPublisher
 from lifeline_ros.sim.logbook import Event, Logbook, change
 from lifeline_ros.views.scene import Scenery
 
@@ -54,9 +55,11 @@ class MonitorNode(WatchingNode):
         )
         self._scenery = Scenery(self.rules)
         self._markers = MarkerPublisher(self, self._scenery)
+        self._transforms = TransformPublisher(self, self.rules.settings)
 
     def on_report(self, report: Report) -> None:
         self._diagnostics.publish(message_from_checks(report.time, report.checks))
+        self._transforms.publish(report)
         self._scenery.hear(report, time.monotonic())
         if self.options["narrate"]:
             self._narrate(report)

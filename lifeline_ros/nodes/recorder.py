@@ -1,6 +1,6 @@
 """The recorder: writes the fleet's topics to a rosbag2, without decoding them."""
 
-import importlib
+import importlib.util
 import sys
 import time
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import FleetNode, Options, run_node
 from lifeline_ros.recording import BagWriter
 from lifeline_ros.recording.contents import TRUTH, Topic
-from lifeline_ros.recording.schemas import schema_text
+from lifeline_ros.recording.messages import CLOUD
 
 OPTIONS: Options = {
     "directory": ("", "The new folder to write the bag to"),
@@ -28,18 +28,20 @@ QUEUE = 5000
 DRAINS_PER_FLUSH = 4
 LAST_WORDS_S = 0.3
 
-_CLOUD = "sensor_msgs/msg/PointCloud2"
 # Setpoints are left out: played back near a real vehicle, they would arm and fly it.
 _FLEET_TOPICS = (
-    Topic(TRUTH, _CLOUD, latched=True),
-    Topic(topics.TELEMETRY, _CLOUD),
-    Topic(topics.BEACONS, _CLOUD),
+    Topic(TRUTH, CLOUD, latched=True),
+    Topic(topics.TELEMETRY, CLOUD),
+    Topic(topics.BEACONS, CLOUD),
     Topic(topics.TEAM, "geometry_msgs/msg/PointStamped"),
     Topic(topics.TEAM_FIX, "sensor_msgs/msg/NavSatFix", reliable=False),
     Topic(topics.GOAL, "geometry_msgs/msg/PoseStamped"),
     Topic(topics.DIAGNOSTICS, "diagnostic_msgs/msg/DiagnosticArray"),
+    Topic("/lifeline/links", "diagnostic_msgs/msg/DiagnosticArray"),
     Topic(topics.MARKERS, "visualization_msgs/msg/MarkerArray"),
     Topic(topics.CLOCK, "rosgraph_msgs/msg/Clock"),
+    Topic("/tf", "tf2_msgs/msg/TFMessage"),
+    Topic("/tf_static", "tf2_msgs/msg/TFMessage", latched=True),
 )
 
 
@@ -75,10 +77,10 @@ class RecorderNode(FleetNode):
                 raw=True,
             )
             for topic in (*_FLEET_TOPICS, *statuses)
+            if importlib.util.find_spec(topic.type.partition("/")[0])
         }
-        schemas = {topic: schema_text(topic.type, _fields_of) for topic in self._queues}
         folder = Path(self.options["directory"])
-        self._bag: BagWriter | None = BagWriter(folder, self.rules.settings, schemas)
+        self._bag: BagWriter | None = BagWriter(folder, self.rules.settings, self._queues)
         self._drains = 0
         self.create_timer(FLUSH_S / DRAINS_PER_FLUSH, self._drain)
 
@@ -130,10 +132,6 @@ def _qos(topic: Topic) -> QoSProfile:
 def _message_class(name: str) -> Any:
     package, *_, message = name.split("/")
     return getattr(importlib.import_module(f"{package}.msg"), message)
-
-
-def _fields_of(name: str) -> dict[str, str]:
-    return dict(_message_class(name).get_fields_and_field_types())
 
 
 def main() -> int:

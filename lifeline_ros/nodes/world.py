@@ -26,9 +26,9 @@ from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
+from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
 from lifeline_ros.recording.contents import TRUTH
-from lifeline_ros.recording.truth import message_from_truth
 from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.radio import GROUND_STATION
 from lifeline_ros.sim.scenario import Request, load_scenario, track_warnings

@@ -1,4 +1,4 @@
-"""Recordings: rosbag2 folders in MCAP, written and read without ROS."""
+"""Recordings: rosbag2 folders, written and read without ROS."""
 
 from lifeline_ros.recording.reader import BagReader, is_bag
 from lifeline_ros.recording.writer import BagWriter, check_directory

@@ -1,12 +1,12 @@
-"""What a recording of format 1 holds. A change to a name or a cloud's fields is a new format."""
+"""What a recording holds. A change to a name or a cloud's fields is a new format."""
 
-import importlib.util
 from typing import NamedTuple
 
-from lifeline_ros.errors import InputError
+from lifeline_ros.errors import require
 
 FORMAT = 1
 METADATA_NAME = "lifeline"
+TERRAIN_FILE = "terrain.npz"
 MAGIC = b"\x89MCAP0\r\n"
 
 TELEMETRY = "/lifeline/telemetry"
@@ -22,6 +22,5 @@ class Topic(NamedTuple):
     latched: bool = False
 
 
-def require_mcap() -> None:
-    if importlib.util.find_spec("mcap") is None:
-        raise InputError("recordings need the mcap library: install this package's extra [record]")
+def require_libraries() -> None:
+    require("a recording", "mcap", "rosbags")

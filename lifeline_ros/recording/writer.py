@@ -4,16 +4,25 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, cast
 
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
-from lifeline_ros.recording.contents import FORMAT, METADATA_NAME, Topic, require_mcap
+from lifeline_ros.recording.contents import (
+    FORMAT,
+    METADATA_NAME,
+    TERRAIN_FILE,
+    Topic,
+    require_libraries,
+)
+from lifeline_ros.recording.messages import schema_text
 from lifeline_ros.recording.metadata import metadata_text, qos_text
 from lifeline_ros.recording.sink import Sink
+from lifeline_ros.terrain import load_terrain
+from lifeline_ros.terrain.cut_file import write_cut
 
 FILE_NAME = "lifeline_0.mcap"
 """`ros2 bag reindex` looks for a name that ends in a number."""
@@ -23,7 +32,7 @@ SYNC_EVERY = 10
 
 def check_directory(path: str | os.PathLike[str]) -> None:
     """Raises InputError unless a recording can be started there. Leaves nothing behind."""
-    require_mcap()
+    require_libraries()
     folder = Path(path)
     try:
         if folder.is_symlink() or folder.exists():
@@ -36,24 +45,30 @@ def check_directory(path: str | os.PathLike[str]) -> None:
 
 
 class BagWriter:
-    """`schemas` gives each topic's `ros2msg` text. Once started, it raises OSError."""
+    """Not rosbags' writer, whose bags cannot be read until they are closed.
 
-    def __init__(self, folder: Path, settings: Settings, schemas: Mapping[Topic, str]) -> None:
+    Once started, it raises OSError.
+    """
+
+    def __init__(self, folder: Path, settings: Settings, topics: Collection[Topic]) -> None:
         check_directory(folder)
         from mcap.writer import Writer
 
         self._folder = folder
         self._custom = {"lifeline_format": str(FORMAT), "settings": json.dumps(asdict(settings))}
-        self._counts = dict.fromkeys(schemas, 0)
+        self._counts = dict.fromkeys(topics, 0)
         self._span_ns: tuple[int, int] | None = None
         self._flushes = 0
         try:
             folder.mkdir(parents=True)
+            # The report may be made on another computer, long after the ground's file has gone.
+            if (terrain := load_terrain(settings)) and terrain.site:
+                write_cut(terrain, folder / TERRAIN_FILE)
             self._sink = Sink(folder / FILE_NAME)
             self._mcap: Any = Writer(cast(IO[bytes], self._sink))
             self._mcap.start(profile="ros2")
             self._mcap.add_metadata(METADATA_NAME, self._custom)
-            self._channels = self._register(schemas)
+            self._channels = self._register(topics)
             self._sink.commit()
             self._describe()
         except OSError as error:
@@ -84,11 +99,11 @@ class BagWriter:
         finally:
             self._sink.close()
 
-    def _register(self, schemas: Mapping[Topic, str]) -> dict[Topic, int]:
-        texts = {topic.type: text.encode() for topic, text in schemas.items()}
+    def _register(self, topics: Collection[Topic]) -> dict[Topic, int]:
+        texts = {topic.type: schema_text(topic.type).encode() for topic in topics}
         ids = {name: self._mcap.register_schema(name, "ros2msg", texts[name]) for name in texts}
         channels = {}
-        for topic in schemas:
+        for topic in topics:
             qos = {"offered_qos_profiles": qos_text(reliable=topic.reliable, latched=topic.latched)}
             channels[topic] = self._mcap.register_channel(topic.name, "cdr", ids[topic.type], qos)
         return channels

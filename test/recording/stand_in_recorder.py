@@ -1,18 +1,30 @@
 """A stand-in for the recorder node: flies a mission without ROS, and writes what it would hear."""
 
+import numpy as np
+
 from lifeline_ros.core.messages import wire
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.recording import BagWriter
-from lifeline_ros.recording.cdr import write_cloud
 from lifeline_ros.recording.contents import TELEMETRY, TRUTH, Topic
-from lifeline_ros.recording.truth import message_from_truth
+from lifeline_ros.recording.messages import CLOUD, layout, types
+from lifeline_ros.recording.truth import FIELDS, points_from_truth
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.radio import GROUND_STATION
 from lifeline_ros.sim.scenario import Request, load_scenario
 from lifeline_ros.sim.summary import summarise
 
-TOPICS = {name: Topic(name, "sensor_msgs/msg/PointCloud2") for name in (TRUTH, TELEMETRY)}
+TOPICS = {name: Topic(name, CLOUD) for name in (TRUTH, TELEMETRY)}
+
+
+def write_cloud(time, fields, points):
+    kind, (described, size) = types().types, layout(fields)
+    stamp = kind["builtin_interfaces/msg/Time"](*divmod(round(time * 1e9), 10**9))
+    header = kind["std_msgs/msg/Header"](stamp, "map")
+    parts = [kind["sensor_msgs/msg/PointField"](*field) for field in described]
+    shape = 1, len(points) // size, parts, False, size, len(points)
+    cloud = kind[CLOUD](header, *shape, np.frombuffer(points, np.uint8), True)
+    return bytes(types().serialize_cdr(cloud, CLOUD))
 
 
 def record(folder, *faults):
@@ -24,14 +36,14 @@ def record(folder, *faults):
     mission = Mission(Rules(settings), load_scenario(request, settings))
     world, exchange = mission.world, mission.world.exchange
     simulated, field = (
-        BagWriter(folder / name, settings, dict.fromkeys(TOPICS.values(), ""))
-        for name in ("simulated", "field")
+        BagWriter(folder / name, settings, TOPICS.values()) for name in ("simulated", "field")
     )
 
     def overheard(beat, sent, truth):
         inboxes, time = exchange(beat, sent, truth), beat * world.rules.beat
         points = b"".join(map(wire.point_from_beacon, inboxes[GROUND_STATION]))
-        simulated.write(TOPICS[TRUTH], message_from_truth(time, world.mode, world.rows), beat, beat)
+        seen = write_cloud(time, FIELDS, points_from_truth(world.mode, world.rows))
+        simulated.write(TOPICS[TRUTH], seen, beat, beat)
         for bag in (simulated, field):
             bag.write(TOPICS[TELEMETRY], write_cloud(time, wire.FIELDS, points), beat, beat)
         return inboxes

@@ -11,15 +11,17 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader, BagWriter, check_directory, writer
 from lifeline_ros.recording.contents import Topic
-from lifeline_ros.recording.schemas import schema_text
+from lifeline_ros.terrain import Site, Terrain, load_terrain
+from lifeline_ros.terrain.cut_file import write_cut
 
+pytest.importorskip("rosbags", reason="needs the extra [record]")
 mcap_reader = pytest.importorskip("mcap.reader", reason="needs the extra [record]")
 TOPIC = Topic("/count", "std_msgs/msg/UInt8")
 SETTINGS = Settings(radio_range=150, relays=1, pads=(10, 0, 20, 0), battery_swap=None)
 
 
 def write(folder, count=5):
-    bag = BagWriter(folder, SETTINGS, {TOPIC: "uint8 data\n"})
+    bag = BagWriter(folder, SETTINGS, [TOPIC])
     for number in range(count):
         bag.write(TOPIC, bytes([0, 1, 0, 0, number]), 1000 + number, 1000)
         bag.flush()
@@ -40,7 +42,7 @@ def test_a_bag_returns_its_messages_and_settings(tmp_path):
     assert (numbers(reader), reader.settings, reader.cut_off) == ([0, 1, 2, 3, 4], SETTINGS, False)
     described = information(tmp_path / "new" / "bag")
     assert (described["message_count"], described["duration"]) == (5, {"nanoseconds": 4})
-    assert described["custom_data"]["lifeline_format"] == "1"
+    assert described["custom_data"]["lifeline_format"] == str(writer.FORMAT)
 
 
 def test_a_killed_writer_leaves_a_well_formed_bag(tmp_path):
@@ -97,9 +99,9 @@ def test_a_full_disk_keeps_what_was_flushed(tmp_path):
 
 
 def test_a_later_format_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(writer, "FORMAT", 2)
+    monkeypatch.setattr(writer, "FORMAT", 99)
     write(tmp_path / "bag").close()
-    with pytest.raises(InputError, match=r"format '2'.*upgrade"):
+    with pytest.raises(InputError, match=r"format '99'.*upgrade"):
         BagReader(tmp_path / "bag")
 
 
@@ -112,16 +114,16 @@ def test_the_target_is_checked_without_a_trace(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="cannot record"):
         check_directory(tmp_path / "file" / "bag")
     monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r"\[record\]"):
+    with pytest.raises(InputError, match=r"needs mcap, rosbags: .*pip"):
         check_directory(tmp_path / "bag")
 
 
-def test_a_schema_names_each_nested_type_once():
-    fields = {
-        "a/Outer": {"p": "sequence<b/Inner>", "q": "b/Inner", "r": "double[9]", "s": "string<4>"},
-        "b/Inner": {"level": "octet", "few": "sequence<float, 3>"},
-    }
-    assert schema_text("a/msg/Outer", fields.get).splitlines() == [
-        *("b/Inner[] p", "b/Inner q", "float64[9] r", "string<=4 s"),
-        *("=" * 80, "MSG: b/Inner", "byte level", "float32[<=3] few"),
-    ]
+def test_a_bag_keeps_its_ground(tmp_path):
+    ground = Terrain([[0, 1, 2], [-1, 0, 5], [3, 2, 9]], (-10, -10), site=Site(47, 11, 900))
+    write_cut(ground, tmp_path / "area.npz")
+    settings = Settings(terrain=str(tmp_path / "area.npz"))
+    digest = load_terrain(settings).digest
+    BagWriter(tmp_path / "bag", settings, [TOPIC]).close()
+    (tmp_path / "area.npz").unlink()
+    moved = (tmp_path / "bag").rename(tmp_path / "moved")
+    assert load_terrain(BagReader(moved).settings).digest == digest

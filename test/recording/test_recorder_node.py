@@ -7,12 +7,13 @@ import sys
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
-pytest.importorskip("mcap", reason="needs the extra [record]")
+pytest.importorskip("rosbags", reason="needs the extra [record]")
 
 from nodes.probe import probing
 from rclpy.duration import Duration
 from rclpy.qos import QoSProfile
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import serialize_message
+from rosbags.highlevel import AnyReader
 from running import PATIENCE_S, Running, lifeline_run
 from sensor_msgs.msg import PointCloud2
 
@@ -21,17 +22,16 @@ from lifeline_ros.core.messages.beacon import Mode
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import message_from_fix
+from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.recording import BagReader, contents
-from lifeline_ros.recording.cdr import read_cloud, read_point
-from lifeline_ros.recording.truth import FIELDS, message_from_truth
+from lifeline_ros.recording.messages import read_cloud, read_point
+from lifeline_ros.recording.truth import truth_from_message
 from lifeline_ros.sim.trace import Row
 
 
-def test_our_cdr_is_that_of_ros():
-    ours = message_from_truth(12.5, Mode.HOLD, [Row(3, 1, (1.0, 2.0, 40.0), True, True, True)])
-    cloud = deserialize_message(ours, PointCloud2)
-    assert (cloud.width, cloud.header.frame_id, cloud.fields[3].name) == (2, "map", "airframe")
-    assert read_cloud(serialize_message(cloud), FIELDS) == read_cloud(ours, FIELDS)
+def test_what_ros_serialises_is_read_without_it():
+    truth = 12.5, Mode.HOLD, [Row(3, 1, (1.0, 2.0, 40.0), True, True, True)]
+    assert truth_from_message(serialize_message(message_from_truth(*truth))) == truth
     assert read_point(serialize_message(message_from_fix(Fix(2.5, (3, 4))))) == (2.5, (3, 4))
     assert (contents.TELEMETRY, contents.TEAM) == (topics.TELEMETRY, topics.TEAM)
 
@@ -50,7 +50,7 @@ def test_the_recorder_keeps_a_burst_sent_just_before_it_is_stopped(tmp_path):
         run.process.send_signal(signal.SIGTERM)
         assert run.wait() == 0
     bag = BagReader(tmp_path / "bag")
-    heard = [read_cloud(data, FIELDS)[0] for _, data in bag.messages(lambda _: None)]
+    heard = [read_cloud(data)[0] for _, data in bag.messages(lambda _: None)]
     assert [number for number in heard if number] == list(range(1, 1500))
     assert (bag.cut_off, bag.settings.relays) == (False, 1)
 
@@ -64,5 +64,9 @@ def test_the_report_on_a_recorded_run_agrees_with_the_run(tmp_path, capsys):
     found = json.loads(capsys.readouterr().out)
     assert (found["held"], found["source"], found["launches"]) == (True, "truth", 1)
     assert found["unchecked"] == []
+    # Another reader decodes all of it from the bag's own schemas.
+    with AnyReader([tmp_path / "bag"]) as other:
+        kinds = {type(other.deserialize(data, c.msgtype)) for c, _, data in other.messages()}
+    assert len(kinds) >= 5
     for key in ("reach_m", "min_clearance_m"):
         assert found[key] == pytest.approx(flown[key], abs=0.11), key

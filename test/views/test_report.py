@@ -7,16 +7,16 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from recording.stand_in_recorder import TOPICS, record
+from recording.stand_in_recorder import TOPICS, record, write_cloud
 
 from lifeline_ros.cli import main
 from lifeline_ros.core.messages import wire
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.recording import BagReader, BagWriter
-from lifeline_ros.recording.cdr import read_cloud, write_cloud
 from lifeline_ros.recording.contents import TELEMETRY
+from lifeline_ros.recording.messages import read_cloud
 
-pytest.importorskip("mcap", reason="needs the extra [record]")
+pytest.importorskip("rosbags", reason="needs the extra [record]")
 FORMAT_1 = Path(__file__).parents[1] / "recording" / "format_1"
 CRASH, SILENCE = "crash:1@270", "silence:1@270+30"
 
@@ -73,7 +73,7 @@ def test_telemetry_alone_tells_a_crash_from_a_silence(flown, report, faults, sta
 
 
 def rewritten(source, folder, change, **settings):
-    bag = BagWriter(folder, Settings(relays=5, **settings), dict.fromkeys(TOPICS.values(), ""))
+    bag = BagWriter(folder, Settings(relays=5, **settings), TOPICS.values())
     for number, (topic, data) in enumerate(BagReader(source).messages(lambda _: None)):
         if data := change(number, topic, data):
             bag.write(TOPICS[topic], data, number, number)
@@ -91,7 +91,7 @@ def test_commitments_are_checked_again(flown, report, tmp_path):
     def change(_, topic, data):
         if topic != TELEMETRY:
             return data
-        time, points = read_cloud(data, wire.FIELDS)
+        time, _, points = read_cloud(data)
         beacons = map(unlit, wire.beacons_from_points(points)[0])
         return write_cloud(time, wire.FIELDS, b"".join(map(wire.point_from_beacon, beacons)))
 

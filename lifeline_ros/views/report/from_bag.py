@@ -12,8 +12,8 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader
-from lifeline_ros.recording.cdr import read_cloud, read_point
 from lifeline_ros.recording.contents import TEAM, TELEMETRY, TRUTH
+from lifeline_ros.recording.messages import read_cloud, read_point
 from lifeline_ros.recording.truth import truth_from_message
 from lifeline_ros.views.report.flight import Flight, OnProgress, Sample
 from lifeline_ros.views.report.hearsay import Hearsay
@@ -32,7 +32,9 @@ def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) ->
             if topic == TRUTH:
                 truth[truth_from_message(message)[0]] = message
             elif topic == TELEMETRY:
-                time, points = read_cloud(message, wire.FIELDS)
+                time, fields, points = read_cloud(message)
+                if fields != wire.FIELDS:
+                    raise ValueError("a cloud of another shape")
                 beacons, unreadable = wire.beacons_from_points(points)
                 replay.monitor.roster.dropped += unreadable
                 news = replay.hear(time, beacons)
