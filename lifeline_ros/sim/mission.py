@@ -60,7 +60,7 @@ class Mission:
 
         self.inboxes = world.exchange(beat, sent, truth)
         if fix := world.team_fix(beat):
-            self._team = fix.position
+            self._team = fix
             if self.monitor:
                 self.monitor.team = fix
         if self.base and (command := world.command(beat)):

@@ -1,16 +1,77 @@
-"""Whether a leg keeps clear of the airspace that another drone has claimed."""
+"""The one thing that keeps drones apart: the airspace that a drone's last beacon claims.
 
-from itertools import pairwise
+It is the same for a drone in the line, in transit, silent or lost. The less is known of it, the
+more it claims.
+"""
+
+from collections.abc import Iterable
 from math import dist
+from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import Beacon, Phase, Trouble
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.paper.model import Point
+from lifeline_ros.core.settings.rules import RECENT, Rules
+from lifeline_ros.paper.model import TOLERANCE, Point
 
 Segment = tuple[Vec3, Vec3]
-_ROUND = (1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)
-_OFF_COURSE = int(Trouble.ADRIFT | Trouble.OVERRIDDEN)
+_UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
+_ADRIFT = int(Trouble.ADRIFT)
+
+
+class Obstacle(NamedTuple):
+    segment: Segment
+    room: float = 0.0
+    """Metres to keep from it sideways, besides the separation."""
+
+
+def column(place: Point, level: float, other_level: float) -> Segment:
+    return (*place, level), (*place, other_level)
+
+
+def will_not_move(beacon: Beacon, beat: int) -> bool:
+    """It makes way for nobody, so waiting for it is no use."""
+    return beat - beacon.beat > RECENT or bool(beacon.trouble & _UNSTEERED)
+
+
+def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) -> list[Obstacle]:
+    (at, stop, wish), room = beacon.claim, beacon.doubt
+    obstacles = [Obstacle((at, stop), room)]
+    if with_wish and wish != stop:
+        obstacles.append(Obstacle((stop, wish), room))
+    if beacon.trouble & _ADRIFT:
+        obstacles.append(Obstacle((rules.space.chart(beacon.position), at), room))
+    if beacon.trouble & _UNSTEERED:
+        # A pilot or a failsafe may take it through every level.
+        place = rules.space.chart(beacon.position)[:2]
+        obstacles.append(Obstacle(column(place, rules.cruise_level, 0.0), room))
+    if beat - beacon.beat > RECENT:
+        # It stopped at one of these, and will sink from there to the blind lane.
+        s, in_line = rules.settings, beacon.phase is Phase.IN_LINE
+        for x, y, z in {stop, wish}:
+            # The line announces a step as it flies it, so one step may have gone unheard.
+            top = min(z + s.level_height, rules.cruise_level) if in_line else z
+            bottom = rules.inbound_level if z >= rules.inbound_level else 0.0
+            obstacles.append(Obstacle(column((x, y), top, bottom), room + in_line * s.step))
+    return obstacles
+
+
+def is_clear(leg: Segment, obstacles: Iterable[Obstacle], rules: Rules) -> bool:
+    """A leg that starts too near an obstacle is clear as long as it gets no nearer."""
+    start = leg[0], leg[0]
+    return all(
+        (gap := _gap(leg, obstacle, rules)) >= 0 or gap >= _gap(start, obstacle, rules) - TOLERANCE
+        for obstacle in obstacles
+    )
+
+
+def is_free(segment: Segment, obstacles: Iterable[Obstacle], rules: Rules) -> bool:
+    return all(_gap(segment, obstacle, rules) >= 0 for obstacle in obstacles)
+
+
+def _gap(segment: Segment, obstacle: Obstacle, rules: Rules) -> float:
+    """Heights are scaled so that one distance stands for the separation and the headroom."""
+    across = rules.separation + obstacle.room
+    return segment_distance(segment, obstacle.segment, across / rules.headroom) - across
 
 
 def segment_distance(first: Segment, second: Segment, z_scale: float = 1.0) -> float:
@@ -31,72 +92,3 @@ def segment_distance(first: Segment, second: Segment, z_scale: float = 1.0) -> f
 
 def _unit(value: float) -> float:
     return 0.0 if value < 0 else 1.0 if value > 1 else value
-
-
-def is_clear(leg: Segment, obstacles: list[Segment], rules: Rules) -> bool:
-    """A leg that starts too near an obstacle is clear as long as it gets no nearer."""
-    start = leg[0]
-    for obstacle in obstacles:
-        distance = segment_distance(leg, obstacle, rules.z_scale)
-        if distance < rules.separation and (
-            distance < segment_distance((start, start), obstacle, rules.z_scale) - 1e-6
-        ):
-            return False
-    return True
-
-
-def refuge(point: Vec3, rules: Rules) -> Vec3:
-    """Where a drone that nobody hears goes before it is given up: out of the line's two levels.
-
-    It may have flown one leg that nobody knows of, so staying put would not be safe.
-    """
-    x, y, z = point
-    if z <= rules.waiting_level:
-        return point
-    upper = z > (rules.cruise_level + rules.yield_level) / 2
-    return x, y, rules.refuge_level if upper else rules.waiting_level
-
-
-def claimed(
-    beacon: Beacon, beat: int, start: Vec3, rules: Rules, *, with_wish: bool = True
-) -> list[Segment]:
-    """What a drone at `start` must avoid in the coming tick. A silent sender may still hover."""
-    at, stop, wish = beacon.claim
-    age = beat - beacon.beat
-    segments = [(at, stop)]
-    if with_wish and wish != stop:
-        segments.append((stop, wish))
-    if age > rules.give_up // 2:
-        segments += [(point, refuge(point, rules)) for point in {stop, wish}]
-        if beacon.phase is Phase.IN_LINE:
-            segments += _unheard_step(stop, start, rules)
-    if beacon.trouble & _OFF_COURSE:
-        segments.append((beacon.position, at))
-    return segments
-
-
-def _unheard_step(stop: Vec3, start: Vec3, rules: Rules) -> list[Segment]:
-    """A process that died may have flown a step that nobody heard of, and takes no refuge.
-
-    This fence keeps drones out of that step's reach. It would trap one that is there already.
-    """
-    (x, y, z), step = stop, rules.zones.D
-    fence = list(pairwise((x + i * step, y + j * step, z) for i, j in _ROUND))
-    gap = min(segment_distance((start, start), side, rules.z_scale) for side in fence)
-    return fence if gap >= rules.separation - 1e-6 else []
-
-
-def free_level(
-    place: Point, levels: tuple[float, ...], traffic: list[Beacon], beat: int, rules: Rules
-) -> float:
-    """The first of `levels` at which no lost drone may be hovering over `place`."""
-    lost = [other for other in traffic if beat - other.beat > rules.give_up // 2]
-    for level in levels:
-        point = (*place, level)
-        if all(
-            segment_distance((point, point), segment, rules.z_scale) >= rules.separation
-            for other in lost
-            for segment in claimed(other, beat, point, rules)
-        ):
-            return level
-    return levels[0]

@@ -2,12 +2,12 @@
 
 from math import dist, hypot, inf
 
+from lifeline_ros.core.airspace.claims import will_not_move
 from lifeline_ros.core.base import logistics
 from lifeline_ros.core.base.logistics import Need
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
-from lifeline_ros.core.messages.neighbourhood import RECENT
 from lifeline_ros.core.messages.roster import Line, Roster, slack
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
 HYSTERESIS_ROUNDS = 5
@@ -17,6 +17,8 @@ LEAST_DRAW_IN = 12 * BEATS
 class Dispatch:
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
+        self.sent_home: set[int] = set()
+        """The airframes that the operator has sent home, until they are on their way."""
         self._parked_since: dict[int, int] = {}
         self._draw_in_until = -1
         self._flight = rules.settings.endurance or inf
@@ -39,19 +41,19 @@ class Dispatch:
             and beat - beacon.beat <= (RECENT if beacon.phase is Phase.PARKED else rules.give_up)
         ]
         queue = self._queue(beat, fleet)
+        order = order._replace(send_home=self._next_home(fleet))
         waiting = self._waiting(order, beat, fleet)
         wanted = logistics.needs(line, fleet, beat, rules)
         count, spare_count = self._launches_ahead(line, len(waiting), gap=gap), inf
         companion = line[COMPANION][1].robot.position if COMPANION in line else None
         if order.mode is Mode.RECALL and companion and hypot(*companion) < rules.zones.launch:
             count = 0  # No launch can fall due any more.
+        order = order._replace(radius=inf)
         if wanted:
             order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
-            order = self._relief(order, line, wanted, queue)
-            if order.relief == NOBODY:
-                order = _guide(order, beat, line, fleet)
-        else:
-            order = order._replace(radius=inf, relief=NOBODY)
+        order = self._relief(order, line, [*self._unfit(line, fleet), *wanted], queue)
+        if order.relief == NOBODY:
+            order = _guide(order, beat, line, fleet)
         if order.launch != NOBODY:
             waiting = [order.standby, *(a for a in waiting if a != order.standby)]
             count = max(count, 1)
@@ -64,6 +66,25 @@ class Dispatch:
         if companion:
             left = min(left, max(0.0, min(order.radius, rules.fence) - hypot(*companion)))
         return order._replace(standby=standby, backup=backup, distance_left=left)
+
+    def _next_home(self, fleet: list[Beacon]) -> int:
+        """One that is sent home or in doubt goes at once if the line does not depend on it."""
+        self.sent_home -= {
+            b.airframe for b in fleet if not Phase.PARKED < b.phase < Phase.HOMEBOUND
+        }
+        free = (b for b in fleet if b.phase is Phase.OUTBOUND and self._must_leave(b))
+        return next((beacon.airframe for beacon in free), NOBODY)
+
+    def _must_leave(self, beacon: Beacon) -> bool:
+        return beacon.airframe in self.sent_home or bool(beacon.doubt)
+
+    def _unfit(self, line: Line, fleet: list[Beacon]) -> list[Need]:
+        """Those that need a relief now, whatever their batteries say."""
+        return [
+            Need(-inf, identifier, role.robot.position)
+            for identifier, (beacon, role) in line.items()
+            if self._must_leave(beacon) and all(b.errand != identifier for b in fleet)
+        ]
 
     def _queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:
         """The airframes that are fit to fly, those that have waited longest first."""
@@ -84,8 +105,9 @@ class Dispatch:
             beacon
             for beacon in fleet
             if beacon.errand == NOBODY
-            and beat - beacon.beat <= RECENT
             and self._is_charged(beacon)
+            and not self._must_leave(beacon)
+            and not will_not_move(beacon, beat)
             and (
                 beacon.phase in (Phase.TAKING_OFF, Phase.OUTBOUND)
                 or (
@@ -93,7 +115,9 @@ class Dispatch:
                 )
             )
         ]
-        called.sort(key=lambda b: (b.claim.stop[:2] != BASE, -b.phase, b.airframe != order.standby))
+        called.sort(
+            key=lambda b: (b.claim.stop[:2] != order.gate, -b.phase, b.airframe != order.standby)
+        )
         return [beacon.airframe for beacon in called]
 
     def _launches_ahead(self, line: Line, called: int, *, gap: bool) -> int:
@@ -160,7 +184,8 @@ class Dispatch:
         for need in wanted:
             if need.due > 0 or not queue:
                 break
-            if coming_in and logistics.comes_in_by_itself(need, line[need.identifier][0], rules):
+            holder = line[need.identifier][0]
+            if coming_in and need.due > -inf and logistics.comes_in_by_itself(need, holder, rules):
                 continue
             fresh = next((b for b in queue if b.airframe == order.relief), queue[-1])
             queue.remove(fresh)

@@ -1,10 +1,14 @@
 """The base: takes the operator's commands, keeps round with the line, and launches relays."""
 
 from collections.abc import Iterable
-from math import dist
+from math import dist, hypot
 
+from lifeline_ros.core.airspace.claims import column, is_free
+from lifeline_ros.core.airspace.lane import Lane, bit
+from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.base.dispatch import Dispatch
 from lifeline_ros.core.base.search import Search
+from lifeline_ros.core.drone.relief import hand_over_columns
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     LARGEST_COUNT,
@@ -16,12 +20,13 @@ from lifeline_ros.core.messages.beacon import (
     Order,
     Phase,
     Role,
+    Trouble,
 )
-from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
-from lifeline_ros.core.messages.vehicle import ZERO
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.messages.vehicle import ZERO, Cause
+from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Robot
 from lifeline_ros.paper.robogram import launch_is_due
 
@@ -33,8 +38,12 @@ COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command, the mode that it sets and the modes in which it is accepted."""
+AIRFRAME_COMMANDS = ("send_home", "give_back")
 
 LISTEN = 2 * BEATS
+"""Beats for which a base that starts listens to the fleet before it speaks."""
+WORTH_A_RUSH = 8
+"""Steps. A shorter gap is closed as soon by rounds."""
 _STATION = Robot(LARGEST_COUNT, BASE)
 _CLAIM = Claim.resting(ZERO)
 
@@ -47,24 +56,44 @@ class Base:
         self.hood = Neighbourhood(rules, BASE_STATION, beat)
         self._dispatch = Dispatch(rules)
         self._search = Search(rules)
+        self._lane = Lane(rules)
         self._role = Role(0, _STATION, _STATION)
         self._tick = beat // BEATS
         self._first_heard: int | None = None
         self._listening = self._amended = True
-        self._launched_at = beat
+        self._beat = self._launched_at = self._given_back_at = beat
 
-    def command(self, name: str) -> tuple[bool, str]:
+    def command(self, name: str, airframe: int = NOBODY) -> tuple[bool, str]:
         """Whether it was accepted, and a sentence for the operator."""
-        mode, allowed = COMMANDS[name]
         if self._listening:
             return False, f"{name} refused: the base has yet to hear the fleet for two ticks"
+        if name in AIRFRAME_COMMANDS:
+            return self._command_airframe(name, airframe)
+        mode, allowed = COMMANDS[name]
         if self.order.mode not in allowed:
             return False, f"{name} refused: the fleet is in mode {self.order.mode.name.lower()}"
         self.order, self._amended = self.order._replace(mode=mode), True
         return True, f"{name} accepted"
 
+    def _command_airframe(self, name: str, airframe: int) -> tuple[bool, str]:
+        beacon = self.roster.beacons.get(airframe)
+        if beacon is None or self._beat - beacon.beat > RECENT:
+            return False, f"{name} refused: airframe {airframe} is not heard"
+        if name == "give_back":
+            if beacon.cause is not Cause.AWAITS_GIVE_BACK:
+                why = beacon.cause.words or "no failsafe has taken it"
+                return False, f"{name} refused: {beacon.name}: {why}"
+            self.order, self._given_back_at = self.order._replace(give_back=airframe), self._beat
+            return True, f"{name} accepted"
+        if not Phase.TAKING_OFF <= beacon.phase <= Phase.IN_LINE:
+            return False, f"{name} refused: {beacon.name} is on its way down, or on the ground"
+        self._dispatch.sent_home.add(airframe)
+        wait = ": it leaves when a relief has taken over" * (beacon.phase is Phase.IN_LINE)
+        return True, f"{name} accepted{wait}"
+
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
         """`heard` is within radio range; `telemetry` is whatever the mesh forwards."""
+        self._beat = beat
         self.hood.hear(beat, heard)
         self.roster.hear(beat, (b for b in telemetry if b.airframe != BASE_STATION))
         if self._listening and not self._has_caught_up(beat):
@@ -97,7 +126,7 @@ class Base:
         if beat - self._first_heard < LISTEN:
             return False
         echo = max((beacon.order for beacon in fleet), key=lambda order: order.beat)
-        self.order = echo._replace(launch=NOBODY, relief=NOBODY)
+        self.order = echo._replace(launch=NOBODY, relief=NOBODY, rush=False, give_back=NOBODY)
         self._listening = False
         return True
 
@@ -109,18 +138,46 @@ class Base:
         if unused > self.order.next_identifier:
             self.order = self.order._replace(next_identifier=unused)
         self._end_mission(fleet, line)
-        if self.order.mode not in ON_MISSION:
-            self.order = Order(mode=self.order.mode, next_identifier=self.order.next_identifier)
+        # Leave that stood for ever would also undo the next failsafe.
+        give_back = self.order.give_back if beat - self._given_back_at <= GRACE else NOBODY
+        order = self.order._replace(give_back=give_back, missing=self._missing(beat))
+        if order.mode not in ON_MISSION:
+            kept = ("mode", "next_identifier", "missing", "give_back")
+            self.order = Order()._replace(**{name: getattr(order, name) for name in kept})
             self._search.forget()
             return
-        self._settle_launch(beat)
-        self.order, gap = self._search.update(self.order, beat, self.roster, line)
+        order, gap = self._search.update(self._settle_launch(order, beat), beat, self.roster, line)
+        self.order = order
         if gap:
             known = self.roster.beacons.values()
             self.hood.hear(beat, [beacon for beacon in known if self.hood.is_sought(beacon, beat)])
-        self.order = self._dispatch.plan(self.order, beat, self.roster, line, gap=gap)
+        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap)
         if self.order.launch == NOBODY:
-            self._advance(beat)
+            self._choose_gate(beat)
+            self._advance(beat, line)
+
+    def _missing(self, beat: int) -> int:
+        """The airframes that may be in the blind lane by now."""
+        rules, mask = self._rules, 0
+        for beacon in self.roster.beacons.values():
+            age = beat - beacon.beat
+            if rules.give_up < age < rules.abandon + rules.longest_hover and beacon.phase:
+                home = rules.time_home(hypot(*beacon.claim.at[:2]))
+                if self._lane.may_leave(age, beacon.flight_left - age * rules.beat - home):
+                    mask |= bit(beacon.airframe)
+        return mask
+
+    def _choose_gate(self, beat: int) -> None:
+        """Over the base, or else the nearest free place on the side of the line."""
+        rules, order = self._rules, self.order
+        traffic = Traffic(self.hood.traffic(), beat, rules)
+        taken = traffic.standing + hand_over_columns(traffic, rules)
+        levels = rules.outbound_level, rules.cruise_level
+        gate = free_place(BASE, levels, taken, rules, [self._role.target_position])
+        if gate != order.gate and (
+            gate == BASE or not is_free(column(order.gate, *levels), taken, rules)
+        ):
+            self.order = order._replace(gate=gate)
 
     def _end_mission(self, fleet: list[Beacon], line: Line) -> None:
         mode = self.order.mode
@@ -131,26 +188,28 @@ class Base:
         elif mode is Mode.DISMISS or mode is Mode.LAND:
             # After "land" an airframe that is out of contact may still need to hear it.
             asked = fleet if mode is Mode.DISMISS else self.roster.beacons.values()
-            if fleet and all(beacon.phase is Phase.PARKED for beacon in asked):
+            if fleet and all(not b.phase or b.trouble & Trouble.OVERRIDDEN for b in asked):
                 self.order = self.order._replace(mode=Mode.IDLE)
 
     def _is_home(self, companion: Role) -> bool:
-        """A lost drone over the base keeps it a few steps away."""
+        """A lost drone over the base keeps it as far away as the gate."""
         steps = 3 if companion.excused else 0.5
-        return dist(companion.robot.position, BASE) < steps * self._rules.zones.D
+        return hypot(*companion.robot.position) < steps * self._rules.zones.D + hypot(
+            *self.order.gate
+        )
 
-    def _settle_launch(self, beat: int) -> None:
+    def _settle_launch(self, order: Order, beat: int) -> Order:
         """A launch stands until it is taken up. If it never is, its identifier stays unused."""
-        order = self.order
         standby = self.hood.beacons.get(order.standby)
         if order.launch != NOBODY and (
             standby is None
             or standby.phase is not Phase.OUTBOUND
             or beat - self._launched_at > self._rules.give_up
         ):
-            self.order = order._replace(launch=NOBODY)
+            return order._replace(launch=NOBODY, rush=False)
+        return order
 
-    def _advance(self, beat: int) -> None:
+    def _advance(self, beat: int, line: Line) -> None:
         rules, order = self._rules, self.order
         seen = look(self._role, ZERO, self.hood, beat, rules)
         if seen.jump_to is not None:
@@ -158,26 +217,38 @@ class Base:
             return
         if not seen.complete:
             return
-        robots, ready = seen.robots, self._standby_is_ready(beat)
-        if ready and launch_is_due(robots, rules.zones):
+        nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
+        target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
+        ready = self._standby_is_ready(beat)
+        rush = ready and self._is_broken(line)
+        if rush or (ready and launch_is_due(seen.robots, rules.zones)):
             first = order.companion_term < 0
-            identifier = COMPANION if first else order.next_identifier
+            target = COMPANION if first else order.next_identifier
             self.order = order._replace(
-                launch=identifier,
+                launch=target,
                 launch_round=self._role.round + 1,
                 next_identifier=order.next_identifier + (not first),
                 companion_term=beat if first else order.companion_term,
+                rush=rush,
             )
             self._launched_at = beat
-            robots = [Robot(identifier, BASE)]
-        nearest = min(robots, key=lambda robot: dist(robot.position, BASE), default=None)
         self._role = Role(
             self._role.round + 1,
             _STATION,
             _STATION,
-            target=nearest.identifier if nearest else NOBODY,
+            target=target,
+            target_position=ahead,
             leash=0.0 if ready else rules.base_leash,
         )
+
+    def _is_broken(self, line: Line) -> bool:
+        """The line ends at a relay that has given its target up, and has far to go to find it."""
+        order, roles = self.order, [role for _, role in line.values()]
+        if COMPANION in line or order.companion_term < 0 or any(r.rushing for r in roles):
+            return False
+        head = line[min(line)][1] if line else self._role
+        far = dist(head.robot.position, order.search) > WORTH_A_RUSH * self._rules.zones.D
+        return far and head.target == NOBODY and head.before.launched
 
     def _standby_is_ready(self, beat: int) -> bool:
         standby = self.hood.beacons.get(self.order.standby)
@@ -186,6 +257,5 @@ class Base:
             and beat - standby.beat < MISSED
             and standby.phase is Phase.OUTBOUND
             and not standby.trouble
-            and standby.claim == Claim.resting(standby.claim.at)
-            and standby.claim.at[:2] == BASE
+            and standby.claim == Claim.resting((*self.order.gate, self._rules.outbound_level))
         )

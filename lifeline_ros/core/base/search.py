@@ -3,9 +3,8 @@
 from math import dist
 
 from lifeline_ros.core.messages.beacon import NOBODY, Order, Phase
-from lifeline_ros.core.messages.neighbourhood import PROMPT
 from lifeline_ros.core.messages.roster import Line, Roster
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 
@@ -56,7 +55,7 @@ class Search:
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and laid_down and age > 2 * (rules.give_up + BEATS))):
+            elif line and (gone or (searched and laid_down and age > rules.succession + RECENT)):
                 heir = line[head][0].airframe
                 if heir != order.heir:
                     order = order._replace(heir=heir, companion_term=beat)

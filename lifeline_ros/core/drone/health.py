@@ -1,6 +1,6 @@
 """What a drone makes of its own vehicle: is it where it should be, and for how much longer?"""
 
-from math import dist, hypot, inf
+from math import ceil, dist, hypot, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import Trouble
@@ -22,17 +22,38 @@ class Sensed(NamedTuple):
 
 class Health:
     def __init__(self, rules: Rules, pad: Point) -> None:
+        self.trouble = 0
+        self.flight_left = inf
+        self.off_course_s = 0.0
+        """For how long the vehicle has been adrift, taken over or without odometry."""
+        self.doubt = 0.0
+        """Metres by which the vehicle may be farther from its setpoint than the budget allows."""
         self._rules = rules
         self._settings = rules.settings
         self._pad = pad
         self._empty_at: float | None = None
-        self._spent_until = -inf
-        self._grounded_until = -inf
+        self._spent_until = self._grounded_until = -inf
 
-    def flight_left(self, now: float, status: VehicleStatus) -> float:
-        left = (self._settings.endurance or inf) if self._empty_at is None else self._empty_at - now
-        measured = status.flight_time_left_s
-        return left if measured is None else min(left, measured)
+    def assess(self, now: float, sensed: Sensed, setpoint: Setpoint | None) -> None:
+        status, budget, trouble = sensed.status, self._settings.position_error, 0
+        self.flight_left = self._flight_left(now, status)
+        if now - sensed.time > STALE_ODOMETRY_S + self._rules.beat:
+            trouble |= Trouble.NO_ODOMETRY
+        if status.overridden:
+            trouble |= Trouble.OVERRIDDEN
+        if setpoint and setpoint.action is Action.FLY:
+            position, velocity, _ = setpoint.sample(sensed.time)
+            if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
+                trouble |= Trouble.ADRIFT
+        self.off_course_s = self.off_course_s + self._rules.beat if trouble else 0.0
+        self.doubt = (
+            ceil(status.position_error_m - budget) if status.position_error_m > budget else 0
+        )
+        if self.doubt:
+            trouble |= Trouble.IN_DOUBT
+        if setpoint is None or setpoint.action is Action.PARK:
+            trouble |= self._on_the_ground(now, sensed)
+        self.trouble = int(trouble)
 
     def took_off(self, now: float, flight_left: float | None = None) -> None:
         charge = (self._settings.endurance or inf) if flight_left is None else flight_left
@@ -42,7 +63,7 @@ class Health:
         self._empty_at, self._grounded_until = None, now + RETRY_TAKE_OFF_S
 
     def landed(self, now: float, status: VehicleStatus) -> None:
-        if self.flight_left(now, status) < inf:
+        if self._flight_left(now, status) < inf:
             swap = self._settings.battery_swap
             self._spent_until = inf if swap is None else now + swap
         self._empty_at = None
@@ -50,20 +71,10 @@ class Health:
     def battery_changed(self) -> None:
         self._spent_until = -inf
 
-    def trouble(self, now: float, sensed: Sensed, setpoint: Setpoint | None) -> int:
-        status, trouble = sensed.status, 0
-        if now - sensed.time > STALE_ODOMETRY_S + self._rules.beat:
-            trouble |= Trouble.NO_ODOMETRY
-        if status.overridden:
-            trouble |= Trouble.OVERRIDDEN
-        if setpoint is None or setpoint.action is Action.PARK:
-            return int(trouble | self._on_the_ground(now, sensed))
-        if setpoint.action is Action.FLY:
-            position, velocity, _ = setpoint.sample(sensed.time)
-            error = dist(position, sensed.position)
-            if not error <= self._settings.position_error + LATENCY_S * hypot(*velocity):
-                trouble |= Trouble.ADRIFT
-        return int(trouble)
+    def _flight_left(self, now: float, status: VehicleStatus) -> float:
+        left = (self._settings.endurance or inf) if self._empty_at is None else self._empty_at - now
+        measured = status.flight_time_left_s
+        return left if measured is None else min(left, measured)
 
     def _on_the_ground(self, now: float, sensed: Sensed) -> int:
         trouble = 0

@@ -1,9 +1,9 @@
 """A drone's next commitment in the line: the robogram, with the leash and the search for a gap."""
 
-from collections.abc import Iterator
-from math import atan2, cos, dist, radians, sin
+from math import dist
+from typing import NamedTuple
 
-from lifeline_ros.core.drone.leash import Anchor, anchors_of, keeps_all, leashed
+from lifeline_ros.core.drone.leash import anchors_of, leashed
 from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
@@ -13,16 +13,21 @@ from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot, observe
 from lifeline_ros.paper.robogram import move_or_light, must_withdraw
 
-SHORT_STEP = 0.25
-"""Of a step: too short to meet a neighbour that flies a leg clear of where this one began."""
-_TURNS = tuple(map(radians, (0, 45, -45, 90, -90)))
 _HOMEWARD = Homeward()
 
 
-def next_role(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Role:
+class Move(NamedTuple):
+    role: Role
+    goal: Point
+    """Where it heads for, if this step is barred. Its own place if it can wait."""
+
+
+def next_move(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Move:
     if role.robot.identifier == COMPANION:
         return _companion(role, seen, order, team, rules)
-    return _relay(role, seen, order, rules)
+    after, here = _relay(role, seen, order, rules), role.robot.position
+    in_touch = after.target != NOBODY and dist(here, after.target_position) <= rules.zones.Dp
+    return Move(after, here if in_touch else after.target_position)
 
 
 def passed(role: Role) -> Role:
@@ -30,30 +35,18 @@ def passed(role: Role) -> Role:
     return role._replace(round=role.round + 1, before=role.robot, excused=True)
 
 
-def short_steps(role: Role, followers: list[Role], rules: Rules) -> Iterator[Point]:
-    """In place of the move that `role` made, which is barred: moves that strain no link."""
-    (x, y), wanted, zones = role.before.position, role.robot.position, rules.zones
-    anchors, gap = anchors_of((x, y), followers, zones), dist((x, y), wanted)
-    if role.target != NOBODY:
-        anchors.append(Anchor(role.target_position, zones.Dp))
-    heading, length = atan2(wanted[1] - y, wanted[0] - x), min(gap, SHORT_STEP * zones.D)
-    # Where the goal itself is near and taken, going round gains nothing.
-    for turn in _TURNS if gap > 2 * length else _TURNS[:1]:
-        aside = x + length * cos(heading + turn), y + length * sin(heading + turn)
-        if keeps_all(anchors, (x, y), place := towards(BASE, aside, rules.fence)):
-            yield place
-
-
-def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Role:
+def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Move:
     here, zones = role.robot.position, rules.zones
     if order.mode is Mode.RECALL:
         goal = BASE
     else:
         goal = team if team is not None and order.mode is Mode.FOLLOW else here
-    wanted = towards(here, towards(BASE, goal, min(order.radius, rules.fence)), zones.D)
+    goal = rules.fenced(towards(BASE, goal, order.radius))
+    wanted = towards(here, goal, zones.D)
     new_pos = leashed(here, wanted, anchors_of(here, seen.followers, zones), None, zones)
     leash = zones.Dp if new_pos != wanted else 0.0
-    return Role(role.round + 1, Robot(COMPANION, new_pos), role.robot, role.term, leash=leash)
+    robot = Robot(COMPANION, new_pos)
+    return Move(Role(role.round + 1, robot, role.robot, role.term, leash=leash), goal)
 
 
 def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
@@ -79,7 +72,7 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         target = min(lower, key=distance, default=None)
         wanted = towards(me.position, target.position if target else order.search, zones.D)
 
-    wanted = towards(BASE, wanted, rules.fence)
+    wanted = rules.fenced(wanted)
     anchors = anchors_of(me.position, seen.followers, zones)
     new_pos = leashed(me.position, wanted, anchors, target.position if target else None, zones)
     robot = move_or_light(strategy, obs, new_pos) if obs.robots else Robot(me.identifier, new_pos)

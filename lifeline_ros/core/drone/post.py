@@ -1,18 +1,21 @@
-"""A drone while it holds an identifier in the line."""
+"""A drone's title to an identifier in the line: keeping it, handing it over, and laying it down."""
 
-from collections.abc import Iterator
 from math import dist
 
-from lifeline_ros.core.airspace.claims import claimed, is_clear, refuge
-from lifeline_ros.core.drone.line import next_role, passed, short_steps
+from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.drone.faults import Response
+from lifeline_ros.core.drone.line import Move, next_move, passed
 from lifeline_ros.core.drone.relief import arriving_relief, is_under
-from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Phase, Role
-from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.drone.stride import Stride
+from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase, Role
+from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders, jumped, look
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
+
+LEFT_BEHIND = 2
+"""Rounds. Neighbours stay within one of each other, so a line farther on has gone on without it."""
 
 
 class Post:
@@ -22,9 +25,9 @@ class Post:
         self.over = False
         """It has withdrawn or must give the identifier up."""
         self.strategy_error: Exception | None = None
+        self.was_given_up = False
         self._rules = rules
         self._me = airframe
-        self.was_given_up = False
 
     def check_title(self, hood: Neighbourhood) -> None:
         """Every beat: has the identifier gone to an airframe with a later term?"""
@@ -37,29 +40,38 @@ class Post:
             if theirs and theirs.robot.identifier == identifier and theirs.term > role.term:
                 self.over = True
 
-    def tick(self, beat: int, hood: Neighbourhood, team: Point | None, *, fit: bool) -> None:
-        rules, traffic = self._rules, hood.traffic()
-        silence = hood.silence(beat)
-        if silence >= rules.give_up - BEATS:
-            self._take_refuge(beat, hood, silence, traffic)
+    def tick(
+        self, hood: Neighbourhood, traffic: Traffic, team: Point | None, restraint: Response
+    ) -> None:
+        rules, beat = self._rules, traffic.beat
+        # It acts a tick before the others do, since each counts the silence from its own side.
+        if (silence := hood.silence(beat) + BEATS) >= rules.give_up:
+            self._stand_down(hood, silence)
+        if restraint is Response.HOLD:
             return
-        if hood.is_cut_off(beat) or silence > BEATS:
+        seen = look(self.role, self.at, hood, beat, rules)
+        stride = Stride(rules, self.role, self.at, seen.followers, traffic)
+        if out_of_the_way := stride.make_way():
+            self.role, self.at = out_of_the_way
             return
+        if restraint is Response.KEEP_PLACE:
+            return
+        role = self.role
         if self.was_given_up:
             self._come_back(beat, hood)
         self._inherit(hood)
-        if self.over or self._hands_over(beat, hood, traffic):
+        if self.over or self._hands_over(hood, traffic) or self.role is not role:
             return
-        seen = look(self.role, self.at, hood, beat, rules)
         if seen.jump_to is not None:
-            self.role = jumped(self.role, seen.jump_to)
-        elif seen.complete and fit:
+            self.role = jumped(role, seen.jump_to)
+        elif seen.complete:
             try:
-                role = next_role(self.role, seen, hood.order, team, rules)
+                move = next_move(role, seen, hood.order, team, rules)
                 self.strategy_error = None
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
-                self.strategy_error, role = error, passed(self.role)
-            self._advance(beat, role, seen.followers, traffic)
+                self.strategy_error, move = error, Move(passed(role), role.robot.position)
+            self.role, self.at = stride.take(move)
+            self.over = not self.role.robot.alive
 
     def claim(self, hood: Neighbourhood) -> Claim:
         """If it may light up next, it wishes for the level below, in case that goes unheard."""
@@ -71,90 +83,35 @@ class Post:
         )
         return Claim(at, at, (*me.position, rules.yield_level) if may_light else at)
 
-    def _advance(self, beat: int, role: Role, followers: list[Role], traffic: list[Beacon]) -> None:
-        if not role.robot.alive:
-            self.role, self.over = role, True
-            return
-        ways, proper = [], proper_level(role.robot, self._rules)
-        for level in self._levels(role.robot):
-            end = (*role.robot.position, level)
-            ways.append(self._way(beat, self.at, end, traffic, regular=level == proper))
-            if ways[-1] is Way.CLEAR:
-                self.role, self.at = role, end
-            if ways[-1] in (Way.CLEAR, Way.WAIT):
-                return
-        blocked = Way.BLOCKED in ways
-        if not blocked and self.at[2] == proper_level(self.role.robot, self._rules):
-            return
-        # What is in the way may never move, so spend the tick finding a level that leads past it.
-        for level in self._levels(role.robot):
-            here, there = (*self.at[:2], level), (*role.robot.position, level)
-            legs = (self.at, here), (here, there)
-            if all(self._way(beat, *leg, traffic) is Way.CLEAR for leg in legs):
-                self.at = here
-                break
-        else:
-            if blocked and self._creeps(beat, role, followers, traffic):
-                return
-        if blocked:
-            self.role = passed(self.role)
+    def move_to(self, at: Vec3, *, rushing: bool) -> None:
+        """It got there outside the rounds."""
+        robot = self.role.robot._replace(position=at[:2], light=False)
+        self.role = self.role._replace(robot=robot, before=robot, excused=True, rushing=rushing)
+        self.at = at
 
-    def _creeps(self, beat: int, role: Role, followers: list[Role], traffic: list[Beacon]) -> bool:
-        """Round what bars every level, or near enough to a lit relay for it to withdraw."""
-        for place in short_steps(role, followers, self._rules):
-            end = (*place, self.at[2])
-            if self._way(beat, self.at, end, traffic) is Way.CLEAR:
-                self.role = role._replace(robot=role.robot._replace(position=place), excused=True)
-                self.at = end
-                return True
-        return False
-
-    def _way(
-        self, beat: int, start: Vec3, end: Vec3, traffic: list[Beacon], *, regular: bool = False
-    ) -> Way:
-        return right_of_way(self.role, (start, end), traffic, beat, self._rules, regular=regular)
-
-    def _levels(self, robot: Robot) -> Iterator[float]:
-        """The levels that one round can reach, the proper one first."""
-        rules, now = self._rules, self.at[2]
-        proper = proper_level(robot, rules)
-        if now == proper:
-            yield now
-        levels = (rules.cruise_level, rules.yield_level, rules.waiting_level, rules.inbound_level)
-        reach = rules.settings.level_height + 1e-6
-        for level in sorted((*levels, rules.refuge_level), key=lambda z: abs(z - proper)):
-            if abs(level - now) <= reach and (level in levels[:3] or level == now):
-                yield level
-
-    def _hands_over(self, beat: int, hood: Neighbourhood, traffic: list[Beacon]) -> bool:
+    def _hands_over(self, hood: Neighbourhood, traffic: Traffic) -> bool:
         role, rules = self.role, self._rules
         if role.successor != NOBODY:
             heir = hood.beacons.get(role.successor)
             expected = (
                 heir and heir.phase is Phase.OUTBOUND and heir.errand == role.robot.identifier
             )
-            if heir and expected and beat - heir.beat <= rules.give_up:
+            if heir and expected and traffic.beat - heir.beat <= rules.give_up:
                 return True
             self.role = role._replace(successor=NOBODY)
-        relief = arriving_relief(role, traffic, beat, rules)
+        relief = arriving_relief(role, traffic, rules)
         if relief and is_under(relief.claim.stop, role.robot.position, rules):
             self.role = role._replace(successor=relief.airframe)
         return relief is not None
 
-    def _take_refuge(
-        self, beat: int, hood: Neighbourhood, silence: int, traffic: list[Beacon]
-    ) -> None:
-        role, rules = self.role, self._rules
+    def _stand_down(self, hood: Neighbourhood, silence: int) -> None:
+        role = self.role
         self.was_given_up = True
-        goal = refuge(self.at, rules)
-        obstacles = [s for other in traffic for s in claimed(other, beat, self.at, rules)]
-        if is_clear((self.at, goal), obstacles, rules):
-            self.at = goal
         # It cannot learn how a hand-over ended, and one identifier must never be held twice.
         shared = any(r.robot.identifier == role.robot.identifier for _, r in holders(hood))
         self.over = shared or role.successor != NOBODY
         # For the same reason the companion lays its role down before the base may name an heir.
-        alive = role.robot.identifier != COMPANION or silence < 2 * rules.give_up - BEATS
+        alive = role.robot.identifier != COMPANION or silence < self._rules.succession
         self.role = role._replace(robot=role.robot._replace(alive=alive), excused=True)
 
     def _come_back(self, beat: int, hood: Neighbourhood) -> None:
@@ -164,9 +121,9 @@ class Post:
         if role.robot.identifier == COMPANION:
             self.role = role._replace(robot=role.robot._replace(alive=True))
             return
-        heard = [(b, r) for b, r in holders(hood) if beat - b.beat <= MISSED]
-        line_went_on = any(r.round > role.round + 2 for _, r in heard)
-        has_target = any(r.robot.identifier < role.robot.identifier for _, r in heard)
+        heard = [r for b, r in holders(hood) if beat - b.beat <= MISSED]
+        line_went_on = any(r.round > role.round + LEFT_BEHIND for r in heard)
+        has_target = any(r.robot.identifier < role.robot.identifier for r in heard)
         self.over = line_went_on and not has_target
 
     def _inherit(self, hood: Neighbourhood) -> None:

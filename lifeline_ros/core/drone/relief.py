@@ -2,16 +2,20 @@
 
 from math import atan2, cos, dist, hypot
 
-from lifeline_ros.core.drone.transit import via_level
+from lifeline_ros.core.airspace.claims import Obstacle, column
+from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.drone.route import THERE, Route
 from lifeline_ros.core.messages.beacon import Beacon, Order, Phase, Role
-from lifeline_ros.core.messages.neighbourhood import MISSED, Neighbourhood
+from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, Rules
-from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
+from lifeline_ros.paper.model import Point
 
 LONGEST_APPROACH = 30 * BEATS
+"""Beats beyond the flight itself, after which a tired airframe in earshot is out of reach."""
+STRAIGHT, WIDE = 0.85, 0.2
+"""Cosines of how far the line may lead a relief off its course, and if that course is old."""
 
 
 class Errand:
@@ -33,34 +37,30 @@ class Errand:
         if mine and order.beat > self._called_at:
             self._last_seen, self._called_at = order.relief_position, order.beat
 
-    def goal(self, beat: int, stop: Vec3, hood: Neighbourhood) -> Vec3 | None:
+    def goal(self, beat: int, stop: Vec3, hood: Neighbourhood, route: Route) -> Vec3 | None:
         """Where to fly next, or None if the identifier is gone or out of reach."""
         rules, here = self._rules, stop[:2]
         roles = [role for beacon, role in holders(hood) if beat - beacon.beat <= MISSED]
         tired = next((role for role in roles if role.robot.identifier == self.identifier), None)
         if tired:
             self._found_at = self._found_at or beat
-            if beat - self._found_at > LONGEST_APPROACH:
+            if beat - self._found_at > LONGEST_APPROACH + rules.hop / rules.leg * BEATS:
                 return None
             self._aim, self._last_seen = tired.robot.position, None
-            # It crosses the level of the traffic that is flying home as late as it can.
-            if dist(here, self._aim) > _near(rules):
-                return via_level(stop, self._aim, rules.outbound_level, rules.waiting_level)
-            if stop[2] < rules.outbound_level:
-                return (*here, rules.waiting_level)
-            return (*self._aim, rules.waiting_level)
+            return route.to(self._aim, rules.outbound_level)
         self._follow_line(beat, here, roles)
-        # Each airframe keeps to a lane of its own, beside the line as its pad is beside the base.
+        # Each airframe keeps to a track of its own, beside the line as its pad is beside the base.
         pad = rules.pads[self._me]
-        lane = towards(BASE, (self._aim[0] + pad[0], self._aim[1] + pad[1]), rules.fence)
-        if dist(here, lane) < 1.0:
+        beside = rules.fenced((self._aim[0] + pad[0], self._aim[1] + pad[1]))
+        beside = route.free(beside, rules.outbound_level, rules.outbound_level)
+        if dist(here, beside) < rules.separation:
             if self._searched:
                 return None
             # Look farther out first: that is where the tired airframe has the least time left.
             scale = 1 + 2 * rules.hop / max(hypot(*self._aim), 1.0)
             self._aim, self._searched = (self._aim[0] * scale, self._aim[1] * scale), True
             return stop
-        return via_level(stop, lane, rules.outbound_level, rules.outbound_level)
+        return route.to(beside, rules.outbound_level)
 
     def offer(self, hood: Neighbourhood) -> Role | None:
         """The role, once its holder has named this airframe as its successor."""
@@ -85,47 +85,42 @@ class Errand:
             way = dist(here, self._last_seen)
             age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
             trusted = age * rules.settings.step / rules.settings.tick < way
-            if cos(turn) < (0.85 if trusted else 0.2) or dist(here, self._aim) < rules.hop / 2:
+            if cos(turn) < (STRAIGHT if trusted else WIDE) or dist(here, self._aim) < rules.hop / 2:
                 self._aim = self._last_seen
-
-
-def _near(rules: Rules) -> float:
-    """One leg: from here a relief climbs, and its tired airframe stands still."""
-    return rules.transit_speed * rules.settings.tick
 
 
 def _bearing(start: Point, end: Point) -> float:
     return atan2(end[1] - start[1], end[0] - start[0])
 
 
-def _reliefs_near(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> list[Beacon]:
-    return [
+def arriving_relief(role: Role, traffic: Traffic, rules: Rules) -> Beacon | None:
+    """The tired airframe's side: the fresh one, within a leg, for which it now stands still."""
+    place = role.robot.position
+    arriving = [
         other
-        for other in traffic
-        if other.phase is Phase.OUTBOUND
-        and other.errand == role.robot.identifier
-        and beat - other.beat <= MISSED
-        and dist(other.claim.stop[:2], role.robot.position) <= _near(rules)
+        for other in traffic.beacons
+        if other.errand == role.robot.identifier
+        and other.phase is Phase.OUTBOUND
+        and traffic.beat - other.beat <= MISSED
+        and other.claim.wish[2] > rules.inbound_level
+        and dist(other.claim.stop[:2], place) <= rules.leg
     ]
+    return min(arriving, key=lambda other: dist(other.claim.stop[:2], place), default=None)
 
 
-def arriving_relief(role: Role, traffic: list[Beacon], beat: int, rules: Rules) -> Beacon | None:
-    """The tired airframe's side: the fresh one for which it should now stand still."""
-    near = _reliefs_near(role, traffic, beat, rules)
-    arriving = (other for other in near if other.claim.wish[2] > rules.inbound_level)
-    return min(arriving, key=lambda b: dist(b.claim.stop[:2], role.robot.position), default=None)
-
-
-def hand_over_places(traffic: list[Beacon], beat: int, rules: Rules) -> list[Point]:
-    """Where a relief is about to climb to its tired airframe."""
-    errands = {other.errand for other in traffic}
-    roles = (role for other in traffic if (role := other.live_role))
+def hand_over_columns(traffic: Traffic, rules: Rules) -> list[Obstacle]:
+    """Where a relief is about to need the room under its tired airframe."""
+    errands = {other.errand for other in traffic.beacons}
+    roles = (role for other in traffic.beacons if (role := other.live_role))
+    tired = (role for role in roles if role.robot.identifier in errands)
     return [
-        role.robot.position
-        for role in roles
-        if role.robot.identifier in errands and _reliefs_near(role, traffic, beat, rules)
+        Obstacle(
+            column(role.robot.position, rules.outbound_level, rules.cruise_level), rules.zones.D
+        )
+        for role in tired
+        if arriving_relief(role, traffic, rules)
     ]
 
 
 def is_under(point: Vec3, place: Point, rules: Rules) -> bool:
-    return hypot(point[0] - place[0], point[1] - place[1], point[2] - rules.waiting_level) < 1e-6
+    return dist(point, (*place, rules.outbound_level)) < THERE

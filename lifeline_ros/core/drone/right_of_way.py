@@ -7,9 +7,11 @@ have stalled, the higher identifier goes first. Drones outside the line keep wha
 from enum import Enum, auto
 from math import dist
 
-from lifeline_ros.core.airspace.claims import Segment, claimed, is_clear
+from lifeline_ros.core.airspace.claims import Segment, is_clear, will_not_move
+from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.drone.transit import is_unsure
 from lifeline_ros.core.messages.beacon import Beacon, Role
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Robot
 
 
@@ -31,31 +33,37 @@ def _is_orderly(role: Role, level: float, rules: Rules) -> bool:
     return not role.excused and level == proper_level(role.robot, rules)
 
 
-def right_of_way(
-    role: Role, leg: Segment, traffic: list[Beacon], beat: int, rules: Rules, *, regular: bool
-) -> Way:
+def _shares_the_round(other: Beacon, role: Role, traffic: Traffic) -> Role | None:
+    theirs = other.live_role
+    if theirs is None or theirs.rushing or will_not_move(other, traffic.beat):
+        return None
+    return theirs if theirs.robot.identifier != role.robot.identifier else None
+
+
+def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, regular: bool) -> Way:
     """Only a `regular` leg, a round's whole move to its proper level, may rely on the levels."""
     start, end = leg
     if start == end:
         return Way.CLEAR
     near = 2 * rules.zones.D + rules.separation
     way, regular = Way.CLEAR, regular and _is_orderly(role, start[2], rules)
-    for other in traffic:
-        age = beat - other.beat
-        theirs = other.live_role if age <= rules.give_up else None
+    for other in traffic.beacons:
+        theirs = _shares_the_round(other, role, traffic)
         distance = dist(start[:2], other.claim.stop[:2])
-        if theirs is None or theirs.robot.identifier == role.robot.identifier:
-            unsure = BEATS < age <= 3 * BEATS and other.claim.wish[2] >= rules.waiting_level
-            if unsure and distance < 2 * near:
+        if theirs and distance >= near + other.doubt:
+            continue
+        clear = is_clear(leg, traffic.claims([other]), rules)
+        if theirs is None:
+            high = other.claim.wish[2] >= rules.outbound_level
+            if high and distance < 2 * near and is_unsure(other, traffic):
                 return Way.WAIT
-            if not is_clear(leg, claimed(other, beat, start, rules), rules):
-                way = Way.BLOCKED if age > rules.give_up or way is Way.BLOCKED else Way.TRAFFIC
-        elif distance < near:
-            orderly = regular and _is_orderly(theirs, other.claim.at[2], rules)
-            clear = is_clear(leg, claimed(other, beat, start, rules), rules)
-            if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
-                if not (orderly and clear):
-                    return Way.WAIT
-            elif not (orderly or clear):
-                way = Way.BLOCKED
+            if not clear and way is not Way.BLOCKED:
+                way = Way.BLOCKED if will_not_move(other, traffic.beat) else Way.TRAFFIC
+            continue
+        orderly = regular and not other.doubt and _is_orderly(theirs, other.claim.at[2], rules)
+        if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
+            if not (orderly and clear):
+                return Way.WAIT
+        elif not (orderly or clear):
+            way = Way.BLOCKED
     return way

@@ -1,74 +1,93 @@
-"""Where an airframe with no identifier and no errand heads: a place to wait, or one to land on."""
+"""The way through the levels for a drone outside the line: the next corner to head for."""
 
-from math import atan2, cos, dist, sin, tau
+from math import dist
 
-from lifeline_ros.core.airspace.claims import free_level
-from lifeline_ros.core.drone.relief import hand_over_places
-from lifeline_ros.core.drone.transit import via_level
-from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
+from lifeline_ros.core.airspace.lane import Lane
+from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import PAD_HOVER, Rules
-from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.model import Point
+
+THERE = 1e-3
+"""Metres. Nearer than this, two places or levels are the same."""
 
 
 class Route:
-    """Each method returns the route's next corner from `stop`, where the airframe could halt."""
+    """For one tick, from `stop`, where the drone could halt."""
 
-    def __init__(self, rules: Rules, airframe: int) -> None:
-        self._rules = rules
-        self._me = airframe
-        self._pad = self.landing_place = rules.pads[airframe]
-        self.landing_now = False
+    def __init__(
+        self, rules: Rules, lane: Lane, airframe: int, stop: Vec3, traffic: Traffic, missing: int
+    ) -> None:
+        self._rules, self._lane, self._me, self._missing = rules, lane, airframe, missing
+        self._stop, self._here, self._traffic = stop, stop[:2], traffic
 
-    def to_wait(self, beat: int, stop: Vec3, traffic: list[Beacon], *, backup: bool) -> Vec3:
-        """The standby waits over the base, and its backup over its own pad."""
+    def to(self, place: Point, level: float) -> Vec3:
+        """Up or down to `level`, and then across."""
+        if abs(self._stop[2] - level) > THERE:
+            return self._change_level(level)
+        return self.across(place, level)
+
+    def across(self, place: Point, level: float) -> Vec3:
+        """Round whoever stands in the way. The level changes on the last stretch."""
+        traffic, stop = self._traffic, self._stop
+        if dist(self._here, place) < THERE:
+            return (*place, level)
+        resting = (b for b in traffic.beacons if b.claim.at == b.claim.wish)
+        obstacles = traffic.standing + traffic.claims(resting)
+        if not is_free(column(place, stop[2], stop[2]), obstacles, self._rules):
+            obstacles = traffic.standing
+        way = next(ways_round(stop, place, obstacles, self._rules), place)
+        return (*way, level if way == place else stop[2])
+
+    def down_to(self, place: Point) -> Vec3:
+        """To a hover over the ground at `place`, by the nearest column that is free."""
+        rules, level = self._rules, self._stop[2]
+        if level > rules.pad_level + THERE:
+            gate = self.free(place, rules.pad_level, level)
+            if dist(self._here, gate) > THERE:
+                return self.across(gate, level)
+            return self._change_level(rules.hover_level)
+        if dist(self._here, place) > THERE:
+            return self.across(place, level)
+        return (*place, rules.hover_level)
+
+    def home(self, pad: Point) -> Vec3:
         rules = self._rules
-        place = self._pad if backup else BASE
-        for hand_over in hand_over_places(traffic, beat, rules):
-            if dist(place, hand_over) <= rules.separation:
-                place = self._beside(hand_over, traffic)
-        level = free_level(place, (rules.waiting_level, rules.inbound_level), traffic, beat, rules)
-        return via_level(stop, place, level, level)
+        gate = self.free(pad, rules.pad_level, rules.inbound_level)
+        if self._stop[2] > rules.pad_level + THERE and dist(self._here, gate) > THERE:
+            return self.to(gate, rules.inbound_level)
+        return self.down_to(pad)
 
-    def to_pad(self, beat: int, stop: Vec3, traffic: list[Beacon], *, blind: bool) -> Vec3:
-        rules, height = self._rules, self._rules.settings.level_height
-        if blind and stop[2] >= rules.refuge_level:
-            # Above all traffic, and spread over levels in case others are flying blind too.
-            level = rules.refuge_level + self._me % 3 * height
-        else:
-            below = rules.inbound_level, rules.outbound_level, rules.outbound_level - height
-            level = free_level(self._pad, below, traffic, beat, rules)
-        return via_level(stop, self._pad, level, PAD_HOVER)
+    def free(self, place: Point, level: float, other_level: float) -> Point:
+        levels = level, other_level
+        return free_place(place, levels, self._traffic.standing, self._rules, [self._here])
 
-    def to_ground(self, stop: Vec3, traffic: list[Beacon]) -> Vec3:
-        """Straight down, unless that is on top of another drone or on another's pad."""
-        rules = self._rules
-        if not self.landing_now:
-            self.landing_now, self.landing_place = True, stop[:2]
-        taken = [pad for pad in rules.pads if pad != self._pad] + [
-            other.claim.wish[:2]
-            for other in traffic
-            if (other.claim.wish[2], other.airframe) < (stop[2], self._me)
-        ]
-        (x, y), turn = self.landing_place, 0
-        while any(dist(self.landing_place, other) <= rules.separation for other in taken):
-            turn += 1
-            radius, angle = rules.separation * (1 + turn / 8), self._me + 2.4 * turn
-            aside = x + radius * cos(angle), y + radius * sin(angle)
-            self.landing_place = towards(BASE, aside, rules.fence + turn // 100)
-        if dist(stop[:2], self._pad) < rules.pad_radius + rules.separation:
-            self.landing_place = self._pad
-        return via_level(stop, self.landing_place, stop[2], PAD_HOVER)
+    def _change_level(self, level: float) -> Vec3:
+        """It stops at the edge of the blind lane, and crosses when nobody may be in it."""
+        rules, here, now = self._rules, self._here, self._stop[2]
+        if now < rules.pad_level - THERE < level:
+            return (*here, rules.pad_level)
+        if (free := self.free(here, now, level)) != here:
+            return self.across(free, now)
+        if level < rules.inbound_level < now - THERE:
+            return (*here, rules.inbound_level)
+        crosses = level < rules.inbound_level <= now + THERE
+        crosses |= now - THERE <= rules.pad_level < level
+        if crosses and not self._lane.may_cross(self._me, here, self._traffic.beat, self._missing):
+            return self._stop
+        return (*here, level)
 
-    def _beside(self, hand_over: Point, traffic: list[Beacon]) -> Point:
-        """A relief needs the waiting level under its tired airframe, so whoever waits makes way."""
-        rules, (x, y) = self._rules, hand_over
-        first, radius = atan2(self._pad[1] - y, self._pad[0] - x), 2 * rules.separation
-        angles = (first + k * tau / 6 for k in (0, 1, -1, 2, -2, 3))
-        ring = [
-            towards(BASE, (x + radius * cos(a), y + radius * sin(a)), rules.fence) for a in angles
-        ]
-        taken = [hand_over, *(b.claim.stop[:2] for b in traffic if b.phase is Phase.OUTBOUND)]
-        free = (p for p in ring if all(dist(p, other) > rules.separation for other in taken))
-        return next(free, ring[0])
+
+def landing_place(
+    wanted: Point, airframe: int, level: float, traffic: Traffic, rules: Rules
+) -> Point:
+    """For a drone that is to land where it is: its own pad if near, and never on another drone."""
+    pad = rules.pads[airframe]
+    near = dist(wanted, pad) < rules.pad_radius + rules.separation
+    if near and is_free(column(pad, 0.0, rules.pad_level), traffic.standing, rules):
+        return pad
+    lower = (b for b in traffic.beacons if (b.claim.wish[2], b.airframe) < (level, airframe))
+    taken = [*rules.pads, *(beacon.claim.wish[:2] for beacon in lower)]
+    obstacles = [*traffic.standing, *(Obstacle(column(place, 0.0, 0.0)) for place in taken)]
+    return free_place(wanted, (0.0, level), obstacles, rules)

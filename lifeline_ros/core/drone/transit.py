@@ -5,27 +5,21 @@ to agree on who goes first. Priority only decides who changes its wish after bot
 """
 
 from collections.abc import Iterator
-from math import atan2, cos, dist, hypot, inf, radians, sin
+from math import atan2, cos, dist, hypot, radians, sin
 
-from lifeline_ros.core.airspace.claims import Segment, claimed, is_clear
-from lifeline_ros.core.messages.beacon import Beacon, Claim, Phase
+from lifeline_ros.core.airspace.claims import Obstacle, is_clear
+from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.messages.beacon import Beacon, Claim
 from lifeline_ros.core.messages.vehicle import Knot, Vec3
-from lifeline_ros.core.settings.rules import BEATS, Rules
-from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.paper.model import BASE, TOLERANCE
 
 SWERVE = 8.0
 """Metres sideways from one leg to the next. The curve then cuts the corner by under a metre."""
 _DETOURS = tuple(radians(angle) for angle in (-45, 45, -90, 90, -135, 135, 180, 0))
-
-
-def via_level(start: Vec3, place: Point, level: float, final_level: float) -> Vec3:
-    """The next corner of the route: up or down to `level`, across, and on to `final_level`."""
-    if dist(start[:2], place) < 1e-3:
-        return (*place, final_level)
-    if abs(start[2] - level) > 1e-3:
-        return start[0], start[1], level
-    return (*place, level)
+SOON, OUTRANKED, TAKEN = 1, 3, 6
+"""Ticks to wait before stepping aside: for passing traffic, for one that should step aside first,
+and for whoever is on the goal itself."""
 
 
 class Transit:
@@ -33,14 +27,15 @@ class Transit:
         self.claim = Claim.resting(point)
         self._rules = rules
         self._me = airframe
+        self._goal = point
         self._refused = False
         self._blocked_ticks = 0
 
-    def fly(self, beat: int, traffic: list[Beacon], *, may_go: bool) -> tuple[Knot, ...]:
+    def fly(self, traffic: Traffic, *, may_go: bool) -> tuple[Knot, ...]:
         """This tick's knots: the leg that it wished for if that is granted, otherwise a stop."""
         s = self._rules.settings
         start, corner, wish = self.claim
-        granted = may_go and wish != corner and self._is_granted(beat, traffic)
+        granted = may_go and wish != corner and self._is_granted(traffic)
         self._refused = wish != corner and not granted
         if granted:
             self._blocked_ticks = 0
@@ -55,66 +50,61 @@ class Transit:
             x, y, z = (2 * (b - a) / s.tick for a, b in zip(point, heading_for, strict=True))
             return Knot(time, point, (x, y, z))
 
-        now = beat // BEATS * s.tick
+        now = traffic.beat // BEATS * s.tick
         at, stop, _ = self.claim
         knots = (passing(now, start, corner), passing(now + s.tick, at, stop))
         return knots if at == stop else (*knots, Knot(now + 2 * s.tick, stop))
 
-    def plan(self, beat: int, goal: Vec3, traffic: list[Beacon], *, detours: bool = True) -> None:
+    def plan(self, goal: Vec3, traffic: Traffic) -> None:
         """Announce the next leg towards `goal`, round whatever is in the way."""
-        at, stop, _ = self.claim
+        (at, stop, _), self._goal = self.claim, goal
         if goal == stop:
             return
-        obstacles: list[Segment] = []
-        for other in traffic:
-            insist = self._refused and other.airframe > self._me and beat - other.beat <= BEATS
-            obstacles += claimed(other, beat, stop, self._rules, with_wish=not insist)
-        patience = self._patience(beat, traffic) if detours else inf
-        for wish in self._candidates(goal, obstacles, patience):
+        obstacles: list[Obstacle] = []
+        for other in traffic.beacons:
+            insist = self._refused and other.airframe > self._me and _is_fresh(other, traffic)
+            obstacles += traffic.claims([other], with_wish=not insist)
+        for wish in self._candidates(goal, obstacles, traffic):
             if is_clear((stop, wish), obstacles, self._rules):
                 self.claim = Claim(at, stop, wish)
                 return
         self._blocked_ticks += 1
 
-    def _patience(self, beat: int, traffic: list[Beacon]) -> int:
+    def _patience(self, traffic: Traffic) -> int:
         """Ticks to wait before going round something, since traffic usually passes by itself."""
         rules, stop = self._rules, self.claim.stop
-        if stop[2] > rules.waiting_level:
+        if stop[2] > rules.outbound_level:
             return 0  # The line must not be kept waiting.
         # If two that block each other both stepped aside, they might mirror each other for ever.
         outranked = any(
             other.airframe < self._me
-            and other.phase is not Phase.IN_LINE
-            and beat - other.beat <= BEATS
+            and not other.flies_rounds
+            and _is_fresh(other, traffic)
             and dist(other.claim.stop, stop) < 4 * rules.separation
-            for other in traffic
+            for other in traffic.beacons
         )
-        return 3 if outranked else 1
+        return OUTRANKED if outranked else SOON
 
     def _fits_one_tick(self, start: Vec3, end: Vec3) -> bool:
         s = self._rules.settings
         return (
-            dist(start[:2], end[:2]) <= s.step + 1e-6
-            and abs(start[2] - end[2]) <= s.level_height + 1e-6
+            dist(start[:2], end[:2]) <= s.step + TOLERANCE
+            and abs(start[2] - end[2]) <= s.level_height + TOLERANCE
         )
 
-    def _is_granted(self, beat: int, traffic: list[Beacon]) -> bool:
-        rules = self._rules
+    def _is_granted(self, traffic: Traffic) -> bool:
         _, stop, wish = self.claim
-        reach = 2 * rules.transit_speed * rules.settings.tick
-        for other in traffic:
-            # Its wish for this tick is unknown. After three ticks it will have stopped.
-            unsure = BEATS < beat - other.beat <= 3 * BEATS and other.phase is not Phase.IN_LINE
-            if unsure and dist(other.claim.wish, wish) < reach:
+        for other in traffic.beacons:
+            if is_unsure(other, traffic) and dist(other.claim.wish, wish) < 2 * self._rules.leg:
                 return False
-            if not is_clear((stop, wish), claimed(other, beat, stop, rules), rules):
-                return False
-        return True
+        return is_clear((stop, wish), traffic.claims(traffic.beacons), self._rules)
 
-    def _candidates(self, goal: Vec3, obstacles: list[Segment], patience: float) -> Iterator[Vec3]:
+    def _candidates(
+        self, goal: Vec3, obstacles: list[Obstacle], traffic: Traffic
+    ) -> Iterator[Vec3]:
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
-        across = dist(stop[:2], goal[:2])
+        across = rules.space.distance(stop[:2], goal[:2])
         ticks = max(across / rules.transit_speed, abs(goal[2] - stop[2]) / rules.climb_rate) / tick
         direct = self._steered(goal if ticks <= 1 else _between(stop, goal, 1 / ticks))
         if direct is None:
@@ -122,12 +112,12 @@ class Transit:
         yield direct
         if across > 2 * rules.settings.step:
             yield _between(stop, direct, 0.5)
-        if at != stop or self._blocked_ticks < patience:
+        if at != stop or self._blocked_ticks < self._patience(traffic):
             return
         vertical = across < 1e-3
         nearly_there = not vertical and across <= 2 * rules.settings.step
         taken = not is_clear((_between(goal, stop, 0.01), goal), obstacles, rules)
-        if nearly_there and taken and self._blocked_ticks < 6:
+        if nearly_there and taken and self._blocked_ticks < TAKEN:
             return  # Going round gains nothing.
         aim = BASE if vertical else goal
         heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + 0.1 * (self._me % 5)
@@ -135,7 +125,7 @@ class Transit:
         sidesteps = []
         for turn in _DETOURS:
             aside = stop[0] + length * cos(heading + turn), stop[1] + length * sin(heading + turn)
-            sidesteps.append((*towards(BASE, aside, rules.fence), stop[2]))
+            sidesteps.append((*rules.fenced(aside), stop[2]))
 
         def leads_on(point: Vec3) -> bool:
             onward = (point[0], point[1], goal[2]) if vertical else direct
@@ -148,7 +138,7 @@ class Transit:
         at, stop, _ = self.claim
         if at == stop:
             return wish
-        scale = self._rules.z_scale
+        scale = self._rules.separation / self._rules.headroom
         speed = dist(at, stop)
         forward = sum((w - s) * (s - a) for a, s, w in zip(at, stop, wish, strict=True)) / speed
         ahead = _between(at, stop, 1 + forward / speed)
@@ -159,7 +149,16 @@ class Transit:
             return wish
         turned = _between(ahead, wish, SWERVE / aside)
         level = min(max(turned[2], min(stop[2], wish[2])), max(stop[2], wish[2]))
-        return (*towards(BASE, turned[:2], self._rules.fence), level)
+        return (*self._rules.fenced(turned[:2]), level)
+
+
+def is_unsure(other: Beacon, traffic: Traffic) -> bool:
+    """Its wish for this tick went unheard, and it has yet to stop."""
+    return BEATS < traffic.beat - other.beat <= RECENT and not other.flies_rounds
+
+
+def _is_fresh(other: Beacon, traffic: Traffic) -> bool:
+    return traffic.beat - other.beat <= BEATS
 
 
 def _between(a: Vec3, b: Vec3, share: float) -> Vec3:

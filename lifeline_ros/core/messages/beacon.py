@@ -4,7 +4,7 @@ from enum import IntEnum, IntFlag
 from math import dist, hypot, inf
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.messages.vehicle import ZERO, Cause, Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import BASE, Point, Robot, within
 
@@ -36,6 +36,7 @@ class Trouble(IntFlag):
     SPENT = 64
     OFF_PAD = 128
     STRATEGY = 256
+    IN_DOUBT = 512
 
 
 class Mode(IntEnum):
@@ -66,6 +67,8 @@ class Role(NamedTuple):
     """This state came from a fault or the leash, not from the robogram alone."""
     successor: int = NOBODY
     """The airframe that may take this identifier over."""
+    rushing: bool = False
+    """It flies no rounds now, but announced legs, to close a gap."""
 
 
 class Claim(NamedTuple):
@@ -95,7 +98,7 @@ class Order(NamedTuple):
     """How far out the batteries let the companion go. 0 draws the line in."""
     distance_left: float = inf
     standby: int = NOBODY
-    """The airframe that is to wait under the base's point in the line."""
+    """The airframe that is to be launched next."""
     backup: int = NOBODY
     """The next one, which waits over its pad."""
     launch: int = NOBODY
@@ -105,6 +108,16 @@ class Order(NamedTuple):
     """The airframe that is to fly out and take over `relief_identifier`."""
     relief_identifier: int = NOBODY
     relief_position: Point = BASE
+    gate: Point = BASE
+    """Where the standby waits and is launched: over the base, unless that is taken."""
+    rush: bool = False
+    """With this launch, every relay moves up to where its target was."""
+    missing: int = 0
+    """A bit for each airframe that may be in the blind lane."""
+    send_home: int = NOBODY
+    """The airframe that is to go home, if it holds no identifier."""
+    give_back: int = NOBODY
+    """The airframe that may fly on after a failsafe."""
 
 
 class Beacon(NamedTuple):
@@ -123,12 +136,19 @@ class Beacon(NamedTuple):
     dropped: int = 0
     """How many beacons it has refused so far."""
     fleet_id: int = 1
+    cause: Cause = Cause.NONE
+    doubt: float = 0.0
+    """Metres by which it may be farther from its claim than the error budget allows."""
 
     @property
     def live_role(self) -> Role | None:
         """Its role, if it is a drone in the line."""
         role = self.role
         return role if role and self.phase is Phase.IN_LINE and role.robot.alive else None
+
+    @property
+    def flies_rounds(self) -> bool:
+        return self.phase is Phase.IN_LINE and not (self.role and self.role.rushing)
 
     @property
     def name(self) -> str:
@@ -151,6 +171,7 @@ def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
         beacon.fleet_id == rules.settings.fleet_id
         and hypot(*beacon.position) < FARTHEST
         and beacon.flight_left > -FARTHEST
+        and 0 <= beacon.doubt < FARTHEST
     ):
         return False
     if known is None:
@@ -187,5 +208,5 @@ def order_is_plausible(order: Order, beat: int) -> bool:
         and 0 < order.next_identifier < LARGEST_COUNT
         and order.launch < order.next_identifier
         and 0 <= order.launch_round < LARGEST_COUNT
-        and hypot(*order.search) + hypot(*order.relief_position) < FARTHEST
+        and hypot(*order.search, *order.relief_position, *order.gate) < FARTHEST
     )

@@ -6,7 +6,6 @@ restarted process learns what it was doing.
 """
 
 from collections.abc import Iterable
-from math import dist
 
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
@@ -17,14 +16,9 @@ from lifeline_ros.core.messages.beacon import (
     order_is_plausible,
 )
 from lifeline_ros.core.messages.vehicle import ZERO, Vec3
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, MISSED, PROMPT, RECENT, Rules
+from lifeline_ros.paper.model import BASE, Point
 
-PROMPT = 2
-"""Beats. An older beacon is news of its sender, but no sign that the radio and clock work."""
-MISSED = BEATS + 1
-"""Beats without a beacon after which a neighbour counts as silent."""
-RECENT = 3 * BEATS
-"""Beats without news after which the base misses a drone."""
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
 _LINKED = (Phase.IN_LINE, Phase.STATION)
 _NEVER = -(10**12)
@@ -83,7 +77,7 @@ class Neighbourhood:
             (beacon.phase in FLYING or beacon.airframe == BASE_STATION)
             and beat - beacon.beat <= self._rules.longest_hover
             and (
-                max(dist(position, point) for point in beacon.claim) <= self._rules.audible
+                all(self._rules.should_hear(position, point) for point in beacon.claim)
                 or self.is_sought(beacon, beat)
             )
         )
@@ -99,11 +93,16 @@ class Neighbourhood:
     def traffic(self) -> list[Beacon]:
         return [b for b in self.beacons.values() if Phase.PARKED < b.phase < Phase.STATION]
 
+    def base_target(self) -> Point:
+        """Where the base's end of the line is."""
+        base = self.beacons.get(BASE_STATION)
+        return base.role.target_position if base and base.role else BASE
+
     def is_cut_off(self, beat: int) -> bool:
-        return beat - self.last_order > 3 * BEATS
+        return beat - self.last_order > RECENT
 
     def expects_company(self, position: Vec3) -> bool:
-        return bool(self.beacons) or dist(position, ZERO) < self._rules.audible
+        return bool(self.beacons) or self._rules.should_hear(position, ZERO)
 
     def silence(self, beat: int) -> int:
         """For how many beats it has been deaf, or known to go unheard."""

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from math import dist, hypot
 
 from lifeline_ros.core.messages.beacon import Beacon, Phase, Role, is_plausible, order_is_plausible
-from lifeline_ros.core.messages.neighbourhood import PROMPT, RECENT
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.rules import PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
 Line = dict[int, tuple[Beacon, Role]]

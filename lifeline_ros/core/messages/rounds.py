@@ -48,12 +48,16 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
         # One that is a round behind may be about to step into view, so it counts from farther off.
         arriving = theirs.round == my_round - 1 and beat - beacon.beat <= BEATS
         linked = follows or arriving or role.target == robot.identifier
-        if dist(at, beacon.claim.at) <= (rules.audible if linked else rules.hop) + 1e-3:
+        if _must_wait_for(at, beacon.claim.at, rules, linked=linked):
             if theirs.round < my_round:
                 complete = False
             else:
                 jump_to = max(jump_to or 0, theirs.round)
     return Look(complete, jump_to, robots, followers)
+
+
+def _must_wait_for(at: Vec3, other: Vec3, rules: Rules, *, linked: bool) -> bool:
+    return rules.should_hear(at, other) and (linked or dist(at, other) <= rules.hop + 1e-3)
 
 
 def jumped(role: Role, to_round: int) -> Role:

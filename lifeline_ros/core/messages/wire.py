@@ -4,10 +4,14 @@ import struct
 from typing import Any
 
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.paper.model import Robot
 
+Fields = tuple[tuple[str, str, int], ...]
+"""Each field's name, `struct` code and count."""
+
 # rclpy spends its time per field, not per byte, so what only the fleet reads is grouped.
-FIELDS = (
+FIELDS: Fields = (
     ("x", "f", 1),
     ("y", "f", 1),
     ("z", "f", 1),
@@ -23,8 +27,11 @@ FIELDS = (
     ("claim", "d", 9),
     ("role", "d", 15),
     ("order", "d", 17),
+    ("version_2", "d", 9),
 )
 POINT = struct.Struct("<" + "".join(f"{count}{code}" for _, code, count in FIELDS))
+_MISSING = {FIELDS: b"", FIELDS[:-1]: struct.pack("<9d", *[0] * 7, NOBODY, NOBODY)}
+"""For each version's fields, the bytes that make one of its points a point of today."""
 
 _NOWHERE = Robot(NOBODY, (0.0, 0.0), light=False, alive=True, launched=False)
 _NO_ROLE = Role(0, _NOWHERE, _NOWHERE)
@@ -42,14 +49,15 @@ def point_from_beacon(beacon: Beacon) -> bytes:
         *(*robot.position, before.identifier, *before.position),
         *(before.light, before.alive, before.launched),
         *(role.term, role.target, *role.target_position, role.leash, role.excused, role.successor),
-        *(*order[:5], *order.search, *order[6:-1], *order.relief_position),
+        *(*order[:5], *order.search, *order[6:14], *order.relief_position),
+        *(beacon.cause, beacon.doubt, role.rushing, *order.gate, *order[16:]),
     )
 
 
 def beacon_from_point(point: bytes) -> Beacon | None:
     """None if it cannot be read. Whether it makes sense is for `is_plausible` to say."""
     v = POINT.unpack(point)
-    state, claim, role, order = v[11:16], v[16:25], v[25:40], v[40:]
+    state, claim, role, order, more = v[11:16], v[16:25], v[25:40], v[40:57], v[57:]
     try:
         return Beacon(
             airframe=v[9],
@@ -57,13 +65,15 @@ def beacon_from_point(point: bytes) -> Beacon | None:
             position=(v[0], v[1], v[2]),
             phase=Phase(v[7]),
             claim=Claim(claim[0:3], claim[3:6], claim[6:9]),
-            role=None if v[3] == NOBODY else _role(v[8], v[3:7], role),
-            order=_order(order),
+            role=None if v[3] == NOBODY else _role(v[8], v[3:7], (*role, more[2])),
+            order=_order((*order, *more[3:])),
             errand=int(state[1]),
             trouble=int(state[2]),
             flight_left=state[3],
             dropped=int(state[4]),
             fleet_id=v[10],
+            cause=Cause(int(more[0])),
+            doubt=more[1],
         )
     except (ValueError, OverflowError):
         return None
@@ -80,6 +90,7 @@ def _role(number: int, robot: tuple[Any, ...], v: tuple[Any, ...]) -> Role:
         leash=v[12],
         excused=bool(v[13]),
         successor=int(v[14]),
+        rushing=bool(v[15]),
     )
 
 
@@ -100,12 +111,20 @@ def _order(v: tuple[Any, ...]) -> Order:
         relief=int(v[13]),
         relief_identifier=int(v[14]),
         relief_position=v[15:17],
+        gate=v[17:19],
+        rush=bool(v[19]),
+        missing=int(v[20]),
+        send_home=int(v[21]),
+        give_back=int(v[22]),
     )
 
 
-def beacons_from_points(data: bytes) -> tuple[list[Beacon], int]:
-    """The beacons, and how many points could not be read."""
-    size = POINT.size
-    read = [beacon_from_point(data[at : at + size]) for at in range(0, len(data) - size + 1, size)]
+def beacons_from_points(data: bytes, fields: Fields = FIELDS) -> tuple[list[Beacon], int]:
+    """The beacons, and how many points could not be read. ValueError if `fields` are unknown."""
+    if (rest := _MISSING.get(fields)) is None:
+        raise ValueError("its beacons have fields that this version does not know")
+    size = POINT.size - len(rest)
+    points = (data[at : at + size] + rest for at in range(0, len(data) - size + 1, size))
+    read = [beacon_from_point(point) for point in points]
     beacons = [beacon for beacon in read if beacon]
     return beacons, len(read) - len(beacons)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import dist
 from typing import NamedTuple
 
+from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     NOBODY,
@@ -22,8 +23,6 @@ from lifeline_ros.core.monitor.commitments import Commitments, unchecked
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import COMPANION, Point
-
-STALE_FIX_TICKS = 3
 
 
 class Fix(NamedTuple):
@@ -44,6 +43,7 @@ class Report(NamedTuple):
     links: list[tuple[float, Beacon | None, Beacon]]
     """The best chain, outward: margin, inner end (None for the base) and outer end."""
     team: Fix | None
+    order: Order = Order()
 
 
 class Monitor:
@@ -101,7 +101,8 @@ class Monitor:
             self._team(beat, order, line),
             advisories.beacons(self.roster),
         ]
-        return Report(beat * rules.beat, order.mode, checks, drones, silent, links, self.team)
+        time = beat * rules.beat
+        return Report(time, order.mode, checks, drones, silent, links, self.team, order)
 
     def _stranger(self, order: Order, silent: set[int]) -> str:
         """A member that must exist, yet was never heard: the monitor may have started late."""
@@ -182,7 +183,7 @@ class Monitor:
         rules = self._rules
         if not self._had_companion or order.mode is Mode.RECALL:
             return Check("team", Level.OK, "not being followed")
-        oldest = (beat - STALE_FIX_TICKS * BEATS) * rules.beat
+        oldest = (beat - FRESH_TICKS * BEATS) * rules.beat
         if self.team is None or self.team.time < oldest:
             return Check("team", Level.STALE, "the team's fix has stopped")
         if COMPANION not in line:

@@ -1,0 +1,42 @@
+"""The way home with no radio: out from over anyone, down to the lane, and along it in turn."""
+
+from math import dist
+
+from lifeline_ros.core.airspace.lane import Lane
+from lifeline_ros.core.airspace.traffic import Traffic, free_place
+from lifeline_ros.core.drone.route import THERE, landing_place
+from lifeline_ros.core.messages.beacon import Claim
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import Rules
+
+
+class BlindFlight:
+    def __init__(self, rules: Rules, lane: Lane, airframe: int, stop: Vec3, known: Traffic) -> None:
+        self._rules, self._lane, self._me = rules, lane, airframe
+        self._pad = rules.pads[airframe]
+        self._in_turn = False
+        # Of two that are stacked, the upper steps aside: the lower one is where it was last heard.
+        below = (b for b in known.beacons if min(b.claim.stop[2], b.claim.wish[2]) <= stop[2])
+        levels = stop[2], rules.inbound_level
+        self._column = free_place(stop[:2], levels, known.claims(below), rules, [self._pad])
+
+    def corner(self, claim: Claim, beat: int, margin: float) -> Vec3:
+        """`margin` is the flight time to spare. If that cannot wait for a turn, it lands here."""
+        rules, lane, (at, stop, _) = self._rules, self._lane, claim
+        here, level = stop[:2], stop[2]
+        if level > rules.inbound_level + THERE:
+            aside = dist(here, self._column) > THERE
+            return (*self._column, level if aside else rules.inbound_level)
+        if level > rules.inbound_level - THERE:
+            wait = lane.ticks_to_wait(self._me, here, beat)
+            self._in_turn = at == stop and not wait
+            too_long = wait * rules.settings.tick > margin + rules.emergency
+            if too_long and at == stop and lane.is_between_turns(self._me, here, beat):
+                return (*here, rules.pad_level)
+            return (*here, rules.lane_level) if self._in_turn else stop
+        place = self._pad
+        if not self._in_turn:
+            if level > rules.pad_level + THERE:
+                return (*here, rules.pad_level)
+            place = landing_place(here, self._me, level, Traffic([], beat, rules), rules)
+        return (*place, level if dist(here, place) > THERE else rules.hover_level)

@@ -1,0 +1,93 @@
+"""The leg that a drone in the line flies in a tick: its round's move, or the way round."""
+
+from collections.abc import Iterator
+from math import dist
+
+from lifeline_ros.core.airspace.claims import is_free
+from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
+from lifeline_ros.core.drone.leash import Anchor, anchors_of, keeps_all
+from lifeline_ros.core.drone.line import Move, passed
+from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
+from lifeline_ros.core.messages.beacon import NOBODY, Role
+from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import TOLERANCE, Point, Robot
+
+SHORT_STEP = 0.25
+"""Of a step: too short to meet a neighbour that still takes this drone to fly by the rules."""
+
+
+class Stride:
+    """Its methods return the drone's role and waypoint after the tick."""
+
+    def __init__(
+        self, rules: Rules, role: Role, at: Vec3, followers: list[Role], traffic: Traffic
+    ) -> None:
+        self._rules, self._role, self._at = rules, role, at
+        self._followers, self._traffic = followers, traffic
+
+    def make_way(self) -> tuple[Role, Vec3] | None:
+        """Out from under a drone that may sink, though the round is stalled. None if not there."""
+        rules, role, at, standing = self._rules, self._role, self._at, self._traffic.standing
+        if not standing or is_free((at, at), standing, rules):
+            return None
+        links = [follower.robot.position for follower in self._followers]
+        links += [role.target_position] * (role.target != NOBODY)
+        goal = free_place(at[:2], (at[2], at[2]), standing, rules, links)
+        return self._step(role._replace(before=role.robot), goal, [])
+
+    def take(self, move: Move) -> tuple[Role, Vec3]:
+        rules, role, at = self._rules, move.role, self._at
+        if not role.robot.alive:
+            return role, at
+        ways, proper = [], proper_level(role.robot, rules)
+        for level in self._levels(role.robot):
+            end = (*role.robot.position, level)
+            ways.append(self._way(at, end, regular=level == proper))
+            if ways[-1] is Way.CLEAR:
+                return role, end
+            if ways[-1] is Way.WAIT:
+                return self._role, at
+        if Way.BLOCKED not in ways:
+            return self._role, at
+        goal = free_place(move.goal, (at[2], at[2]), self._traffic.standing, rules, [at[:2]])
+        anchors = anchors_of(at[:2], self._followers, rules.zones)
+        if role.target != NOBODY:
+            anchors.append(Anchor(role.target_position, rules.zones.Dp))
+        return (
+            self._step(role, goal, anchors)
+            or self._step(role, role.robot.position, anchors, SHORT_STEP)
+            or (passed(self._role), at)
+        )
+
+    def _step(
+        self, role: Role, goal: Point, anchors: list[Anchor], share: float = 1.0
+    ) -> tuple[Role, Vec3] | None:
+        """Towards `goal` on its level, round whatever is in the way, and straining no link."""
+        rules, at, here = self._rules, self._at, self._at[:2]
+        if dist(here, goal) < TOLERANCE:
+            return None
+        length = rules.zones.D * (share if self._role.excused else SHORT_STEP)
+        for way in ways_round(at, goal, self._traffic.standing, rules):
+            end = (*towards(here, way, length), at[2])
+            if keeps_all(anchors, here, end[:2]) and self._way(at, end) is Way.CLEAR:
+                return role._replace(robot=role.robot._replace(position=end[:2]), excused=True), end
+            if share < 1:
+                break
+        return None
+
+    def _way(self, start: Vec3, end: Vec3, *, regular: bool = False) -> Way:
+        return right_of_way(self._role, (start, end), self._traffic, self._rules, regular=regular)
+
+    def _levels(self, robot: Robot) -> Iterator[float]:
+        """The levels that one round can reach, the proper one first."""
+        rules, now = self._rules, self._at[2]
+        proper = proper_level(robot, rules)
+        if now == proper:
+            yield now
+            return
+        levels = rules.cruise_level, rules.yield_level, rules.outbound_level
+        for level in sorted(levels, key=lambda level: abs(level - proper)):
+            if abs(level - now) <= rules.settings.level_height + TOLERANCE:
+                yield level
