@@ -38,7 +38,7 @@ class DroneNode(BeatNode):
         self._drone: Drone | None = None
         self._odometry: Odometry | None = None
         self._status: VehicleStatus | None = None
-        self._team: Point | None = None
+        self._team: tuple[float, Point] | None = None
         self._clouds = Clouds(self.rules)
         self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
         self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
@@ -83,7 +83,7 @@ class DroneNode(BeatNode):
 
     def _on_team(self, message: PointStamped) -> None:
         if fix := fix_from_message(message):
-            self._team = fix.position
+            self._team = fix
 
     def _on_battery_changed(self, _: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:
         if self._drone and self._drone.phase is Phase.PARKED:

@@ -32,7 +32,7 @@ class Mission:
         self.monitor: Monitor | None = Monitor(rules)
         self._rules = rules
         self.inboxes: Inboxes = defaultdict(list)
-        self._team: Point | None = None
+        self._team: tuple[float, Point] | None = None
 
     def run(self, each_tick: Callable[[World], None] | None = None) -> World:
         try:

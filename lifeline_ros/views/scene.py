@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from math import ceil, hypot
 from typing import NamedTuple
 
+from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.core.monitor.machine import STALE_FIX_TICKS, Report
+from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level, worst
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import BASE
@@ -75,7 +76,7 @@ class Scenery:
             report = report._replace(checks=[stopped], silent=silent)
             team_is_fresh = False
         else:
-            oldest = report.time - STALE_FIX_TICKS * rules.settings.tick
+            oldest = report.time - FRESH_TICKS * rules.settings.tick
             team_is_fresh = report.team is not None and report.team.time >= oldest
 
         points = [BASE, *rules.pads, *(drone.position[:2] for drone in report.drones)]

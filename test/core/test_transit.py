@@ -8,12 +8,14 @@ import pytest
 from walks import polar
 
 from lifeline_ros.core.airspace.claims import segment_distance
+from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.transit import Transit
 from lifeline_ros.core.messages.beacon import Beacon, Phase
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.settings.schema import Settings
 
 RULES = Rules(Settings())
+Z_SCALE = RULES.separation / RULES.headroom
 
 
 def ticks_to_arrive(starts, goals, most):
@@ -25,12 +27,12 @@ def ticks_to_arrive(starts, goals, most):
             for airframe, drone in enumerate(drones)
         ]
         for airframe, drone in enumerate(drones):
-            traffic = [beacon for beacon in beacons if beacon.airframe != airframe]
-            drone.fly(beat, traffic, may_go=True)
-            drone.plan(beat, goals[airframe], traffic)
+            traffic = Traffic([b for b in beacons if b.airframe != airframe], beat, RULES)
+            drone.fly(traffic, may_go=True)
+            drone.plan(goals[airframe], traffic)
         legs = [(start, drone.claim.at) for start, drone in zip(before, drones, strict=True)]
         for a, b in combinations(legs, 2):
-            assert segment_distance(a, b, RULES.z_scale) > RULES.separation - 1
+            assert segment_distance(a, b, Z_SCALE) > RULES.separation - 1
         if [drone.claim.at for drone in drones] == goals:
             return tick
     return None

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from lifeline_ros.core.airspace.lane import ANYONE
 from lifeline_ros.core.messages.beacon import (
     LARGEST_COUNT,
     Beacon,
@@ -13,6 +14,7 @@ from lifeline_ros.core.messages.beacon import (
     Phase,
     Role,
 )
+from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.core.messages.wire import POINT, beacons_from_points, point_from_beacon
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
@@ -37,17 +39,21 @@ def every_field(kind, *fields):
     return st.builds(kind, *fields)
 
 
-ROLE = every_field(Role, COUNT, ROBOT, ROBOT, BEAT, COUNT, POINT_2D, REAL, st.booleans(), AIRFRAME)
+ROLE = every_field(
+    Role, COUNT, ROBOT, ROBOT, BEAT, COUNT, POINT_2D, REAL, st.booleans(), AIRFRAME, st.booleans()
+)
 ORDER = every_field(
     Order,
     *(BEAT, st.sampled_from(Mode), COUNT, BEAT, AIRFRAME, POINT_2D, REAL, REAL),
     *(AIRFRAME, AIRFRAME, COUNT, COUNT, AIRFRAME, COUNT, POINT_2D),
+    *(POINT_2D, st.booleans(), st.integers(0, ANYONE), AIRFRAME, AIRFRAME),
 )
 BEACON = every_field(
     Beacon,
     *(AIRFRAME, BEAT, MEASURED, st.sampled_from(Phase)),
     *(every_field(Claim, POINT_3D, POINT_3D, POINT_3D), st.none() | ROLE, ORDER),
     *(COUNT, st.integers(0, 2**16), REAL, COUNT, st.integers(0, 65_535)),
+    *(st.sampled_from(Cause), REAL),
 )
 
 

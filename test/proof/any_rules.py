@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import z3
 from proof.symbolic import greatest, hypot, least, replaced, sqrt
 
-from lifeline_ros.core.settings import rules
+from lifeline_ros.core.settings import rules, validation
 from lifeline_ros.core.settings.schema import SPECS, Settings
 
 _FREE = ("radio_range", "step", "altitude", "level_height", "position_error", "redundancy")
@@ -16,11 +16,10 @@ IN_BOUNDS = z3.And(
 
 
 def exact_arithmetic():
-    return replaced(rules, sqrt=sqrt, hypot=hypot, min=least, max=greatest)
+    return replaced(rules, validation, sqrt=sqrt, hypot=hypot, min=least, max=greatest)
 
 
 def any_rules():
     """Call inside `runs`. Without its checks `Rules` accepts more, which only widens a proof."""
-    checks = {name: lambda self: None for name in vars(rules.Rules) if name.startswith("_check")}
-    with exact_arithmetic():
-        return type("Unchecked", (rules.Rules,), checks)(SETTINGS)
+    with exact_arithmetic(), replaced(rules, check_range=id, check_flyable=id):
+        return rules.Rules(SETTINGS)

@@ -17,7 +17,7 @@ from proof.worlds import ANY, SMALL
 from z3 import And, Bools, Function, If, Implies, IntSort, Not, Or, Reals, RealSort
 
 from lifeline_ros.core.drone.right_of_way import proper_level
-from lifeline_ros.core.settings.rules import yield_clearance
+from lifeline_ros.core.settings.validation import yield_clearance
 from lifeline_ros.paper import Robot
 from lifeline_ros.paper.model import BASE
 

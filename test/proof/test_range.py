@@ -59,7 +59,7 @@ def budget(end):
     if end == "drone":
         premises["link"] = And(ACROSS >= 0, longest + zones.D >= ACROSS)
         premises["levels"] = And(
-            [And(rules.inbound_level <= z, z <= rules.refuge_level) for z in (Z, OTHER_Z)]
+            [And(rules.outbound_level <= z, z <= rules.cruise_level) for z in (Z, OTHER_Z)]
         )
         premises["other_error"] = s.position_error >= OTHER_ERROR
     else:

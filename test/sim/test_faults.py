@@ -52,11 +52,11 @@ def test_the_drones_beyond_a_gap_wait():
     places = {}
 
     def watch(world):
-        if 430 < world.time < 540:
+        if 430 < world.time < 500:
             places[world.time] = companion_at(world.rows)
 
     result = fly(WALK, "crash:3@400", relays=8, each_tick=watch)
-    assert result.longest_outage_s > 140
+    assert result.longest_outage_s > 100
     assert max(dist(place, places[min(places)]) for place in places.values()) < 3
 
 

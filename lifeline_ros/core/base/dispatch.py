@@ -1,5 +1,7 @@
 """Which airframes the base calls off their pads: reliefs first, then the next relays to launch."""
 
+from collections import deque
+from itertools import pairwise
 from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import will_not_move
@@ -8,10 +10,17 @@ from lifeline_ros.core.base.logistics import Need
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster, slack
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
-from lifeline_ros.paper.model import BASE, COMPANION
+from lifeline_ros.paper.model import BASE, COMPANION, Point
 
-HYSTERESIS_ROUNDS = 5
+PACE_ROUNDS = 8
+"""The companion's pace is taken over this many rounds."""
+RUNNING, QUICKENING, DAWDLING = 0.8, 1.2, 0.2
+"""Of a step a round. A running team may turn round at once. A walking one may quicken by this
+factor, and one that rests or comes in may set out at this pace. Beyond that the leash holds."""
+HYSTERESIS_STEPS = 3
+"""A standby goes back to its pad only when the next launch is this much farther off."""
 LEAST_DRAW_IN = 12 * BEATS
+"""Once the line is drawn in, that goes on long enough to free an airframe."""
 
 
 class Dispatch:
@@ -20,6 +29,7 @@ class Dispatch:
         self.sent_home: set[int] = set()
         """The airframes that the operator has sent home, until they are on their way."""
         self._parked_since: dict[int, int] = {}
+        self._trail: deque[Point] = deque(maxlen=PACE_ROUNDS + 1)
         self._draw_in_until = -1
         self._flight = rules.settings.endurance or inf
 
@@ -130,14 +140,27 @@ class Dispatch:
             if last.target in line:
                 link = dist(last.robot.position, line[last.target][1].robot.position)
                 way += max(0.0, zones.Dp - link)
-        lead = rules.time_out(0) / rules.settings.tick
+        lead = self._pace(line) * rules.time_out(0) / rules.settings.tick
         # The first launch of all is the companion's, and the next may follow it closely.
-        rounds = [0.0, way / zones.D] if not line else [way / zones.D, (way + zones.Dp) / zones.D]
+        ways = (way, way + zones.Dp) if line else (0.0, way)
         count = sum(
-            ahead <= lead + (HYSTERESIS_ROUNDS if rank < called else 0)
-            for rank, ahead in enumerate(rounds)
+            ahead <= lead + HYSTERESIS_STEPS * zones.D * (rank < called)
+            for rank, ahead in enumerate(ways)
         )
         return max(count, int(gap))
+
+    def _pace(self, line: Line) -> float:
+        """Metres a round by which the line must be ready to lengthen."""
+        trail, step = self._trail, self._rules.zones.D
+        companion = line[COMPANION][1] if COMPANION in line else None
+        if companion is None or companion.leash:
+            trail.clear()
+            return step
+        trail.append(companion.robot.position)
+        if len(trail) <= PACE_ROUNDS or any(dist(*leg) > RUNNING * step for leg in pairwise(trail)):
+            return step
+        outward = (hypot(*trail[-1]) - hypot(*trail[0])) / PACE_ROUNDS
+        return max(QUICKENING * outward, DAWDLING * step)
 
     def _batteries(
         self,

@@ -59,7 +59,8 @@ class Rules:
 
         self.audible = s.radio_range - 2 * s.position_error
         """Commitments this near are in radio range, wherever the budget puts the vehicles."""
-        across_levels = sqrt(max(self.audible**2 - (self.cruise_level - self.lane_level) ** 2, 0))
+        line_levels = self.cruise_level - self.outbound_level
+        across_levels = sqrt(max(self.audible**2 - line_levels**2, 0))
         self.hop = min(across_levels - s.step, self.base_range(self.cruise_level))
         """The longest link in a round. A stall may stretch it by one step."""
         check_range(self)

@@ -27,7 +27,7 @@ def check_range(rules: Rules) -> None:
     if rules.hop > needed:
         return
     enough = max(
-        hypot(needed + s.step, 4 * s.level_height) + 2 * s.position_error,
+        hypot(needed + s.step, 2 * s.level_height) + 2 * s.position_error,
         hypot(needed, s.altitude) + s.position_error,
     )
     raise InputError(

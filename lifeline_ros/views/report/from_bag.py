@@ -33,9 +33,7 @@ def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) ->
                 truth[truth_from_message(message)[0]] = message
             elif topic == TELEMETRY:
                 time, fields, points = read_cloud(message)
-                if fields != wire.FIELDS:
-                    raise ValueError("a cloud of another shape")
-                beacons, unreadable = wire.beacons_from_points(points)
+                beacons, unreadable = wire.beacons_from_points(points, fields)
                 replay.monitor.roster.dropped += unreadable
                 news = replay.hear(time, beacons)
                 hearsay.add(() if truth else news)
