@@ -2,12 +2,13 @@
 
 import sys
 from functools import partial
+from itertools import product
 
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.base.machine import COMMANDS, Base
-from lifeline_ros.core.messages.beacon import Mode
+from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS, COMMANDS, Base
+from lifeline_ros.core.messages.beacon import NOBODY, Mode
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
@@ -25,8 +26,11 @@ class BaseNode(BeatNode):
         self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
         self._preflight = fleet_collector(self, self.rules) if self.options["preflight"] else None
         for command in COMMANDS:
-            callback = partial(self._on_command, command)
+            callback = partial(self._on_command, command, NOBODY)
             self.create_service(Trigger, topics.command_service(command), callback)
+        for command, airframe in product(AIRFRAME_COMMANDS, range(self.rules.airframes)):
+            name = topics.command_service(f"airframe_{airframe}/{command}")
+            self.create_service(Trigger, name, partial(self._on_command, command, airframe))
 
     def has_inputs(self, beat: int) -> bool:
         return self._neighbours.is_complete(beat) and self._telemetry.is_complete(beat)
@@ -39,7 +43,7 @@ class BaseNode(BeatNode):
             self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
 
     def _on_command(
-        self, command: str, _: Trigger.Request, reply: Trigger.Response
+        self, command: str, airframe: int, _: Trigger.Request, reply: Trigger.Response
     ) -> Trigger.Response:
         # Vehicles in flight send no preflight reports, and the base refuses that start itself.
         starts = command == "start" and (self._base is None or self._base.order.mode is Mode.IDLE)
@@ -48,7 +52,7 @@ class BaseNode(BeatNode):
         elif self._base is None:
             reply.message = f"{command} refused: the base's clock has not started"
         else:
-            reply.success, reply.message = self._base.command(command)
+            reply.success, reply.message = self._base.command(command, airframe)
         return reply
 
 

@@ -18,7 +18,7 @@ class Lazy(Paper):
 
 def test_the_defaults():
     rules = Rules(Settings())
-    assert rules.zones.Dmax == pytest.approx((194**2 - 20**2) ** 0.5 - 10)
+    assert rules.zones.Dmax == pytest.approx((194**2 - 10**2) ** 0.5 - 10)
     assert rules.settings.step / rules.settings.tick >= 2
     assert Rules(Settings(redundancy=2)).zones.Dmax == rules.zones.Dmax / 2
 

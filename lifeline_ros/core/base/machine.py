@@ -1,7 +1,7 @@
 """The base: takes the operator's commands, keeps round with the line, and launches relays."""
 
 from collections.abc import Iterable
-from math import dist, hypot
+from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import column, is_free
 from lifeline_ros.core.airspace.lane import Lane, bit
@@ -151,7 +151,7 @@ class Base:
         if gap:
             known = self.roster.beacons.values()
             self.hood.hear(beat, [beacon for beacon in known if self.hood.is_sought(beacon, beat)])
-        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap)
+        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap or self._fades())
         if self.order.launch == NOBODY:
             self._choose_gate(beat)
             self._advance(beat, line)
@@ -221,7 +221,8 @@ class Base:
         target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
         ready = self._standby_is_ready(beat)
         rush = ready and self._is_broken(line)
-        if rush or (ready and launch_is_due(seen.robots, rules.zones)):
+        fades = self._fades()
+        if rush or (ready and (fades or launch_is_due(seen.robots, rules.zones))):
             first = order.companion_term < 0
             target = COMPANION if first else order.next_identifier
             self.order = order._replace(
@@ -238,8 +239,14 @@ class Base:
             _STATION,
             target=target,
             target_position=ahead,
-            leash=0.0 if ready else rules.base_leash,
+            leash=0.0 if ready else min(hypot(*ahead) if fades else inf, rules.base_leash),
         )
+
+    def _fades(self) -> bool:
+        """Its own link loses too much, and is long enough to be halved by a launch."""
+        role = self._role
+        long = hypot(*role.target_position) > self._rules.zones.Dp / 2
+        return long and self.hood.fades(role.target)
 
     def _is_broken(self, line: Line) -> bool:
         """The line ends at a relay that has given its target up, and has far to go to find it."""

@@ -22,6 +22,10 @@ from lifeline_ros.paper.model import BASE, Point
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
 _LINKED = (Phase.IN_LINE, Phase.STATION)
 _NEVER = -(10**12)
+FADING = 2.2
+"""Mean beats between a neighbour's beacons: over half are lost, which chance alone rarely does."""
+MEMORY = 16
+"""Beacons over which that mean is taken."""
 
 
 class Neighbourhood:
@@ -36,6 +40,7 @@ class Neighbourhood:
         self._rules = rules
         self._me = airframe
         self._newest: dict[int, int] = {}
+        self._spacing: dict[int, float] = {}
         self._newest_line_order = -1
         self._early: list[Beacon] = []
         self._unheard_from = self._unheard_until = _NEVER
@@ -46,7 +51,7 @@ class Neighbourhood:
             beacons, self._early = [*self._early, *beacons], []
         for beacon in beacons:
             sender, sent = beacon.airframe, beacon.beat
-            if sent <= newest.get(sender, _NEVER):
+            if (gap := sent - newest.get(sender, _NEVER)) <= 0:
                 continue
             if sent > beat or not is_plausible(beacon, table.get(sender), rules):
                 self.dropped += 1
@@ -61,6 +66,19 @@ class Neighbourhood:
                 table[sender], newest[sender] = beacon, sent
                 if beat - sent <= PROMPT:
                     self.last_contact = beat
+                    if 1 < gap <= RECENT or (gap == 1 and sender in self._spacing):
+                        mean = self._spacing.get(sender, 1.0)
+                        self._spacing[sender] = mean + (gap - mean) / MEMORY
+
+    def fades(self, identifier: int) -> bool:
+        """Whether its link with the holder of this identifier loses too much to be trusted."""
+        return any(
+            spacing > FADING
+            and (beacon := self.beacons.get(airframe))
+            and (role := beacon.live_role)
+            and role.robot.identifier == identifier
+            for airframe, spacing in self._spacing.items()
+        )
 
     def forget_absent(self, beat: int, position: Vec3, *, parked: bool = False) -> None:
         """Drop the silent neighbours that may simply have flown out of range, landed or left."""
@@ -69,6 +87,7 @@ class Neighbourhood:
                 parked or not self._is_missed(beacon, beat, position)
             ):
                 del self.beacons[airframe]
+                self._spacing.pop(airframe, None)
                 # Hearsay may bring the same beacon back when it matters again.
                 self._newest[airframe] = beacon.beat - 1
 

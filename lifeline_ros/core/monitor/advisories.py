@@ -19,6 +19,7 @@ from lifeline_ros.paper.model import Point
 _TROUBLES = {
     Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
     Trouble.NO_ODOMETRY: "has no odometry",
+    Trouble.IN_DOUBT: "is in doubt of its position, so it is given room and relieved",
     Trouble.ADRIFT: "is off its waypoint by more than the error budget, so the line waits",
     Trouble.UNHEARD: "hears nobody or goes unheard",
     Trouble.STRATEGY: "holds, because its strategy failed",
@@ -72,15 +73,27 @@ def clocks(beat: int, roster: Roster, rules: Rules) -> Check:
     return Check("clocks", Level.OK, "in step")
 
 
+def troubles(beacon: Beacon) -> list[str]:
+    """What is wrong with an airframe, in words that follow its name. The gravest comes first."""
+    words = [words for trouble, words in _TROUBLES.items() if beacon.trouble & trouble.value]
+    if beacon.phase is Phase.PARKED and beacon.trouble & Trouble.OFF_PAD:
+        x, y, _ = beacon.position
+        words.remove(_TROUBLES[Trouble.OFF_PAD])
+        words.insert(0, f"is not on its pad, but down at east {round(x)} m, north {round(y)} m")
+    if words and beacon.cause:
+        words[0] += f": {beacon.cause.words}"
+    return words
+
+
 def vehicles(heard: list[Beacon], rules: Rules) -> Check:
     if not heard:
         return Check("vehicles", Level.STALE, "no telemetry")
     if troubled := [beacon for beacon in heard if beacon.trouble]:
-        for trouble, words in _TROUBLES.items():
+        for trouble in _TROUBLES:
             for beacon in troubled:
                 if beacon.trouble & trouble.value:
                     level = Level.ERROR if beacon.phase is Phase.IN_LINE else Level.WARN
-                    return Check("vehicles", level, f"{beacon.name} {words}")
+                    return Check("vehicles", level, f"{beacon.name} {troubles(beacon)[0]}")
         if rules.settings.battery_swap is None:
             return Check("vehicles", Level.WARN, f"{troubled[0].name} needs a fresh battery")
     return Check("vehicles", Level.OK, "no trouble reported")
