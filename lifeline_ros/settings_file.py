@@ -1,5 +1,6 @@
 """Settings from a YAML file and from KEY=VALUE pairs."""
 
+import re
 from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from lifeline_ros.textfile import read_text
 
 MOST_BYTES = 1_000_000
 _ROS_KEY = "ros__parameters"
+_TABS = re.compile(r"(^ *\t[ \t]*(?=[^\s#]))|\t", re.MULTILINE)
 
 
 class _Loader(yaml.BaseLoader):
@@ -39,6 +41,8 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], list[str]]:
     document = _parse(text, str(path)) or {}
     if not isinstance(document, dict):
         raise InputError(f"{path}: expected lines of the form 'key: value'")
+    if not document:
+        notes.append(f"{path} is empty, so it changes nothing")
     return document, notes
 
 
@@ -79,10 +83,15 @@ def _parameters(document: dict[str, Any], path: Path) -> dict[str, Any]:
 
 
 def _parse(text: str, source: str) -> Any:
+    # YAML allows a tab anywhere but in an indent, whose depth it would hide. PyYAML allows fewer.
+    text = _TABS.sub(lambda found: found[1] or " ", text.replace("\N{NO-BREAK SPACE}", " "))
     try:
-        return yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{source}{line}: {error.problem}") from error
+        problem = error.problem
+        if "'\\t'" in str(problem):
+            problem = "is indented with a tab, which YAML does not allow; use spaces"
+        raise InputError(f"{source}{line}: {problem}") from error
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{source}: not readable as YAML: {error}") from error

@@ -3,6 +3,8 @@
 import codecs
 import os
 import re
+from collections import deque
+from contextlib import suppress
 
 from lifeline_ros.errors import InputError
 
@@ -15,8 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile(b"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _SNIFF = 4096
+_PIECE = 1 << 20
 
 
 def read_text(path: str | os.PathLike[str], *, max_bytes: int) -> tuple[str, list[str]]:
@@ -47,37 +50,42 @@ def read_bytes(path: str | os.PathLike[str], *, max_bytes: int) -> bytes:
 
 def decode(data: bytes) -> tuple[str, list[str]]:
     """As `read_text`, for bytes that came from elsewhere, such as an archive."""
-    text, notes = _characters(data)
+    text, notes = as_utf8(data)
+    return text.decode(), notes
+
+
+def as_utf8(data: bytes) -> tuple[bytes, list[str]]:
+    """As `decode`, but in UTF-8, so that a large file that already is needs no copy."""
+    text, notes = _in_utf8(data)
     # Files that were joined carry a mark at each seam; DOS ends a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    text = text.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\x00")
     if _CONTROL.search(text, 0, _SNIFF) or data.count(0) == len(data) > 0:
         raise InputError("is a binary file, not text")
     # Text mode on Windows turns an existing CR LF into CR CR LF.
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if (zero := text.find("\x00")) >= 0:
-        line = text.count("\n", 0, zero) + 1
+    text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (zero := text.find(0)) >= 0:
+        line = text.count(b"\n", 0, zero) + 1
         raise InputError(f"line {line}: has a zero byte, so the file is binary or damaged")
     return text, notes
 
 
-def _characters(data: bytes) -> tuple[str, list[str]]:
+def _in_utf8(data: bytes) -> tuple[bytes, list[str]]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return _decode_as(data, encoding), []
     if unmarked := _unmarked_utf16(data[:_SNIFF]):
         return _decode_as(data, unmarked), [f"no byte-order mark: read as {unmarked.upper()}"]
     # UTF-8 goes before the declaration: editors convert a file and leave that line as it was.
-    encodings = ["utf-8"]
+    with suppress(UnicodeError):
+        pieces = (data[start : start + _PIECE] for start in range(0, len(data), _PIECE))
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+        return data, []
     if declared := _DECLARED.match(data[:_SNIFF]):
-        encodings.append(declared[1].decode("ascii"))
-    for encoding in encodings:
-        try:
-            if encoding == "utf-8" or b"<?xml".decode(encoding) == "<?xml":
-                return data.decode(encoding), []
-        except (UnicodeError, LookupError):
-            continue
+        with suppress(UnicodeError, LookupError):
+            if b"<?xml".decode(encoding := declared[1].decode("ascii")) == "<?xml":
+                return data.decode(encoding).encode(), []
     # Code pages cannot be told apart, but they agree on ASCII, and so on every number and key.
-    return data.decode("cp1252", errors="replace"), [
+    return data.decode("cp1252", errors="replace").encode(), [
         "not UTF-8: read as Windows-1252, so letters outside ASCII may be wrong"
     ]
 
@@ -90,9 +98,9 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _decode_as(data: bytes, encoding: str) -> str:
+def _decode_as(data: bytes, encoding: str) -> bytes:
     try:
-        return data.decode(encoding)
+        return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
         raise InputError(
             f"starts as {encoding.upper()} text but is damaged at byte {error.start}"

@@ -67,3 +67,21 @@ def test_the_shipped_file_holds_the_defaults():
 def test_every_setting_is_documented():
     page = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
     assert [key for key, spec in SPECS.items() if f"| {spec.description} |" not in page] == []
+
+
+def test_a_tab_may_separate_but_not_indent(tmp_path):
+    path = tmp_path / "settings.yaml"
+    path.write_text("relays:\t3\t# spares too\n\t\n\t# metres\n")
+    assert load_settings(path)[0].relays == 3
+    path.write_text("/**:\n\tros__parameters:\n\t\trelays: 3\n")
+    with pytest.raises(InputError, match=r"line 2: is indented with a tab.*use spaces"):
+        load_settings(path)
+
+
+def test_an_empty_file_is_said_to_be(tmp_path):
+    path = tmp_path / "settings.yaml"
+    path.write_text("# nothing yet\n")
+    assert load_settings(path) == (
+        load_settings(None)[0],
+        [f"{path} is empty, so it changes nothing"],
+    )

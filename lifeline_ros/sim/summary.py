@@ -4,6 +4,7 @@ from math import isfinite
 from typing import Any
 
 from lifeline_ros.sim.world import World
+from lifeline_ros.tracks.warnings import doubts
 
 Summary = dict[str, Any]
 _ENDINGS = {
@@ -46,6 +47,7 @@ def summarise(world: World, notes: list[str]) -> Summary:
         "airborne_at_end": len(world.rows),
         "crashed": len(world.crashed),
         "alarms": [event._asdict() for event in logbook.alarms],
+        "warnings": doubts(world.scenario.track) if world.scenario.track else [],
         "notes": notes,
     }
 
@@ -72,4 +74,6 @@ def summary_text(summary: Summary) -> str:
     }
     verdict = "The invariants held." if summary["held"] else "FAILED: the invariants did not hold."
     body = [f"  {name:<13}{text}" for name, text in rows.items()]
-    return "\n".join([verdict, *body, *(f"  note: {note}" for note in summary["notes"])])
+    warnings = [f"WARNING: {warning}" for warning in summary["warnings"]]
+    notes = [f"  note: {note}" for note in summary["notes"] if note not in summary["warnings"]]
+    return "\n".join([verdict, *warnings, *body, *notes])

@@ -75,6 +75,9 @@ class StampReader:
             day, month, year = numbers
         else:
             month, day, year = numbers
+        # A receiver that knows the time but not yet the date writes zeros.
+        if day == 0 and numbers[0] > 31:
+            month, day = month or 1, 1
         try:
             return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days
         except (ValueError, OverflowError):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from lifeline_ros.errors import InputError
+from lifeline_ros.tracks.notes import Notes
 
 _MISSING = frozenset(
     ("", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n")
@@ -94,7 +95,11 @@ def _parse_degrees(text: str, line: int, plus: str, minus: str, expected: str) -
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
-def parse_elevation(text: str) -> float | None:
+def parse_elevation(text: str, line: int, notes: Notes) -> float:
     """Elevation only feeds a warning, so a bad one is no reason to refuse a track."""
     written = text.translate(_TYPOGRAPHIC).replace(",", ".").strip().removesuffix("m").strip()
-    return float(written) if _PLAIN.fullmatch(written) else None
+    if _PLAIN.fullmatch(written):
+        return float(written)
+    if not is_missing(text.strip()):
+        notes.add("ignored an unreadable elevation", line)
+    return math.nan

@@ -1,65 +1,37 @@
 """A `time,x,y` track is somebody's deliberate test, so it plays as written or not at all."""
 
-import math
-from itertools import pairwise
-from typing import NamedTuple
+import numpy as np
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.tracks.climb import climb
-from lifeline_ros.tracks.limits import check_distance, check_duration
+from lifeline_ros.tracks.fixes import LAT, LINE, LON, TIME, Array, extent
 from lifeline_ros.tracks.notes import Notes
-from lifeline_ros.tracks.track import Track
+from lifeline_ros.tracks.order import without_repeats
 
 _JUMP_S = 1e-3
 
 
-class Row(NamedTuple):
-    time_s: float
-    east_m: float
-    north_m: float
-    elevation_m: float | None
-    line: int
-
-
-def planar_track(rows: list[Row], origin: MapFrame | None, notes: Notes) -> Track:
-    if not rows:
-        raise InputError("has a header but no points")
+def as_written(fixes: Array, notes: Notes) -> tuple[Array, Array]:
+    """The rows that play, and their seconds from 0."""
     # Two rows that go back are as likely a slip as an order.
-    if len(rows) > 2 and all(a.time_s > b.time_s for a, b in pairwise(rows)):
+    if len(fixes) > 2 and (np.diff(fixes[:, TIME]) < 0).all():
         notes.add("the newest point is first: played from the last")
-        rows = rows[::-1]
-    start = rows[0].time_s
+        fixes = fixes[::-1]
+    start = fixes[0, TIME]
     if 0 < abs(start) < 1e6:
         notes.add(f"the first time, {start:g} s, is played as 0")
-    times: list[float] = []
-    kept: list[Row] = []
-    for row in rows:
-        time = round(row.time_s - start, 6)
-        check_duration(time, row.line)
-        check_distance(math.hypot(row.east_m, row.north_m), row.line)
-        if kept and row.time_s < kept[-1].time_s:
-            raise InputError(
-                f"line {row.line}: the time goes back by {kept[-1].time_s - row.time_s:g} s; "
-                "correct it, or sort the rows by time"
-            )
-        if kept and row[:3] == kept[-1][:3]:
-            notes.add("dropped a repeated point", row.line)
-            continue
-        if kept and time <= times[-1]:
-            notes.add("two positions have one time: played as a jump of 1 ms", row.line)
-            time = times[-1] + _JUMP_S
-        times.append(time)
-        kept.append(row)
-    points = [(row.east_m, row.north_m) for row in kept]
-    if _looks_like_degrees(points):
+    fixes = without_repeats(fixes, notes)
+    steps = np.diff(fixes[:, TIME])
+    for row in np.flatnonzero(steps < 0)[:1]:
+        raise InputError(
+            f"line {fixes[row + 1, LINE]:.0f}: the time goes back by {-steps[row]:g} s; "
+            "correct it, or sort the rows by time"
+        )
+    times = (fixes[:, TIME] - start).round(6)
+    for row in range(1, len(times)) if (np.diff(times) == 0).any() else ():
+        if times[row] <= times[row - 1]:
+            notes.add("two positions have one time: played as a jump of 1 ms", fixes[row, LINE])
+            times[row] = times[row - 1] + _JUMP_S
+    east, north = fixes[0, LON], fixes[0, LAT]
+    if (east or north) and abs(east) <= 180 and abs(north) <= 90 and 0 < extent(fixes[:, :2]) < 1:
         notes.add("x and y were read as metres; if they are degrees, name the columns lon and lat")
-    climb_m = climb(points, [row.elevation_m for row in kept])
-    return Track(times, points, origin, climb_m, notes.summary())
-
-
-def _looks_like_degrees(points: list[tuple[float, float]]) -> bool:
-    east, north = points[0]
-    if abs(east) > 180 or abs(north) > 90 or (east, north) == (0, 0):
-        return False
-    return 0 < max(math.dist(points[0], point) for point in points) < 1
+    return fixes, times

@@ -1,55 +1,107 @@
-"""Fixes that leap away from the path and straight back. Speed alone is no fault: teams drive."""
+"""Fixes that the rest of the walk makes implausible. Speed alone is no fault: teams drive."""
 
 import math
-from itertools import pairwise
-from statistics import median
 
-from lifeline_ros.tracks.fix import Fix
+import numpy as np
+from numpy.typing import NDArray
+
+from lifeline_ros.tracks.fixes import LINE, TIME, Array, ecef_from_fixes, extent, known_times, legs
 from lifeline_ros.tracks.notes import Notes
-from lifeline_ros.tracks.projection import ecef_from_fixes
 
 IMPOSSIBLE_MPS = 100.0
-_LEAP_M = 30.0
-_LEAP_MPS = 7.0
-_TIMES_NEIGHBOURS = 3.0
+FAR_M = 1000.0
+_LEAP_M, _LEAP_MPS = 30.0, 7.0
+_LONG_LEAP_M, _LONG_LEAP_MPS = 200.0, 2.5
+"""Noise explains a short leap at a runner's speed, but not a long one."""
+_TIMES_PACE = 3.0
+_STANDING_MPS = 0.3
 _UNTIMED_LEAP_M = 500.0
-_UNTIMED_TIMES_TYPICAL = 20.0
-_STALE_M = 1000.0
+_TIMES_TYPICAL = 20.0
+_SWITCHED_OFF_S = 7200.0
 _LONGEST_SPIKE = 5
 
 
-def drop_spikes(fixes: list[Fix], notes: Notes) -> list[Fix]:
+def drop_spikes(fixes: Array, notes: Notes) -> Array:
     if len(fixes) < 3:
         return fixes
-    path = _Path(fixes)
-    last = len(fixes) - 1
-    kept: list[int] = []
-    index = 0
-    if path.is_stale_end(0, 1, 2):
-        notes.add("dropped a position spike", fixes[0].line)
-        index = 1
-    while index <= last:
-        kept.append(index)
-        landing = path.spike_after(index, kept[-2] if len(kept) > 1 else None) or index + 1
-        for spike in range(index + 1, landing):
-            notes.add("dropped a position spike", fixes[spike].line)
-        index = landing
-    if len(kept) > 2 and path.is_stale_end(kept[-1], kept[-2], kept[-3]):
-        notes.add("dropped a position spike", fixes[kept.pop()].line)
-    return [fixes[index] for index in kept]
+    fixes = fixes[rows_between_spikes(fixes, notes)]
+    for end in ("end", "start"):
+        fixes = fixes[::-1]
+        count, metres = _Path(fixes).stale_start()
+        stale = f"dropped a position spike at the {end}, {metres:,.0f} m from the walk"
+        notes.add_each(stale, fixes[:count, LINE])
+        fixes = fixes[count:]
+    return fixes
+
+
+def rows_between_spikes(fixes: Array, notes: Notes) -> NDArray[np.intp]:
+    """The rows that remain without those that leap away and straight back."""
+    keep = _Path(fixes).without_spikes()
+    notes.add_each("dropped a position spike", np.delete(fixes[:, LINE], keep))
+    return keep
 
 
 class _Path:
-    def __init__(self, fixes: list[Fix]) -> None:
-        self._fixes = fixes
-        self._places = ecef_from_fixes(fixes).tolist()
-        self._clock_runs = len({fix.time_s for fix in fixes} - {None}) > 1
-        typical = median(math.dist(a, b) for a, b in pairwise(self._places))
-        self._untimed_leap_m = max(_UNTIMED_LEAP_M, _UNTIMED_TIMES_TYPICAL * typical)
+    def __init__(self, fixes: Array) -> None:
+        self._places = ecef_from_fixes(fixes)
+        self._legs = legs(self._places)
+        times = known_times(fixes)
+        self._times = fixes[:, TIME] + (0 if len(times) and np.ptp(times) else np.nan)
+        # Fast loggers stamp several fixes with the same whole second.
+        steps = abs(np.diff(self._times))
+        self._speeds = self._legs / np.where(steps == 0, 1.0, steps)
+        moving = np.sort(self._speeds[self._speeds > _STANDING_MPS])
+        self._pace = float(moving[(len(moving) - 1) // 2]) if len(moving) > 2 else 0.0
+        self._typical_m = float(np.median(self._legs)) if len(self._legs) else 0.0
+        self._candidates: list[int] = np.flatnonzero(self._legs >= _LEAP_M).tolist()
 
-    def spike_after(self, start: int, before: int | None) -> int | None:
+    def without_spikes(self) -> NDArray[np.intp]:
+        keep = np.ones(len(self._places), bool)
+        came_from: dict[int, int] = {}
+        for start in self._candidates:
+            before = came_from.get(start, start - 1) if start else None
+            if keep[start] and (landing := self._spike_after(start, before)):
+                keep[start + 1 : landing] = False
+                came_from[landing] = start
+        return np.flatnonzero(keep)
+
+    def stale_start(self) -> tuple[int, float]:
+        """How many of the first fixes are elsewhere, and how far. An end has no way back.
+
+        A receiver that wakes up reports where it was switched off, or a first poor guess.
+        """
+        count = len(self._places)
+        found = 0, 0.0
+        moves = np.append(0, (self._legs > 0).cumsum())
+        for last in self._candidates:
+            stale, metres = last + 1, float(self._legs[last])
+            if 2 * stale >= count:
+                break
+            few = moves[last] < _LONGEST_SPIKE
+            wild = self._speeds[last] > IMPOSSIBLE_MPS and metres > FAR_M and 10 * stale < count
+            # The start of a drive goes somewhere itself.
+            still = (few or wild) and extent(self._places[found[0] : stale]) < metres / 4
+            if still and self._is_end_leap(last):
+                found = stale, metres
+        return found
+
+    def _is_end_leap(self, last: int) -> bool:
+        first, metres = last + 1, self._legs[last]
+        speed = self._speed(last, first)
+        if speed is not None and self._is_leap(last, first, first + 1, first):
+            # Where the walk has drives, a leap must be faster than they are.
+            speeds = np.sort(np.nan_to_num(self._speeds[first:]))
+            return bool(speed > min(IMPOSSIBLE_MPS, 2 * speeds[int(0.9 * (len(speeds) - 1))]))
+        if metres < max(FAR_M, extent(self._places[first:])):
+            return False
+        if speed is None:
+            others = self._legs[first:]
+            return bool(len(others) > _LONGEST_SPIKE and metres > _TIMES_TYPICAL * others.max())
+        return bool(metres / speed > _SWITCHED_OFF_S and metres > _TIMES_TYPICAL * self._typical_m)
+
+    def _spike_after(self, start: int, before: int | None) -> int | None:
         """Where the path resumes, if a spike follows `start`."""
-        count = len(self._fixes)
+        count = len(self._places)
         if start + 2 >= count or not self._is_leap(start, start + 1, before, start):
             return None
         for landing in range(start + 2, min(start + 2 + _LONGEST_SPIKE, count)):
@@ -71,35 +123,20 @@ class _Path:
                 return landing
         return None
 
-    def is_stale_end(self, end: int, inner: int, next_inner: int) -> bool:
-        """A receiver that wakes up reports where it was switched off. An end has no way back."""
-        speed = self._speed(end, inner)
-        return (
-            self._fixes[end].segment == self._fixes[inner].segment
-            and self._metres(end, inner) > _STALE_M
-            and speed is not None
-            and speed > IMPOSSIBLE_MPS
-            and self._is_leap(end, inner, next_inner, inner)
-        )
-
     def _is_leap(self, a: int, b: int, beside: int | None, anchor: int) -> bool:
         """Whether the leg from `a` to `b` stands out from the one between `beside` and `anchor`."""
-        metres = self._metres(a, b)
-        if metres < _LEAP_M:
-            return False
-        speed = self._speed(a, b)
+        metres, speed = self._metres(a, b), self._speed(a, b)
         if speed is None:
-            same_segment = self._fixes[a].segment == self._fixes[b].segment
-            return same_segment and metres > self._untimed_leap_m
+            return metres > max(_UNTIMED_LEAP_M, _TIMES_TYPICAL * self._typical_m)
+        least = _LEAP_MPS
+        if metres > _LONG_LEAP_M:
+            least = min(least, max(_LONG_LEAP_MPS, _TIMES_PACE * self._pace))
         pace = 0.0 if beside is None else self._speed(beside, anchor) or 0.0
-        return speed > max(_LEAP_MPS, _TIMES_NEIGHBOURS * pace)
+        return metres >= _LEAP_M and speed > max(least, _TIMES_PACE * pace)
 
     def _metres(self, a: int, b: int) -> float:
-        return math.dist(self._places[a], self._places[b])
+        return math.dist(self._places[a].tolist(), self._places[b].tolist())
 
     def _speed(self, a: int, b: int) -> float | None:
-        start, end = self._fixes[a].time_s, self._fixes[b].time_s
-        if start is None or end is None or not self._clock_runs:
-            return None
-        # Fast loggers stamp several fixes with the same whole second.
-        return self._metres(a, b) / (abs(end - start) or 1.0)
+        seconds = abs(float(self._times[b] - self._times[a]))
+        return None if math.isnan(seconds) else self._metres(a, b) / (seconds or 1.0)

@@ -1,98 +1,80 @@
 """When each fix is played: at its own time wherever that makes sense, else at walking pace."""
 
-import math
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+import numpy as np
+from numpy.typing import NDArray
 
-from lifeline_ros.tracks.fix import Fix
+from lifeline_ros.tracks.dates import DAY_S
+from lifeline_ros.tracks.fixes import LINE, TIME, Array
 from lifeline_ros.tracks.notes import Notes
-from lifeline_ros.tracks.spikes import IMPOSSIBLE_MPS
+from lifeline_ros.tracks.spikes import FAR_M, IMPOSSIBLE_MPS
 
 WALK_MPS = 1.4
-_LONGEST_REST_S = 24 * 3600.0
 _LONG_PAUSE_S = 3600.0
 _BETWEEN_OUTINGS_S = 60.0
-_APART_M = 1000.0
-_OTHER_AREA_M = 50_000.0
 _SHORTEST_LEG_S = 1e-3
 _AT_A_WALK = f"walked at {WALK_MPS} m/s"
 
 
-def play_times(fixes: list[Fix], points: list[tuple[float, float]], notes: Notes) -> list[float]:
-    """Seconds from 0. There are fewer than fixes if the file goes on in another area."""
-    metres = [math.dist(a, b) for a, b in pairwise(points)]
-    count = _in_this_area(fixes, metres, notes)
-    if all(fix.time_s is None for fix in fixes):
-        notes.add(f"no times: {_AT_A_WALK}")
+def play_times(fixes: Array, metres: Array, seams: list[int], notes: Notes) -> Array:
+    """Seconds from 0. `metres` are the legs, and `seams` the rows at which a segment begins."""
+    times, lines = fixes[:, TIME], fixes[:, LINE]
+    timed = np.flatnonzero(~np.isnan(times))
+    if len(timed):
+        untimed = f"a point has no time: placed between others, or {_AT_A_WALK}"
+        notes.add_each(untimed, np.delete(lines, timed))
     else:
-        for fix in fixes[:count]:
-            if fix.time_s is None:
-                notes.add(f"a point has no time: placed between others, or {_AT_A_WALK}", fix.line)
-    legs: list[float] = []
-    for start, end in _stretches(fixes[:count]):
-        lengths = metres[start:end]
-        length = sum(lengths)
-        seconds = _seconds(fixes[start], fixes[end], length, notes)
-        for fix in fixes[start + 1 : end + 1]:
-            if fix.time_s is not None and fix.time_s == fixes[start].time_s:
-                notes.add("a time repeats: the point was placed by its distance", fix.line)
-        shares = [leg / length if length else 1 / len(lengths) for leg in lengths]
-        legs += (max(seconds * share, _SHORTEST_LEG_S) for share in shares)
-    return [round(time, 6) for time in accumulate(legs, initial=0.0)]
+        notes.add(f"no times: {_AT_A_WALK}")
+    repeats = timed[1:][np.diff(times[timed]) == 0]
+    notes.add_each("a time repeats: the point was placed by its distance", lines[repeats])
+
+    # A stretch runs from one fix with a time of its own to the next, and never across a seam.
+    is_edge = ~np.isnan(times)
+    is_edge[repeats] = False
+    is_edge[[0, -1, *seams, *(seam - 1 for seam in seams)]] = True
+    edges = np.flatnonzero(is_edge)
+    lengths, counts = np.diff(np.append(0, metres.cumsum())[edges]), np.diff(edges)
+    is_gap = np.isin(edges[1:], seams)
+    seconds = _seconds(np.diff(times[edges]), lengths, is_gap, lines[edges[1:]], notes)
+    length = np.repeat(lengths, counts)
+    shares = np.divide(metres, length, out=np.repeat(1 / counts, counts), where=length > 0)
+    steps = np.maximum(np.repeat(seconds, counts) * shares, _SHORTEST_LEG_S)
+    return np.append(0.0, steps.cumsum()).round(6)
 
 
-def _in_this_area(fixes: list[Fix], metres: list[float], notes: Notes) -> int:
-    """A receiver's whole memory may hold walks in other regions, days away on foot."""
-    for count, ((a, b), length) in enumerate(zip(pairwise(fixes), metres, strict=True), 1):
-        days_later = (_elapsed(a, b) or 0) > _LONGEST_REST_S
-        if length > _OTHER_AREA_M and count > 1 and (a.segment != b.segment or days_later):
-            notes.add(
-                f"dropped the last {len(fixes) - count:,} points: "
-                f"they are another outing, {length / 1000:,.0f} km away",
-                b.line,
-            )
-            return count
-    return len(fixes)
-
-
-def _stretches(fixes: list[Fix]) -> Iterator[tuple[int, int]]:
-    """Runs from one fix with a time of its own to the next. None spans a segment's end."""
-    start = 0
-    for index in range(1, len(fixes)):
-        fix = fixes[index]
-        if (
-            (fix.time_s is not None and fix.time_s != fixes[start].time_s)
-            or index == len(fixes) - 1
-            or fixes[index - 1].segment != fixes[index + 1].segment
-        ):
-            yield start, index
-            start = index
-
-
-def _elapsed(a: Fix, b: Fix) -> float | None:
-    return None if a.time_s is None or b.time_s is None else b.time_s - a.time_s
-
-
-def _seconds(a: Fix, b: Fix, metres: float, notes: Notes) -> float:
-    elapsed, walk = _elapsed(a, b), metres / WALK_MPS
-    apart = a.segment != b.segment and metres > _APART_M
-    if elapsed is None or elapsed == 0:
-        if apart:
-            notes.add(f"segments are kilometres apart: the gap is {_AT_A_WALK}", b.line)
-        return walk
-    if elapsed < 0:
-        notes.add(f"the time goes back: that leg is {_AT_A_WALK}", b.line)
-        return walk
-    if elapsed > max(_LONGEST_REST_S, 2 * walk):
-        notes.add(f"a gap of more than a day was cut short, and is {_AT_A_WALK}", b.line)
-        return max(walk, _BETWEEN_OUTINGS_S)
-    if apart and (elapsed > max(_LONG_PAUSE_S, walk) or metres > IMPOSSIBLE_MPS * elapsed):
-        notes.add(f"segments are kilometres apart: the gap is {_AT_A_WALK}", b.line)
-        return walk
-    if apart:
-        notes.add("segments are kilometres apart: the gap is crossed in its recorded time", b.line)
-    elif elapsed > _LONG_PAUSE_S:
-        notes.add("more than an hour between two points: played in full", b.line)
-    elif metres > IMPOSSIBLE_MPS * elapsed:
-        notes.add(f"a jump at more than {IMPOSSIBLE_MPS:g} m/s is played as recorded", b.line)
-    return elapsed
+def _seconds(
+    elapsed: Array, metres: Array, is_gap: NDArray[np.bool_], lines: Array, notes: Notes
+) -> Array:
+    walk, far = metres / WALK_MPS, metres > FAR_M
+    seconds = np.where(elapsed > 0, elapsed, walk)
+    undecided = np.abs(elapsed) > 0
+    # The first that applies to a stretch decides it.
+    for applies, played, note in (
+        (elapsed < 0, walk, f"the time goes back: that leg is {_AT_A_WALK}"),
+        (
+            elapsed > np.maximum(DAY_S, 2 * walk),
+            np.maximum(walk, _BETWEEN_OUTINGS_S),
+            f"a gap of more than a day was cut short, and is {_AT_A_WALK}",
+        ),
+        (
+            is_gap & far & (elapsed > np.maximum(_LONG_PAUSE_S, walk)),
+            walk,
+            f"segments are kilometres apart: the gap is {_AT_A_WALK}",
+        ),
+        (
+            is_gap & far,
+            elapsed,
+            "segments are kilometres apart: the gap is crossed in its recorded time",
+        ),
+        (elapsed > _LONG_PAUSE_S, elapsed, "more than an hour between two points: played in full"),
+        (
+            metres > IMPOSSIBLE_MPS * elapsed,
+            elapsed,
+            f"a jump at more than {IMPOSSIBLE_MPS:g} m/s is played as recorded",
+        ),
+        (far, elapsed, "over a kilometre between two points: played as a straight line"),
+    ):
+        chosen = applies & undecided
+        notes.add_each(note, lines[chosen])
+        seconds[chosen] = played[chosen]
+        undecided &= ~chosen
+    return seconds

@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from contextlib import suppress
+from datetime import datetime, timezone
+from itertools import compress, pairwise
+from math import nan
 from statistics import median
+
+import numpy as np
 
 from lifeline_ros.errors import InputError
 from lifeline_ros.tracks.dates import DAY_S, Stamp, StampReader
+from lifeline_ros.tracks.fixes import Array
 from lifeline_ros.tracks.notes import Notes
 from lifeline_ros.tracks.numbers import is_missing, parse_number, unreadable
 
 Cell = tuple[str, int]
 """Text, and the line that it is on."""
 
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
+_DAY_ZERO = re.compile(r"\d{4}-\d\d-00")
 _NUMERIC = re.compile(r"[+\u2212-]?[\d.,\s'\u2019]+([eE][+-]?\d+)?( ?s)?")
 _DATE_IN_DIGITS = re.compile(r"20\d\d[01]\d[0-3]\d ?[0-2]\d[0-5]\d[0-5]\d")
 _ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,5}[eE]\+?(09|1\d)")
@@ -22,21 +30,41 @@ _EXPECTED = "a time (seconds, or a date and time such as 2024-05-01T09:30:00Z)"
 
 
 def parse_times(
-    cells: Sequence[Cell],
+    texts: Sequence[str],
+    lines: Array,
     notes: Notes,
     *,
     unit_s: float | None = None,
     number: Callable[[str, int], float] = parse_number,
-) -> list[float | None]:
-    """Seconds on some clock, and None where a cell has no time."""
-    given = [cell for cell in cells if not is_missing(cell[0])]
+) -> Array:
+    """Seconds on some clock, and NaN where a cell has no time."""
+    with suppress(ValueError, TypeError):
+        return _iso(texts)
+    # Meshtastic writes question marks until its clock is set.
+    known = [not is_missing(text) and "??" not in text for text in texts]
+    given = list(compress(zip(texts, map(int, lines), strict=True), known))
+    seconds = np.full(len(texts), nan)
     if not given:
-        return [None] * len(cells)
+        return seconds
     if _NUMERIC.fullmatch(given[0][0]) and not _DATE_IN_DIGITS.fullmatch(given[0][0]):
-        seconds = iter(_counted(given, notes, unit_s, number))
+        seconds[known] = _counted(given, notes, unit_s, number)
     else:
-        seconds = iter(_stamped(given, notes))
-    return [None if is_missing(text) else next(seconds) for text, _ in cells]
+        seconds[known] = _stamped(given, notes)
+    return seconds
+
+
+def _iso(texts: Sequence[str]) -> Array:
+    """What nearly every long log holds, read ten times faster. Raises on anything else."""
+    first = next(filter(None, texts), "")
+    if not _ISO.match(first):
+        raise ValueError(first)
+    read = datetime.fromisoformat
+    epoch = datetime(1970, 1, 1, tzinfo=read(first.replace("Z", "+00:00")).tzinfo and timezone.utc)
+    seconds = (
+        (read(text.replace("Z", "+00:00")) - epoch).total_seconds() if text else nan
+        for text in texts
+    )
+    return np.fromiter(seconds, float, len(texts))
 
 
 def _counted(
@@ -69,6 +97,8 @@ def _stamped(cells: list[Cell], notes: Notes) -> list[float]:
     for stamp, (text, line) in zip(stamps, cells, strict=True):
         if stamp.has_date != stamps[0].has_date:
             raise InputError(f"line {line}: {text!r}: give a date with every time, or with none")
+        if _DAY_ZERO.match(text):
+            notes.add("a date has day 00: only the time between points was used", line)
     if len({stamp.has_zone for stamp in stamps}) > 1:
         notes.add("only some times have a zone: the others were taken as UTC")
     if stamps[0].has_date:

@@ -1,12 +1,41 @@
 """A path that is ready to play."""
 
-import math
+from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from typing import Any
+
+import numpy as np
 
 from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.tracks.fixes import Array
+
+
+class _Points(Sequence[tuple[float, float]]):
+    """Reads as a tuple of pairs of plain floats, in a seventh of its memory."""
+
+    def __init__(self, points: Array) -> None:
+        self._east, self._north = (array("d", axis.tobytes()) for axis in points.T)
+
+    def __len__(self) -> int:
+        return len(self._east)
+
+    def __getitem__(self, index: Any) -> Any:
+        east, north = self._east[index], self._north[index]
+        return tuple(zip(east, north, strict=True)) if isinstance(index, slice) else (east, north)
+
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self._east, self._north, strict=True)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        return np.column_stack((self._east, self._north))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
 
 
 @dataclass(frozen=True)
@@ -23,17 +52,15 @@ class Track:
     """What was dropped or assumed."""
 
     def __post_init__(self) -> None:
-        # Plain floats in tuples: they cannot change under us, and index faster than an array.
-        times = tuple(map(float, self.times))
-        points = tuple((float(east), float(north)) for east, north in self.points)
-        if not times or len(times) != len(points):
+        times, points = np.asarray(self.times, float), np.asarray(self.points, float)
+        if not len(times) or points.shape != (len(times), 2):
             raise ValueError("a track needs at least one point, and one time for each")
-        if times[0] != 0 or not all(a < b < math.inf for a, b in pairwise(times)):
+        if times[0] != 0 or not ((np.diff(times) > 0).all() and np.isfinite(times[-1])):
             raise ValueError("a track's times must start at 0 and increase")
-        if not all(math.isfinite(east + north) for east, north in points):
+        if not np.isfinite(points).all():
             raise ValueError("a track's points must be finite")
-        object.__setattr__(self, "times", times)
-        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "times", tuple(times.tolist()))
+        object.__setattr__(self, "points", _Points(points))
         object.__setattr__(self, "notes", tuple(self.notes))
 
     @property

@@ -1,27 +1,15 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.tracks.climb import climb
-from lifeline_ros.tracks.fix import Fix
-from lifeline_ros.tracks.geographic import geographic_track
-from lifeline_ros.tracks.notes import Notes
-from lifeline_ros.tracks.projection import map_from_fixes
+from lifeline_ros.tracks.fixes import map_from_fixes
 
 BASE = MapFrame(47, 11)
 HOUR, DAY = 3600, 86400
-
-
-def play(*segments):
-    """Each segment is a list of (time, metres east)."""
-    flat = [(number, *point) for number, segment in enumerate(segments) for point in segment]
-    fixes = [
-        Fix(*BASE.wgs84_from_map(east, 0), None, time, number, line)
-        for line, (number, time, east) in enumerate(flat, 1)
-    ]
-    return geographic_track(fixes, BASE, Notes())
 
 
 def easts(track):
@@ -44,14 +32,14 @@ def easts(track):
         ([[(50, 30), (60, 40)], [(0, 0), (10, 9)]], [0, 10, 50, 60], "in order of time"),
         ([[(0, 0), (9, 9)], [(9 + 14 * HOUR, 12)]], [0, 9, 9 + 14 * HOUR], "played in full"),
         ([[(0, 0), (9, 9)], [(30 * DAY, 12), (30 * DAY + 9, 20)]], [0, 9, 69, 78], "than a day"),
-        ([[(0, 0), (9, 9)], [(9 * HOUR, 7009)]], [0, 9, 5009], "kilometres apart"),
-        ([[(0, 0), (9, 9)], [(10, 7009)]], [0, 9, 5009], "kilometres apart"),
-        ([[(0, 0), (9, 9)], [(400, 7009)]], [0, 9, 400], "recorded time"),
-        ([[(0, 0), (9, 9)], [(DAY, 3e5), (DAY + 9, 3e5 + 9)]], [0, 9], "last 2 points"),
+        ([[(0, 0), (9, 9)], [(9000, 7009), (9009, 7018)]], [0, 9, 5009, 5018], "kilometres apart"),
+        ([[(0, 0), (9, 9)], [(400, 7009), (409, 7018)]], [0, 9, 400, 409], "recorded time"),
+        ([[(0, 0), (20, 20), (30, 30), (10, 10), (40, 40)]], [0, 10, 20, 30, 40], "out of order"),
+        ([[(0, 0), (20, 10), (10, 20), (30, 30)]], [0, 10, 20, 30], "jitter"),
         ([[(0, 0), (1, 1), (2, 900), (3, 901)]], [0, 1, 2, 3], "played as recorded"),
     ],
 )
-def test_when_each_point_plays(segments, times, note):
+def test_when_each_point_plays(play, segments, times, note):
     track = play(*segments)
     assert track.times == pytest.approx(times, abs=1e-3)
     assert any(note in text for text in track.notes)
@@ -69,13 +57,43 @@ def test_when_each_point_plays(segments, times, note):
     ],
 )
 @pytest.mark.parametrize("pace", [0, 1, 20])
-def test_spikes_are_dropped_and_nothing_else(spikes, pace):
+def test_spikes_are_dropped_and_nothing_else(play, spikes, pace):
     track = play([(t, pace * t + spikes.get(t, 0) * (1 + pace / 10)) for t in range(12)])
     assert easts(track) == [pace * t for t in range(12) if t not in spikes]
-    assert [note.startswith("dropped a position spike") for note in track.notes] == [True]
+    assert {note.startswith("dropped a position spike") for note in track.notes} == {True}
 
 
-def test_a_spike_without_times():
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("tail", "kept"),
+    [
+        ([(710, 11_000)], False),
+        ([(2540, 6000)], False),
+        ([(600, 900)], False),
+        ([(710, 11_000), (770, 11_005), (830, 10_990)], False),
+        ([(14 * HOUR, 30_000)], False),
+        ([(2540, 3000)], True),
+        ([(600, 1500), (660, 2500), (720, 3500)], True),
+    ],
+)
+def test_an_end_is_judged_by_the_rest_of_the_walk(play, tail, kept, order):
+    walk = [(60 * i, 55 * i) for i in range(10)]
+    track = play([(order * time, east) for time, east in walk + tail][::order])
+    assert easts(track) == [east for _, east in walk + tail * kept][::order]
+    assert any("spike" in note for note in track.notes) != kept
+
+
+def test_a_slow_spike_in_a_slow_walk(play):
+    track = play([(60 * i, 50 * i + 330 * (i == 4)) for i in range(10)])
+    assert easts(track) == [50 * i for i in range(10) if i != 4]
+
+
+def test_a_spike_at_a_seam(play):
+    track = play([(0, 0), (9, 9), (18, 18)], [(27, 500), (36, 36)], [(45, 45), (54, 54)])
+    assert easts(track) == [0, 9, 18, 36, 45, 54]
+
+
+def test_a_spike_without_times(play):
     assert easts(play([(None, east) for east in (0, 9, 20, 4000, 40, 50)])) == [0, 9, 20, 40, 50]
 
 
@@ -88,12 +106,12 @@ def test_a_spike_without_times():
         [0, 10, 60, 10, 0],
     ],
 )
-def test_drives_and_turns_are_kept(path):
+def test_drives_and_turns_are_kept(play, path):
     track = play([(10 * index, east) for index, east in enumerate(path)])
     assert (easts(track), track.notes) == (path, ())
 
 
-def test_notes_are_summarised():
+def test_notes_are_summarised(play):
     track = play([(t, t + 500 * (t % 10 == 5)) for t in range(200)])
     assert track.notes == ("dropped a position spike (20 times, first on line 6)",)
 
@@ -115,7 +133,7 @@ def test_zero_zero_is_no_fix_unless_the_walk_is_there(read):
 )
 def test_climb(spacing, elevations, expected):
     points = [(spacing * index, 0) for index in range(len(elevations))]
-    assert climb(points, elevations) == expected
+    assert climb(np.array(points, float), np.array(elevations, float)) == expected
 
 
 @pytest.mark.parametrize(("reach", "error"), [(20e3, 0.001), (100e3, 0.02), (1000e3, 15)])
@@ -125,5 +143,5 @@ def test_the_fast_projection_agrees_with_the_map_frame(reach, error):
         frame = MapFrame(latitude, 179.99)
         headings = [rng.uniform(0, math.tau) for _ in range(20)]
         points = [(reach * math.sin(h), reach * math.cos(h)) for h in headings]
-        fixes = [Fix(*frame.wgs84_from_map(*point), None, None, 0, 0) for point in points]
+        fixes = np.array([frame.wgs84_from_map(*point) for point in points])
         assert max(map(math.dist, points, map_from_fixes(fixes, frame))) < error

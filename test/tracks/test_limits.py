@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.tracks import archive, read_track
+from lifeline_ros.tracks import archive, log, read_track
 from lifeline_ros.tracks.limits import MAX_BYTES, MAX_POINTS
 
 
@@ -29,6 +29,7 @@ def test_file_size(tmp_path):
     [
         ("time,x,y\n", "0,0,0\n", ""),
         ("<gpx>", "<trkpt/>", "</gpx>"),
+        ("<TrainingCenterDatabase>", "<Trackpoint/>", ""),
         ("<kml>", "<gx:coord>", "</kml>"),
         ("<kml><LineString><coordinates>", "1,2,0 ", "</coordinates></LineString></kml>"),
     ],
@@ -38,11 +39,17 @@ def test_points(read, head, point, tail):
         read(head + point * (MAX_POINTS + 1000) + tail)
 
 
+def test_reading_stops_at_the_limit(read, monkeypatch):
+    monkeypatch.setattr(log, "MAX_POINTS", 3)
+    with pytest.raises(InputError, match="limit of 3 points"):
+        read("<gpx><rte>" + '<rtept lat="1" lon="2"/>' * 4 + '<rtept lat="no" lon="2"/>')
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         ("time,x,y\n0,0,0\n3600001,0,0", "line 3: .*limit of 1,000 hours"),
-        ("time,x,y\n0,650000,5200000", "line 2: .*limit of 1,000 km"),
+        ("time,x,y\n0,-650000,5200000", "line 2: .*limit of 1,000 km"),
         ("time,lat,lon\n0,47,11\n60,-47,-169", "line 3: .*limit of 1,000 km"),
         ("<gpx>" + "<a>" * 200, "nests deeper"),
         ('<!DOCTYPE gpx [<!ENTITY a "a"><!ENTITY b "&a;&a;">]><gpx>&b;</gpx>', "entities"),

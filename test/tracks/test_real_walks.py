@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from lifeline_ros.errors import InputError
 from lifeline_ros.tracks import read_track
 
 WALKS = Path(__file__).resolve().parents[3] / "shared" / "tracks"
@@ -17,16 +18,20 @@ pytestmark = pytest.mark.skipif(
     [
         ("garmin_gpsmap64s_alps", 3540, 36624, 4.0, "joined 2"),
         ("maemo_mapper_walk", 2747, 2757, 8.4, "a time repeats"),
-        ("gpsbabel_korita_zbevnica", 871, 28637, 14.2, "has no time"),
-        ("link2gps_arches", 182, 15237, 17.1, "kilometres apart"),
+        ("link2gps_arches", 181, 15237, 17.1, "kilometres apart"),
     ],
 )
-def test_every_point_plays(name, points, seconds, reach_km, note):
+def test_a_recording_plays(name, points, seconds, reach_km, note):
     track = read_track(WALKS / f"{name}.gpx")
     assert len(track.points) == points
     assert track.duration == pytest.approx(seconds, abs=1)
     assert max(math.hypot(*p) for p in track.points) / 1000 == pytest.approx(reach_km, abs=0.05)
     assert any(note in text for text in track.notes)
+
+
+def test_separate_outings_are_not_joined():
+    with pytest.raises(InputError, match="holds 2 walks"):
+        read_track(WALKS / "gpsbabel_korita_zbevnica.gpx")
 
 
 def test_the_reference_hike_climbs_from_its_first_point():

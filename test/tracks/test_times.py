@@ -1,3 +1,6 @@
+import math
+
+import numpy as np
 import pytest
 
 from lifeline_ros.errors import InputError
@@ -6,7 +9,7 @@ from lifeline_ros.tracks.times import parse_times
 
 
 def parse(*texts):
-    return parse_times([(text, line) for line, text in enumerate(texts, 2)], Notes())
+    return parse_times(texts, np.arange(len(texts)) + 2.0, Notes())
 
 
 @pytest.mark.parametrize(
@@ -37,7 +40,7 @@ def parse(*texts):
 )
 def test_two_minutes(first, second):
     start, missing, end = parse(first, "", second)
-    assert missing is None
+    assert math.isnan(missing)
     assert end - start == pytest.approx(120, abs=1e-3)
 
 

@@ -75,7 +75,8 @@ def test_a_drawn_line_is_walked(read):
     track = read(kml(mark(T0, "12,48"), AREA, LINE))
     assert track.points == ((0, 0), pytest.approx(END, abs=1e-6))
     assert track.duration == pytest.approx(END[1] / 1.4)
-    assert (track.climb_m, track.notes) == (None, ("no times: walked at 1.4 m/s",))
+    assert (track.climb_m, track.notes[-1]) == (None, "no times: walked at 1.4 m/s")
+    assert track.notes[0] == "ignored an area (line 1)"
 
 
 def test_a_given_origin_is_the_base(read):
@@ -88,15 +89,15 @@ def test_a_given_origin_is_the_base(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("\n" + GPX[:-5], "line 10: the XML is damaged or cut short"),
+        ("\n" + GPX.replace("</trk>", ""), "line 10: the XML is damaged"),
         (GPX.replace("47.001", "97"), "line 7: '97' is not a latitude"),
         (GPX.replace(T1, "later"), "line 7: 'later' is not a time"),
         ('<gpx><wpt lat="1" lon="2"/></gpx>', "no track or route"),
-        ("<html><body>Sign in</body></html>", "neither GPX nor KML"),
+        ("<html><body>Sign in</body></html>", "is a web page"),
         (kml(AREA), "no track"),
         (kml(TRACK.replace(f"<when>{T1}</when>", "")), "1 times for 2 positions"),
         (kml(LINE.replace("47.001", "47,001,0")), "line 2: .* is not longitude,latitude"),
-        (zipped({"xl/workbook.xml": "<a/>"}), "save a spreadsheet as CSV"),
+        (zipped({"xl/workbook.xml": "<a/>"}), "is a spreadsheet"),
         (zipped({"doc.kml": kml(LINE)})[:-30], "damaged"),
     ],
     ids=lambda value: value if len(value) < 50 else "",

@@ -14,7 +14,7 @@ def doings(before: dict[int, Row], after: dict[int, Row]) -> Iterator[tuple[str,
     for airframe, now in after.items():
         was = before.get(airframe)
         if was is None:
-            yield "take_off", f"airframe {airframe} takes off"
+            yield "take_off", f"airframe {airframe} leaves the ground"
         elif in_line(now) and not in_line(was):
             if any(row.identifier == now.identifier for row in before.values()):
                 yield "hand_over", f"{name_of(now)} takes over from a tired airframe"
@@ -35,4 +35,4 @@ def doings(before: dict[int, Row], after: dict[int, Row]) -> Iterator[tuple[str,
         if was.position[2] > MID_AIR:
             yield "alarm", f"{name_of(was)} is lost at a height of {was.position[2]:.0f} m"
         else:
-            yield "landing", f"airframe {airframe} is on the ground"
+            yield "landing", f"airframe {airframe} touches down"

@@ -1,0 +1,1 @@
+"""A module for each format. Its `read(data, log)` writes fixes as the file has them."""
