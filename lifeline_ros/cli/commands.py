@@ -11,14 +11,18 @@ _HELP = {
     "resume": "follow the team again",
     "recall": "bring everyone home, with the line whole to the end",
     "land": "land every drone now, where it is",
+}
+_FOR_ONE_AIRFRAME = {
     "battery-changed": "put a landed airframe back in the queue",
+    "send-home": "bring one airframe home, once another has taken its place",
+    "give-back": "let an airframe fly on after a failsafe",
 }
 
 
 def register(add_parser: options.AddParser) -> None:
-    for command, text in _HELP.items():
+    for command, text in (_HELP | _FOR_ONE_AIRFRAME).items():
         parser = add_parser(command, help=text, description=text)
-        if command == "battery-changed":
+        if command in _FOR_ONE_AIRFRAME:
             parser.add_argument("airframe", type=int, choices=range(1001), metavar="AIRFRAME")
         parser.add_argument("--timeout", type=float, default=10.0, metavar="S", help="default: 10")
         parser.set_defaults(action=send, order=command)
@@ -31,6 +35,8 @@ def send(args: argparse.Namespace) -> int:
     service = topics.command_service(args.order)
     if args.order == "battery-changed":
         service = f"{topics.namespace(args.airframe)}/{topics.BATTERY_CHANGED}"
+    elif args.order in _FOR_ONE_AIRFRAME:
+        service = topics.command_service(f"airframe_{args.airframe}/{args.order.replace('-', '_')}")
     accepted, message = commander.call(service, args.timeout)
     print(message, file=sys.stdout if accepted else sys.stderr)
     return 0 if accepted else 1
