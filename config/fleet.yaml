@@ -1,4 +1,4 @@
-# An example of a fleet file. Every computer of the fleet needs the same copy. See docs/field.md.
+# An example of a fleet file. Every computer of the fleet needs the same copy. See docs/deploy.md.
 
 base:                   # Where the base's antenna stands. Measure it: preflight fails if it is off.
   latitude: 47.0        # Degrees
@@ -9,6 +9,14 @@ settings:
   radio_range: 100      # Short, so that a first flight stays in sight
   geofence_radius: 150
   endurance: 900        # Seconds of flight on one charge
+
+radio:                  # Without this section beacons go unsigned, by DDS, to every computer
+  key_file: fleet.key   # Beside this file. Make it with `lifeline keygen fleet.key`
+  interface: wlan0      # The radio's, on every computer
+  base_address: 10.0.0.1
+
+team:                   # On the computer that the team carries. See docs/team.md
+  source: gpsd
 
 airframes:              # Numbered from 0. The first that is ready becomes the companion.
   0:

@@ -1,13 +1,14 @@
 """The parts of a fleet's description, and the nodes that every fleet has."""
 
+import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import yaml
 
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.radio.messages import TEAM
 
-LOCALHOST = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 HEAD_START_S = 5.0
 
 
@@ -21,6 +22,8 @@ class NodeSpec:
     respawn: bool = False
     final: bool = False
     """The mission is over when this node ends."""
+    prefix: tuple[str, ...] = ()
+    """The command under which the supervisor starts it, on a computer of a simulated mesh."""
 
     @property
     def full_name(self) -> str:
@@ -67,7 +70,15 @@ class Fleet:
         On localhost DDS looks only for the first 32 processes, so the nodes that everyone talks to
         must be among them. Those come first in the list.
         """
-        return 3 if len(self.nodes) + len(self.programs) > 24 else 0
+        here = [node for node in self.nodes if not node.prefix]
+        return 3 if here and len(here) + len(self.programs) > 24 else 0
+
+
+def local_discovery() -> dict[str, str]:
+    """Keeps DDS inside this computer."""
+    if os.environ.get("ROS_DISTRO") == "humble":
+        return {"ROS_LOCALHOST_ONLY": "1"}
+    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 
 
 def parameters_from(settings: Settings) -> dict[str, object]:
@@ -85,6 +96,18 @@ def drone_node(airframe: int, shared: dict[str, object]) -> NodeSpec:
         name="relay" if airframe else "companion",
         namespace=f"/airframe_{airframe}",
         parameters=shared | {"airframe": airframe},
+        respawn=True,
+    )
+
+
+def radio_node(airframe: int, shared: dict[str, object], udp: dict[str, object]) -> NodeSpec:
+    """Without parameters for UDP, beacons go by DDS."""
+    ground = "/team" if airframe == TEAM else "/base"
+    return NodeSpec(
+        module="udp_radio" if udp else "radio",
+        name="radio",
+        namespace=f"/airframe_{airframe}" if airframe >= 0 else ground,
+        parameters=shared | udp | {"airframe": airframe},
         respawn=True,
     )
 

@@ -14,13 +14,19 @@ from lifeline_ros.fleet.description import (
     NodeSpec,
     drone_node,
     ground_nodes,
+    local_discovery,
     parameters_from,
+    radio_node,
 )
 from lifeline_ros.fleet.px4 import bridge_node, require_bridge
 from lifeline_ros.fleet.watchers import watchers
+from lifeline_ros.geodesy import map_frame
+from lifeline_ros.radio.config import OPTIONAL, REQUIRED, radio_parameters
+from lifeline_ros.radio.keys import read_key
+from lifeline_ros.radio.messages import TEAM
 from lifeline_ros.settings_file import read_yaml, settings_values
-from lifeline_ros.sim.scenario import map_frame, track_warnings
-from lifeline_ros.tracks import read_track
+from lifeline_ros.team.config import cot_parameters, team_parameters
+from lifeline_ros.tracks import read_track, track_warnings
 from lifeline_ros.vehicles.px4.address import parse_address, parse_namespace
 
 _PLACE = ("latitude", "longitude", "altitude")
@@ -40,6 +46,10 @@ class FleetFile:
     links: tuple[dict[str, object], ...]
     """For each airframe, the parameters with which its bridge reaches its PX4."""
     notes: tuple[str, ...]
+    radio: dict[str, object]
+    """The parameters from each optional section. Without `radio`, beacons go by DDS."""
+    team: dict[str, object]
+    cot: dict[str, object]
 
 
 def read_fleet_file(name: str) -> FleetFile:
@@ -47,13 +57,18 @@ def read_fleet_file(name: str) -> FleetFile:
         raise InputError("name the fleet file; config/fleet.yaml in this package is an example")
     path = Path(name).expanduser()
     document, notes = read_yaml(path)
+    if not document:
+        raise InputError(f"{path}: is empty; config/fleet.yaml in this package is an example")
     try:
         rules, links = _fleet(document)
+        radio = _radio(document["radio"], path.parent) if "radio" in document else {}
+        team = team_parameters(document["team"]) if "team" in document else {}
+        cot = cot_parameters(document["cot"]) if "cot" in document else {}
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if rules.settings.endurance is None:
         notes.append("endurance is unset: only PX4's own estimate, if it has one, ends a flight")
-    return FleetFile(rules, links, tuple(notes))
+    return FleetFile(rules, links, tuple(notes), radio, team, cot)
 
 
 def drone_fleet(file: FleetFile, airframe: str) -> Fleet:
@@ -66,39 +81,63 @@ def drone_fleet(file: FleetFile, airframe: str) -> Fleet:
     number, shared = int(airframe), parameters_from(rules.settings)
     link = file.links[number]
     require_bridge(str(link["link"]))
-    drone = drone_node(number, shared)
-    radio = _radio_node(number, drone.namespace, shared)
-    return Fleet(nodes=[bridge_node(rules, number, link), radio, drone])
+    return _computer(file, number, [bridge_node(rules, number, link), drone_node(number, shared)])
 
 
 def base_fleet(
-    file: FleetFile, *, track: str = "", record: str = "", view: str = ""
+    file: FleetFile, *, track: str = "", team: str = "", record: str = "", view: str = ""
 ) -> tuple[Fleet, list[str]]:
     """What runs on the ground station, and warnings about the track."""
     rules, warnings = file.rules, []
     if track:
-        warnings = track_warnings(read_track(Path(track), origin=map_frame(rules.settings)), rules)
+        walk = read_track(Path(track), origin=map_frame(rules.settings), team=team)
+        warnings = track_warnings(walk, rules)
     shared = parameters_from(rules.settings)
     base, monitor = ground_nodes(shared, preflight=True)
     nodes = [
-        _radio_node(BASE_STATION, "/base", shared),
         base,
         replace(monitor, parameters=monitor.parameters | {"narrate": True}),
-        NodeSpec(module="team", name="team", parameters=shared | {"track": track}, respawn=True),
+        NodeSpec(
+            module="team",
+            name="team",
+            parameters=shared | {"track": track, "team": team},
+            respawn=True,
+        ),
         *watchers(shared, record=record, view=view, steerable=False),
     ]
-    return Fleet(nodes=nodes), warnings
+    if file.cot:
+        nodes.append(
+            NodeSpec(module="team_map", name="team_map", parameters=shared | file.cot, respawn=True)
+        )
+    return _computer(file, BASE_STATION, nodes), warnings
 
 
-def _radio_node(airframe: int, namespace: str, shared: dict[str, object]) -> NodeSpec:
-    parameters = shared | {"airframe": airframe}
-    return NodeSpec(
-        module="radio", name="radio", namespace=namespace, parameters=parameters, respawn=True
+def team_fleet(file: FleetFile) -> Fleet:
+    """What runs on the computer that the team carries."""
+    shared = parameters_from(file.rules.settings)
+    source = NodeSpec(
+        module="team", name="team_source", parameters=shared | file.team, respawn=True
     )
+    return _computer(file, TEAM, [source]) if file.radio else Fleet(nodes=[source])
+
+
+def _computer(file: FleetFile, airframe: int, nodes: list[NodeSpec]) -> Fleet:
+    if file.radio:
+        read_key(Path(str(file.radio["key_file"])))  # So that nothing starts without a good one.
+    radio = radio_node(airframe, parameters_from(file.rules.settings), file.radio)
+    return Fleet(nodes=[radio, *nodes], env=local_discovery() if file.radio else {})
+
+
+def _radio(section: Any, folder: Path) -> dict[str, object]:
+    _check_keys(section, "radio", REQUIRED, OPTIONAL)
+    try:
+        return radio_parameters(section, folder)
+    except InputError as error:
+        raise InputError(f"in radio: {error}") from error
 
 
 def _fleet(document: dict[str, Any]) -> tuple[Rules, tuple[dict[str, object], ...]]:
-    _check_keys(document, "the file", ("base", "airframes"), ("settings",))
+    _check_keys(document, "the file", ("base", "airframes"), ("settings", "radio", "team", "cot"))
     base, entries = document["base"], document["airframes"]
     _check_keys(base, "base", _PLACE)
     values = settings_values(_mapping(document.get("settings") or {}, "settings"))
@@ -134,7 +173,7 @@ def _pad(value: object) -> list[float]:
 
 
 def _link(entry: dict[str, Any]) -> dict[str, object]:
-    kind, system_id = entry["link"], finite("system_id", entry["system_id"])
+    kind, system_id = str(entry["link"]).lower(), finite("system_id", entry["system_id"])
     if kind not in ("mavlink", "dds"):
         raise InputError(f"link must be mavlink or dds, not {kind!r}")
     if not (system_id.is_integer() and 1 <= system_id <= 254):

@@ -8,11 +8,11 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import unknown
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import (
-    LOCALHOST,
     Fleet,
     NodeSpec,
     drone_node,
     ground_nodes,
+    local_discovery,
     parameters_from,
 )
 from lifeline_ros.fleet.vehicles import VEHICLES
@@ -44,17 +44,13 @@ class Simulation:
 def simulated_fleet(simulation: Simulation) -> Fleet:
     """Raises InputError for whatever would stop a node, before any is started."""
     rules, builtin = simulation.rules, simulation.vehicle == "builtin"
-    _check(simulation)
+    check_simulation(simulation)
     vehicles = VEHICLES[simulation.vehicle](
         rules, simulation.folder, speed=simulation.speed, gui=simulation.gui
     )
     timed = parameters_from(rules.settings) | {"use_sim_time": vehicles.simulated_clock}
     shared = timed | {"lockstep": builtin}
-    world: dict[str, object] = {
-        "request": simulation.request.to_json(),
-        "summary": str(simulation.summary or ""),
-        "progress": simulation.progress,
-    }
+    world = world_parameters(simulation)
     if builtin:
         world |= {"speed": simulation.speed, "use_sim_time": False, "lockstep": True}
     module = "simulator" if builtin else "world"
@@ -70,14 +66,20 @@ def simulated_fleet(simulation: Simulation) -> Fleet:
     return Fleet(nodes=nodes, programs=vehicles.programs, env=discovery_env())
 
 
+def world_parameters(simulation: Simulation) -> dict[str, object]:
+    return {
+        "request": simulation.request.to_json(),
+        "summary": str(simulation.summary or ""),
+        "progress": simulation.progress,
+    }
+
+
 def discovery_env() -> dict[str, str]:
     """Simulation stays on this machine. LIFELINE_NETWORK=1 leaves discovery as ROS has it."""
-    if os.environ.get("LIFELINE_NETWORK") == "1":
-        return {}
-    return {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else LOCALHOST
+    return {} if os.environ.get("LIFELINE_NETWORK") == "1" else local_discovery()
 
 
-def _check(simulation: Simulation) -> None:
+def check_simulation(simulation: Simulation) -> None:
     if simulation.vehicle not in VEHICLES:
         raise InputError(unknown("vehicle", simulation.vehicle, VEHICLES))
     if not 0.01 <= simulation.speed <= 1000:

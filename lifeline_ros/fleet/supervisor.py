@@ -70,8 +70,8 @@ class Supervisor:
         if isinstance(spec, Program):
             with self._log(spec).open("ab") as log:
                 return _spawn(list(spec.argv), self._env | spec.env, log.fileno(), spec.cwd)
-        argv = [sys.executable, "-m", f"lifeline_ros.nodes.{spec.module}", "--ros-args"]
-        argv += ["-r", f"__node:={spec.name}", "-r", f"__ns:={spec.namespace}"]
+        argv = [*spec.prefix, sys.executable, "-m", f"lifeline_ros.nodes.{spec.module}"]
+        argv += ["--ros-args", "-r", f"__node:={spec.name}", "-r", f"__ns:={spec.namespace}"]
         argv += ["--params-file", str(spec.write_parameters(self._folder))]
         return _spawn(argv, self._env, sys.stderr.fileno(), None)
 

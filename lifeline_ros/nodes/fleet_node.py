@@ -20,6 +20,11 @@ Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
 LATE_S = 0.2
 CATCH_UP = 0.1
 """Share of the time lost that DDS gets to deliver what was held back."""
+_CLOCK_OPTIONS: Options = {
+    "lockstep": (False, "Wait for each beat's inputs, which the built-in simulator always sends"),
+    "wall_speed": (1.0, "In a simulated mesh: how many times faster time runs", 0.01, 1000.0),
+    "wall_epoch": (0.0, "The wall time from which it does so"),
+}
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
@@ -81,13 +86,17 @@ class BeatNode(FleetNode):
     """How far into the beat it wakes."""
 
     def __init__(self, name: str, options: Options | None = None) -> None:
-        lockstep = False, "Wait for each beat's inputs, which the built-in simulator always sends"
-        super().__init__(name, {"lockstep": lockstep, **(options or {})})
+        super().__init__(name, {**_CLOCK_OPTIONS, **(options or {})})
+        self._speed: float = self.options["wall_speed"]
         self._lockstep = self.options["lockstep"]
         self._simulated = self.get_parameter("use_sim_time").value
         self._done: int | None = None
         self._wake_at = inf
         self._timer = self.create_timer(self.rules.beat / 10, self._on_timer)
+
+    def seconds(self) -> float:
+        now = super().seconds()
+        return now + (self._speed - 1) * (now - float(self.options["wall_epoch"]))
 
     def on_beat(self, beat: int) -> None:
         raise NotImplementedError
@@ -120,7 +129,7 @@ class BeatNode(FleetNode):
     def _on_timer(self) -> None:
         now, length = self.seconds(), self.rules.beat
         late = now - self._wake_at
-        if late > LATE_S and not (self._simulated or self._lockstep):
+        if late > LATE_S * self._speed and not (self._simulated or self._lockstep):
             self.get_logger().warning(
                 f"woke {late:.1f} s late: this process was stopped, or its computer is overloaded"
             )
@@ -134,7 +143,7 @@ class BeatNode(FleetNode):
         self._step()
 
     def _fire_in(self, seconds: float) -> None:
-        self._timer.timer_period_ns = max(round(seconds * 1e9) - 1000, 1000)
+        self._timer.timer_period_ns = max(round(seconds / self._speed * 1e9) - 1000, 1000)
         self._timer.reset()
 
 

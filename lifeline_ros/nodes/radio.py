@@ -1,7 +1,7 @@
-"""One radio's view of the mesh: of the whole fleet's beacons, those that its node is to hear.
+"""The radio of a fleet that shares one ROS graph: of all beacons, those that its node is to hear.
 
-A mesh forwards over many hops, but the protocol sees only as far as one. In simulation the world
-node does this job.
+DDS brings every beacon to every computer, so distance must stand in for a link. A fleet file with
+`radio` gets `udp_radio.py` instead, and in simulation the world node does this job.
 """
 
 import sys

@@ -4,7 +4,7 @@ import pytest
 
 from lifeline_ros.cli import main
 from lifeline_ros.errors import InputError
-from lifeline_ros.fleet.field import base_fleet, drone_fleet, read_fleet_file
+from lifeline_ros.fleet.field import base_fleet, drone_fleet, read_fleet_file, team_fleet
 
 EXAMPLE = Path(__file__).parents[2] / "config" / "fleet.yaml"
 GOOD = """\
@@ -81,11 +81,11 @@ def test_a_mistake_is_named_with_its_place(read, old, new, message):
 
 def test_a_drone_runs_its_own_bridge_radio_and_decisions(read):
     fleet = drone_fleet(read(GOOD), "0")
-    assert [node.module for node in fleet.nodes] == ["px4_bridge", "radio", "drone"]
+    assert [node.module for node in fleet.nodes] == ["radio", "px4_bridge", "drone"]
     assert {(node.namespace, node.parameters["airframe"]) for node in fleet.nodes} == {
         ("/airframe_0", 0)
     }
-    bridge = fleet.nodes[0].parameters
+    bridge = fleet.nodes[1].parameters
     assert (bridge["pad_x"], bridge["system_id"], bridge["base_altitude"]) == (-15, 7, 1000)
     assert not fleet.env, "discovery must reach the mesh"
 
@@ -112,3 +112,46 @@ def test_a_bad_track_stops_the_base_before_it_starts(read, tmp_path):
 def test_preflight_exits_with_2_for_bad_input(tmp_path, capsys):
     assert main(["preflight", "--fleet", str(tmp_path / "absent.yaml")]) == 2
     assert "absent.yaml" in capsys.readouterr().err
+
+
+RADIO = "radio: {key_file: fleet.key, interface: wlan0, base_address: 10.0.0.1}\n"
+
+
+def test_a_file_without_radio_keeps_dds(read):
+    fleet, _ = base_fleet(read(GOOD))
+    assert (fleet.nodes[0].module, fleet.env) == ("radio", {})
+
+
+def test_with_radio_no_computer_starts_without_the_key_and_ros_stays_inside_each(read, tmp_path):
+    file = read(GOOD + RADIO + "team: {source: gpsd}\ncot: 127.0.0.1:6969\n")
+    with pytest.raises(InputError, match="lifeline keygen"):
+        team_fleet(file)
+    main(["keygen", str(key := tmp_path / "fleet.key")])
+    fleets = base_fleet(file)[0], team_fleet(file)
+    for fleet, airframe in zip(fleets, (-2, -4), strict=True):
+        radio = fleet.nodes[0]
+        assert (radio.module, radio.parameters["airframe"]) == ("udp_radio", airframe)
+        assert "LOCALHOST" in str(fleet.env)
+        assert key.read_text().strip() not in str(fleet)
+    assert fleets[0].nodes[-1].module == "team_map"
+    assert fleets[1].nodes[-1].parameters["source"] == "gpsd"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("key_file: fleet.key, ", "", "radio lacks key_file"),
+        ("fleet.key", "ab" * 32, "never the key itself$"),
+        ("wlan0", "'wlan0; x'", "interface must be a name"),
+        ("wlan0", "[a]", "interface must be a name"),
+        ("10.0.0.1", "10.0.0.1/24", "must be one IP address"),
+        ("10.0.0.1", "224.0.0.1", "an address that the mesh routes"),
+        ("}", ", port: 80}", "from 1024 to 65535"),
+        ("}", ", router: olsr}", "router must be babel or none"),
+        ("}", ", flooded: maybe}", "flooded must be false or true"),
+        ("}", ", flooded: true, router: babel}", "router must be none here"),
+    ],
+)
+def test_a_bad_radio_section_is_refused(read, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(GOOD + RADIO.replace(old, new))

@@ -1,0 +1,158 @@
+"""A compact encoding for records of numbers, which gives every float back exactly.
+
+Commitments must arrive to the last bit, so no number is rounded unless its field says so. What
+keeps a record small is that most of its numbers are whole, or repeat an earlier one.
+"""
+
+import struct
+from collections.abc import Callable
+from enum import IntEnum
+from math import isfinite
+from typing import Any, NamedTuple
+
+_WHOLE, _THOUSANDTHS, _REPEAT, _DOUBLE = range(4)
+"""The two low bits of a real number say how it is written."""
+_EIGHT_BYTES = struct.Struct("<d")
+_LONGEST_COUNT = 10
+
+
+class Writer:
+    def __init__(self) -> None:
+        self.data = bytearray()
+        self._reals: list[float] = []
+
+    def count(self, value: int) -> None:
+        """Seven bits to a byte, the lowest first."""
+        while value > 0x7F:
+            self.data.append(value & 0x7F | 0x80)
+            value >>= 7
+        self.data.append(value)
+
+    def whole(self, value: int) -> None:
+        self.count(_folded(int(value)))
+
+    def real(self, value: float) -> None:
+        if value in self._reals:
+            self.count(self._reals.index(value) << 2 | _REPEAT)
+            return
+        self._reals.append(value)
+        small = abs(value) < 1e12
+        if small and value == round(value):
+            self.count(_folded(round(value)) << 2 | _WHOLE)
+        elif small and value == round(value * 1000) / 1000:
+            self.count(_folded(round(value * 1000)) << 2 | _THOUSANDTHS)
+        else:
+            self.count(_DOUBLE)
+            self.data += _EIGHT_BYTES.pack(value)
+
+    def block(self, value: bytes) -> None:
+        self.count(len(value))
+        self.data += value
+
+
+class Reader:
+    """Every method raises ValueError for bytes that no Writer wrote."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._at = data, 0
+        self._reals: list[float] = []
+
+    def count(self) -> int:
+        value = 0
+        for place in range(_LONGEST_COUNT):
+            (byte,) = self._take(1)
+            value |= (byte & 0x7F) << 7 * place
+            if byte < 0x80:
+                return value
+        raise ValueError("a number is too long")
+
+    def whole(self) -> int:
+        return _unfolded(self.count())
+
+    def real(self) -> float:
+        rest, form = divmod(self.count(), 4)
+        if form == _REPEAT:
+            if rest >= len(self._reals):
+                raise ValueError("a number repeats one that is not there")
+            return self._reals[rest]
+        if form == _DOUBLE:
+            self._reals += _EIGHT_BYTES.unpack(self._take(8))
+        else:
+            self._reals.append(_unfolded(rest) / (1 if form == _WHOLE else 1000))
+        return self._reals[-1]
+
+    def block(self) -> bytes:
+        return self._take(self.count())
+
+    def end(self) -> None:
+        if self._at != len(self._data):
+            raise ValueError("there are bytes left over")
+
+    def _take(self, size: int) -> bytes:
+        start, self._at = self._at, self._at + size
+        if self._at > len(self._data):
+            raise ValueError("it is cut short")
+        return self._data[start : self._at]
+
+
+class Codec(NamedTuple):
+    write: Callable[[Writer, Any], None]
+    read: Callable[[Reader], Any]
+
+
+WHOLE = Codec(Writer.whole, Reader.whole)
+EXACT = Codec(Writer.real, Reader.real)
+MEASURED = Codec(lambda out, x: out.real(round(x, 3) if isfinite(x) else x), Reader.real)
+"""To the nearest thousandth."""
+FLAG = Codec(Writer.count, lambda source: bool(source.count()))
+BYTES = Codec(Writer.block, Reader.block)
+TEXT = Codec(lambda out, text: out.block(text.encode()), lambda source: source.block().decode())
+
+
+def one_of(kind: type[IntEnum]) -> Codec:
+    return Codec(Writer.count, lambda source: kind(source.count()))
+
+
+def row(*parts: Codec) -> Codec:
+    def write(out: Writer, values: tuple[Any, ...]) -> None:
+        for part, value in zip(parts, values, strict=True):
+            part.write(out, value)
+
+    return Codec(write, lambda source: tuple(part.read(source) for part in parts))
+
+
+def several(part: Codec) -> Codec:
+    def write(out: Writer, values: tuple[Any, ...]) -> None:
+        out.count(len(values))
+        for value in values:
+            part.write(out, value)
+
+    return Codec(write, lambda source: tuple(part.read(source) for _ in range(source.count())))
+
+
+def optional(part: Codec) -> Codec:
+    def write(out: Writer, value: Any) -> None:
+        out.count(value is not None)
+        if value is not None:
+            part.write(out, value)
+
+    return Codec(write, lambda source: part.read(source) if source.count() else None)
+
+
+def record(kind: Callable[..., Any], /, **fields: Codec) -> Codec:
+    """The named fields of `kind`, in the order given here."""
+
+    def write(out: Writer, value: Any) -> None:
+        for name, part in fields.items():
+            part.write(out, getattr(value, name))
+
+    return Codec(write, lambda source: kind(**{n: part.read(source) for n, part in fields.items()}))
+
+
+def _folded(value: int) -> int:
+    """0, -1, 1, -2 ... become 0, 1, 2, 3 ..., so that a small number of either sign is short."""
+    return 2 * value if value >= 0 else -2 * value - 1
+
+
+def _unfolded(value: int) -> int:
+    return ~(value >> 1) if value & 1 else value >> 1

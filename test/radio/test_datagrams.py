@@ -1,0 +1,197 @@
+"""The format, the signature and the key."""
+
+import contextlib
+import os
+import random
+import struct
+import typing
+from enum import IntEnum
+from math import inf
+
+import pytest
+
+from lifeline_ros.cli import main
+from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.errors import InputError
+from lifeline_ros.radio.codec import Reader, Writer
+from lifeline_ros.radio.keys import Key, read_key
+from lifeline_ros.radio.messages import (
+    VERSION,
+    Answer,
+    BatteryChanged,
+    Carried,
+    Drop,
+    Hearsay,
+    Hello,
+    Position,
+    Telemetry,
+    decode,
+    encode,
+)
+from lifeline_ros.radio.seal import AHEAD_S, BEHIND_S, Seal
+
+KEY = Key(bytes(range(32)))
+NOW = 1_800_000_000.0
+
+
+def filled(kind, count):
+    """A value of this type in which no field has its default."""
+    parts = typing.get_args(kind)
+    if type(None) in parts:
+        return filled(parts[0], count)
+    if parts:
+        return tuple(filled(part, count) for part in parts)
+    if hasattr(kind, "_fields"):
+        values = {n: filled(t, count) for n, t in typing.get_type_hints(kind).items()}
+        flags = {n: not v for n, v in kind._field_defaults.items() if isinstance(v, bool)}
+        return kind(**values | flags)
+    if issubclass(kind, IntEnum):
+        return list(kind)[-1]
+    return next(count) + 0.125 if kind is float else kind(next(count))
+
+
+BEACON = filled(Beacon, iter(range(2, 1000)))
+HELLO = Hello(BEACON, ((-2, 0), (7, 35)))
+MESSAGES = [
+    HELLO,
+    Hello(None, ()),
+    Hearsay(BEACON._replace(role=None, flight_left=inf)),
+    Position(NOW + 0.25, (-1234.5, 0.001)),
+    Telemetry(HELLO, (0, 1, 2, 300, 40_000)),
+    Carried("preflight", bytes(range(40))),
+    BatteryChanged(3, 1_800_000_000_000),
+    Answer(5, True, "prêt"),
+]
+
+
+def seal(airframe, key=KEY, fleet_id=1, started=NOW - 100):
+    return Seal(key, fleet_id, airframe, started)
+
+
+def dropped(receiver):
+    return {why: count for why, count in zip(Drop, receiver.drops, strict=True) if count}
+
+
+@pytest.mark.parametrize("message", MESSAGES, ids=lambda message: type(message).__name__)
+def test_every_field_arrives(message):
+    """This fails when Beacon gains a field that its table lacks."""
+    sender, arrived = seal(0).open(seal(3).close(message, NOW), NOW)
+    assert (sender, type(arrived), arrived) == (3, type(message), message)
+
+
+def test_the_format_changes_only_with_its_version():
+    digest = KEY.sign(b"".join(seal(3).close(message, NOW) for message in MESSAGES))
+    assert (VERSION, digest.hex()[:12]) == (1, "491ecb0ae51e")
+
+
+def test_any_float_arrives_to_the_last_bit():
+    draw = random.Random(1)
+    values = [inf, -inf, 0.1 + 0.2, 5e-324, 1e12, -1e300, 2.0**53]
+    values += [round(draw.uniform(-1e5, 1e5), draw.randrange(6)) for _ in range(500)]
+    values += [struct.unpack("d", draw.randbytes(8))[0] for _ in range(500)]
+    values += draw.sample(values, 100)
+    out = Writer()
+    for value in values:
+        out.real(value)
+    source = Reader(bytes(out.data))
+    assert [source.real().hex() for _ in values] == [value.hex() for value in values]
+
+
+def test_no_altered_bit_and_no_cut_passes():
+    datagram, receiver = seal(3).close(HELLO, NOW), seal(0)
+    number, size = int.from_bytes(datagram, "big"), len(datagram)
+    spoilt = [(number ^ 1 << bit).to_bytes(size, "big") for bit in range(8 * size)]
+    spoilt += [*(datagram[:end] for end in range(size)), datagram + b"\0"]
+    assert not any(receiver.open(each, NOW) for each in spoilt)
+    assert sum(receiver.drops) == len(spoilt)
+    assert receiver.open(datagram, NOW) == (3, HELLO), "no forged time has locked the sender out"
+
+
+@pytest.mark.parametrize(
+    ("sender", "sent_at", "why"),
+    [
+        (seal(3, key=Key(b"another")), NOW, Drop.FORGED),
+        (seal(3, fleet_id=2), NOW, Drop.FOREIGN),
+        (seal(3), NOW + AHEAD_S + 0.01, Drop.STALE),
+        (seal(3), NOW - BEHIND_S - 0.01, Drop.STALE),
+        (seal(0), NOW, Drop.REPLAYED),
+    ],
+)
+def test_what_is_dropped_is_counted_by_its_cause(sender, sent_at, why):
+    receiver = seal(0)
+    assert receiver.open(sender.close(HELLO, sent_at), NOW) is None
+    assert dropped(receiver) == {why: 1}
+
+
+def test_a_datagram_is_taken_once():
+    sender, receiver = seal(3), seal(0)
+    first, second = (sender.close(HELLO, NOW) for _ in range(2))
+    taken = [bool(receiver.open(each, NOW)) for each in (first, first, second, first, second)]
+    assert taken == [True, False, True, False, False]
+    assert dropped(receiver) == {Drop.REPLAYED: 3}
+
+
+@pytest.mark.parametrize("ahead", [-BEHIND_S, -1, 0, AHEAD_S])
+def test_nor_again_after_a_restart(ahead):
+    datagram = seal(3).close(HELLO, NOW + ahead)
+    assert seal(0).open(datagram, NOW)
+    restarted = seal(0, started=NOW)
+    assert not any(restarted.open(datagram, NOW + later / 4) for later in range(80))
+    assert Drop.REPLAYED in dropped(restarted)
+    later = NOW + AHEAD_S + 0.01
+    assert restarted.open(seal(3).close(HELLO, later), later)
+
+
+def test_a_sender_is_heard_again_once_its_clock_has_been_put_right():
+    sender, receiver = seal(3), seal(0)
+    assert not receiver.open(sender.close(HELLO, NOW + 3600), NOW)
+    assert receiver.off_clock == {3: (NOW, 3600)}
+    assert receiver.open(sender.close(HELLO, NOW + 1), NOW + 1)
+
+
+def test_the_decoder_reads_or_refuses_anything():
+    draw, bodies, read = random.Random(7), [encode(message) for message in MESSAGES], 0
+    rounds = int(os.environ.get("LIFELINE_FUZZ", "20000"))
+    for _ in range(rounds):
+        body = bytearray(draw.choice(bodies))
+        for _ in range(draw.randint(1, 3)):
+            at = draw.randrange(len(body) + 1)
+            new = draw.choice((draw.randbytes(1), draw.randbytes(9), b"\xff" * 12, b""))
+            body[at : at + draw.choice((0, 1, 1, 1, 9, 500))] = new
+        message = None
+        with contextlib.suppress(ValueError):
+            message = decode(bytes(body))
+        if message is not None:
+            read += 1
+            assert type(decode(encode(message))) is type(message)
+    assert 0.02 < read / rounds < 0.9, "both outcomes are tried"
+
+
+def test_keygen_makes_a_new_private_key_and_never_shows_or_overwrites_it(tmp_path, capsys):
+    first, second = tmp_path / "a.key", tmp_path / "b.key"
+    assert [main(["keygen", str(path)]) for path in (first, second)] == [0, 0]
+    text = first.read_text()
+    assert [main(["keygen", str(path)]) for path in (first, tmp_path / "no" / "key")] == [2, 2]
+    assert first.read_text() == text
+    assert first.stat().st_mode & 0o777 == 0o600
+    assert read_key(first).sign(b"") == Key(bytes.fromhex(text)).sign(b"")
+    assert read_key(first).sign(b"") != read_key(second).sign(b"")
+    assert text.strip() not in str(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("text", "mode", "message"),
+    [
+        ("ab" * 32, 0o640, "chmod 600"),
+        ("ab" * 32, 0o604, "chmod 600"),
+        ("ab" * 31, 0o600, "is not a key"),
+        ("ab" * 31 + "xy", 0o600, "is not a key"),
+        ("", 0o600, "is not a key"),
+    ],
+)
+def test_a_bad_key_file_is_refused_without_being_quoted(tmp_path, text, mode, message):
+    (path := tmp_path / "key").write_text(text)
+    path.chmod(mode)
+    with pytest.raises(InputError, match=message) as refusal:
+        read_key(path)
+    assert "abab" not in str(refusal.value)
