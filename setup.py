@@ -43,7 +43,7 @@ setup(
             f"ros-jazzy-common-interfaces==5.3.6; {HAS_ROS_WHEELS}",
         ],
         "px4": ["pymavlink>=2.4.37", "pyserial>=3.5", "transforms3d>=0.3.1"],
-        "view": ["viser>=1.0,<2", "bokeh>=3.6,<4", "tornado>=6.2", "utm>=0.7"],
+        "view": ["bokeh>=3.6,<4", "pillow>=9.1", "tornado>=6.2", "utm>=0.7"],
         "record": ["mcap>=1.6,<2", "rosbags>=0.11,<0.12"],
         "team": ["pyserial>=3.5", "h11>=0.13", "takproto>=3,<4"],
         "terrain": ["rasterio>=1.3"],

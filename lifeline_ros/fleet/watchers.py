@@ -1,8 +1,9 @@
-"""The optional nodes that only watch: the recorder and the browser view."""
+"""The optional nodes: the recorder and the console."""
 
+from lifeline_ros.console.address import check_address
+from lifeline_ros.console.tiles import Tiles
 from lifeline_ros.fleet.description import NodeSpec
 from lifeline_ros.recording import check_directory
-from lifeline_ros.views.browser_address import check_address
 
 
 def watchers(
@@ -15,6 +16,8 @@ def watchers(
         nodes.append(NodeSpec(module="recorder", name="recorder", parameters=parameters))
     if view:
         check_address(view)
+        if tiles := shared.get("tiles"):
+            Tiles(str(tiles))
         parameters = shared | {"address": view, "steerable": steerable}
         nodes.append(NodeSpec(module="viewer", name="viewer", parameters=parameters, respawn=True))
     return nodes

@@ -1,24 +1,35 @@
-"""The browser view's node. It judges the telemetry itself, with the monitor's code."""
+"""The console's node. It judges the telemetry itself, with the monitor's code."""
 
 import sys
 import time
+from contextlib import suppress
 
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
+from rclpy.client import Client
 from rclpy.clock import Clock, ClockType
+from rclpy.task import Future
+from std_srvs.srv import Trigger
 
+from lifeline_ros.console.address import check_address
+from lifeline_ros.console.orders import Command
+from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS
+from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import Options, run_node
 from lifeline_ros.nodes.monitor import WatchingNode
+from lifeline_ros.nodes.preflight import PREFLIGHT, PreflightCollector, fleet_collector
 from lifeline_ros.paper.model import Point
-from lifeline_ros.views.browser_address import check_address
-from lifeline_ros.views.scene import Scenery
 
 OPTIONS: Options = {
     "address": ("8080", "[HOST:]PORT to listen on; loopback if no host is given"),
-    "steerable": (False, "A click sends the simulated team there"),
+    "steerable": (False, "This is a simulation, whose team a click may send"),
 }
-PERIOD_S = 0.2
+PERIOD_S = 0.1
+SEND_WITHIN_S = 5.0
+"""A command that could not be sent by then is dropped: later, the operator may not want it."""
+ANSWER_WITHIN_S = 30.0
 _WORLDS = {"/simulator", "/world"}
 _HARMLESS = {"/recorder"}
 
@@ -26,32 +37,84 @@ _HARMLESS = {"/recorder"}
 class ViewerNode(WatchingNode):
     def __init__(self) -> None:
         super().__init__("viewer", OPTIONS)
-        wanted, steerable = check_address(self.options["address"]), self.options["steerable"]
-        # Only now, so that a missing viser gets the message above and no traceback.
-        from lifeline_ros.views.browser import Browser
+        wanted, simulated = check_address(self.options["address"]), self.options["steerable"]
+        # Only now, so that a missing library gets the message above and no traceback.
+        from lifeline_ros.console.desk import Desk
+        from lifeline_ros.console.server import Server
 
-        self._scenery = Scenery(self.rules)
-        self._browser = Browser(wanted, clickable=steerable)
-        if steerable:
+        self._desk = Desk(self.rules, simulated=simulated)
+        self._server = Server(self._desk, wanted)
+        self._bridges: PreflightCollector | None = None
+        self._callers: dict[str, Client] = {}
+        self._calls: list[tuple[Command, Future]] = []
+        if simulated:
             self._goals = self.create_publisher(PoseStamped, topics.GOAL, topics.RELIABLE)
-        self.create_timer(PERIOD_S, self._refresh, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        address = self._browser.address
+        self.create_subscription(
+            DiagnosticArray, "/lifeline/links", self._on_links, topics.RELIABLE
+        )
+        wall = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(PERIOD_S, self._act, clock=wall)
+        self.create_timer(1.0, self._read_preflight, clock=wall)
+        address, token = self._server.address, self._server.token
         moved = "" if wanted.port in (0, address.port) else f" (port {wanted.port} is busy)"
-        print(f"browser view: {address.url}{moved}", file=sys.stderr, flush=True)
+        # Not through the logger, which would publish the token on /rosout.
+        lines = f"browser view: {address.url}{moved}\nwith commands: {address.url}/#token={token}"
+        print(lines, file=sys.stderr, flush=True)
 
     def on_report(self, report: Report) -> None:
-        self._scenery.hear(report, time.monotonic())
+        self._desk.hear(report, self._monitor.roster.beacons.get(BASE_STATION))
 
     def close(self) -> None:
-        self._browser.close()
+        self._server.close()
 
-    def _refresh(self) -> None:
-        if goal := self._browser.take_click():
-            self._browser.note = self._steer(goal)
-        if self._browser.is_watched:
-            self._browser.show(self._scenery.scene(time.monotonic()))
+    def _on_links(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            for pair in status.values:
+                kind, _, sender = pair.key.partition("/")
+                if kind == "loss":
+                    with suppress(ValueError):
+                        ends = int(status.hardware_id), int(sender)
+                        self._desk.hear_loss(*ends, float(pair.value))
+
+    def _read_preflight(self) -> None:
+        """A real fleet must have bridges. A simulated one has them only with PX4."""
+        if self._bridges:
+            outcome = self._bridges.result()
+            self._desk.preflight = outcome.table, outcome.failures
+        elif not self._desk.simulated or self.count_publishers(
+            f"{topics.namespace(0)}/{PREFLIGHT}"
+        ):
+            self._bridges = fleet_collector(self, self.rules)
+
+    def _act(self) -> None:
+        desk = self._desk
+        if desk.goals:
+            desk.note("steer", self._steer(desk.goals.pop()))
+        # All of them each time: a `land` must not queue behind a service that is missing.
+        for command in [desk.outbox.popleft() for _ in range(len(desk.outbox))]:
+            self._send(command)
+        self._calls = [call for call in self._calls if not self._is_settled(*call)]
+
+    def _send(self, command: Command) -> None:
+        service = _service(command)
+        if service not in self._callers:
+            self._callers[service] = self.create_client(Trigger, service)
+        if time.monotonic() - command.given_at > SEND_WITHIN_S:
+            self._desk.answer(command, False, f"not sent: nobody serves {service}")
+        elif self._callers[service].service_is_ready():
+            self._calls.append((command, self._callers[service].call_async(Trigger.Request())))
         else:
-            self._browser.hide()
+            self._desk.outbox.append(command)
+
+    def _is_settled(self, command: Command, future: Future) -> bool:
+        if future.done():
+            self._desk.answer(command, future.result().success, future.result().message)
+        elif time.monotonic() - command.given_at > ANSWER_WITHIN_S:
+            self._callers[_service(command)].remove_pending_request(future)
+            self._desk.answer(command, False, "no answer; it may yet have been obeyed")
+        else:
+            return False
+        return True
 
     def _steer(self, goal: Point) -> str:
         """A real fleet takes goals from the same topic, so any unknown listener stops the click."""
@@ -69,6 +132,13 @@ class ViewerNode(WatchingNode):
         message.pose.position.x, message.pose.position.y = map(float, goal)
         self._goals.publish(message)
         return f"The team was sent to east {goal[0]:.0f} m, north {goal[1]:.0f} m."
+
+
+def _service(command: Command) -> str:
+    if command.airframe is None:
+        return topics.command_service(command.name)
+    service = f"{topics.namespace(command.airframe)}/{command.name}"
+    return topics.command_service(service[1:]) if command.name in AIRFRAME_COMMANDS else service
 
 
 def main() -> int:

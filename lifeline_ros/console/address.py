@@ -1,12 +1,11 @@
-"""Where the browser view listens. This module needs neither ROS nor viser."""
+"""Where the console listens. This module needs neither ROS nor the console's libraries."""
 
 import errno
-import importlib.util
 import re
 import socket
 from typing import NamedTuple
 
-from lifeline_ros.errors import InputError
+from lifeline_ros.errors import InputError, require
 
 LOOPBACK = "127.0.0.1"
 _FORM = re.compile(r"(?:(?P<host>[\w.-]+|\[[0-9a-fA-F:.]+\]):)?(?P<port>\d{1,5})", re.ASCII)
@@ -24,30 +23,28 @@ class Address(NamedTuple):
 
 
 def check_address(text: str) -> Address:
-    """Raises InputError unless the view can be served at [HOST:]PORT. A busy port will do."""
+    """Raises InputError unless the console can be served at [HOST:]PORT. A busy port will do."""
     match = _FORM.fullmatch(text.strip())
     if not match or int(match["port"]) > 65_535:
         raise InputError(
             f"the view's address must be [HOST:]PORT with a port up to 65535, such as 8080 or "
             f"0.0.0.0:8080, not {text!r}"
         )
-    if importlib.util.find_spec("viser") is None:
-        raise InputError("the browser view needs viser: install this package's extra [view]")
+    require("the console", "bokeh", "tornado", "utm")
     address = Address((match["host"] or LOOPBACK).strip("[]"), int(match["port"]))
-    # viser takes every failure to listen for a busy port, and in the end hangs.
     try:
-        is_free(address)
+        listen(address).close()
     except (OSError, UnicodeError) as error:
         raise InputError(f"the view cannot listen on {text}: {error}") from error
     return address
 
 
-def is_free(address: Address) -> bool:
+def listen(address: Address) -> socket.socket:
+    """On any free port if this one is busy."""
     family, _, _, _, place = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0]
     try:
-        socket.create_server(place, family=family).close()
+        return socket.create_server(place, family=family)
     except OSError as error:
-        if error.errno != errno.EADDRINUSE:
+        if error.errno != errno.EADDRINUSE or not address.port:
             raise
-        return False
-    return True
+    return listen(address._replace(port=0))
