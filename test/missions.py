@@ -6,12 +6,12 @@ from itertools import combinations
 from math import dist
 from types import SimpleNamespace
 
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_command, parse_fault
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.summary import summarise
+from lifeline_ros.terrain.airspace import rules_for
 
 
 def mission(
@@ -25,7 +25,7 @@ def mission(
         commands=tuple(map(parse_command, commands)),
         trace=trace,
     )
-    return Mission(Rules(Settings(**settings)), scenario, listener)
+    return Mission(rules_for(Settings(**settings)), scenario, listener)
 
 
 def fly(track, *faults, each_tick=None, **options):

@@ -12,6 +12,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.sim.faults import FORMS
 from lifeline_ros.sim.scenario import Request
+from lifeline_ros.sim.site import rules_on_site, site_notes
 from lifeline_ros.sim.summary import Summary, summary_text
 
 AddParser = Callable[..., argparse.ArgumentParser]
@@ -47,7 +48,9 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
 def rules_from(args: argparse.Namespace) -> Rules:
     settings, notes = load_settings(args.config, args.set)
     print_notes(notes)
-    return Rules(settings)
+    rules = rules_on_site(settings, str(args.track or ""), args.team)
+    print_notes(site_notes(rules.settings))
+    return rules
 
 
 def request_from(args: argparse.Namespace) -> Request:

@@ -26,6 +26,7 @@ def register(add_parser: options.AddParser) -> None:
     mission.add_argument("--distance", type=float, metavar="M", help="walk this far out, and back")
     stay = "with --distance: time spent out there (default: 3600)"
     parser.add_argument("--duration", type=float, metavar="S", help=stay)
+    options.add_team(parser)
     options.add_settings(parser)
     parser.add_argument("--json", action="store_true", help="print only the plan, as JSON")
     parser.set_defaults(action=plan)
@@ -42,7 +43,9 @@ def plan(args: argparse.Namespace) -> int:
     world = planning.smallest_fleet(track, rules, on_trial)
     airframes, flights = world.rules.airframes, world.logbook.counts["take_off"]
     warnings = track_warnings(track, rules)
-    if not any(warning.startswith("terrain") for warning in warnings):
+    if not rules.settings.terrain and not any(
+        warning.startswith("terrain") for warning in warnings
+    ):
         warnings.append(FLAT_GROUND)
     if world.team_gap > rules.settings.radio_range / 2:
         fastest = max(
@@ -71,7 +74,7 @@ def _track(args: argparse.Namespace, rules: Rules) -> Track:
     if args.track:
         if args.duration is not None:
             raise InputError("--duration goes with --distance; a track has its own times")
-        return read_track(args.track, origin=map_frame(rules.settings))
+        return read_track(args.track, origin=map_frame(rules.settings), team=args.team)
     stay = 3600.0 if args.duration is None else args.duration
     if not (0 < args.distance <= 1e6 and 0 <= stay <= LONGEST_S):
         raise InputError(

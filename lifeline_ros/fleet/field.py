@@ -26,6 +26,7 @@ from lifeline_ros.radio.keys import read_key
 from lifeline_ros.radio.messages import TEAM
 from lifeline_ros.settings_file import read_yaml, settings_values
 from lifeline_ros.team.config import cot_parameters, team_parameters
+from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.tracks import read_track, track_warnings
 from lifeline_ros.vehicles.px4.address import parse_address, parse_namespace
 
@@ -163,7 +164,7 @@ def _fleet(document: dict[str, Any]) -> tuple[Rules, tuple[dict[str, object], ..
     _check_distinct(links)
     values |= {f"base_{name}": base[name] for name in _PLACE}
     values |= {"relays": len(links) - 1, "pads": pads, "battery_swap": None}
-    return Rules(settings_from(values)), tuple(links)
+    return rules_for(settings_from(values)), tuple(links)
 
 
 def _pad(value: object) -> list[float]:

@@ -27,7 +27,6 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import SPECS, finite
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec
@@ -35,6 +34,7 @@ from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import own_domain
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.sim.scenario import Request
+from lifeline_ros.sim.site import rules_on_site, site_notes
 from lifeline_ros.sim.summary import summary_text
 
 PACKAGE = "lifeline_ros"
@@ -120,7 +120,7 @@ def simulation_description(
             trace=values["trace"],
         )
         simulation = Simulation(
-            rules=Rules(settings),
+            rules=rules_on_site(settings, request.track, request.team),
             request=request,
             folder=folder,
             vehicle=vehicle(values),
@@ -130,7 +130,7 @@ def simulation_description(
             view=values["view"],
             summary=folder / _SUMMARY,
         )
-        return simulated_fleet(simulation), notes
+        return simulated_fleet(simulation), [*notes, *site_notes(simulation.rules.settings)]
 
     return launch_description(_SIMULATION | (arguments or {}), describe)
 

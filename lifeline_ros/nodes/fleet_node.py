@@ -11,9 +11,9 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import SPECS, Spec, settings_from, unknown
 from lifeline_ros.errors import InputError
+from lifeline_ros.terrain.airspace import rules_for
 
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
 """A node's own parameters: the default and the description of each, and a number's range."""
@@ -45,7 +45,7 @@ class FleetNode(Node):
             self.undeclare_parameter(key)
         # ROS has no null, so an optional setting is unset by an empty string.
         values = {key: None if v == "" else v for key, v in given.items() if key in SPECS}
-        self.rules = Rules(settings_from(values))
+        self.rules = rules_for(settings_from(values))
         self.options: dict[str, Any] = {k: given.get(k, v[0]) for k, v in options.items()}
         for key, spec in SPECS.items():
             self._declare(key, getattr(self.rules.settings, key), spec)

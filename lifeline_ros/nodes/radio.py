@@ -66,8 +66,8 @@ class RadioNode(BeatNode):
                 self._neighbours.publish(self._clouds.pack(sent, [sender]))
 
     def _is_in_range(self, sender: Beacon) -> bool:
-        here, reach = self._position, self.rules.settings.radio_range
-        return here is not None and dist(here, sender.position) <= reach
+        here = self._position
+        return here is not None and self.rules.space.link(here, sender.position) >= 0
 
     def _on_odometry(self, message: Odometry) -> None:
         position = xyz(message.pose.pose.position)

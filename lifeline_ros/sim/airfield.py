@@ -17,6 +17,10 @@ class Airfield:
             BuiltinVehicle(rules.settings, pad, seed, airframe)
             for airframe, pad in enumerate(rules.pads)
         ]
+        space = rules.space
+        for vehicle in self.vehicles:
+            vehicle.position = space.ground(vehicle.position[:2])
+            vehicle.ground = lambda x, y: space.ground((x, y))[2]
         self._dt = rules.beat
         self._disturbed = False
 
@@ -42,6 +46,7 @@ class Airfield:
                 )
                 share = min(1.0, max(0.0, 2 - 2 * dist(vehicle.position, centre) / GUST_RADIUS))
                 # Near the ground the air is still, so a landing stays on its pad.
-                push = fault.amount * max(rise, 0.0) * share * min(1.0, vehicle.position[2] / 15)
+                height = vehicle.position[2] - vehicle.ground(*vehicle.position[:2])
+                push = fault.amount * max(rise, 0.0) * share * min(1.0, height / 15)
                 east, north = east + push * cos(fault.start), north + push * sin(fault.start)
             vehicle.push = east, north

@@ -1,14 +1,19 @@
 """Judges a flight from true positions, whatever the drones and the monitor believed."""
 
-from math import ceil, hypot, inf
+from math import ceil, dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import segment_distance
+from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.monitor.chain import Link, closest_pair
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.geometry import close_pairs
 from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.sim.heights import Heights
+from lifeline_ros.sim.sightlines import Sightlines
 from lifeline_ros.sim.trace import Row
+from lifeline_ros.terrain import load_terrain
+from lifeline_ros.terrain.sight import Radios
 
 
 class Judge:
@@ -21,7 +26,14 @@ class Judge:
         self.peak_relays = 0
         self.duplicate_samples = 0
         """Samples in which two airframes were live under one identifier."""
+        terrain = load_terrain(settings)
+        self.radios = Radios(terrain, settings) if terrain else None
+        self.sightlines = Sightlines(self.radios) if self.radios else None
+        self.antenna = self.radios.antenna if self.radios else ZERO
+        self.heights = Heights(terrain, settings) if terrain else None
         self._settings = settings
+        self._connected: list[Row] = []
+        self._team_samples = self._team_linked = 0
         self._relay_samples = self._fewest_samples = 0
         self._last_linked: float | None = None
         self._time = 0.0
@@ -33,15 +45,43 @@ class Judge:
         return self._relay_samples / self._fewest_samples if self._fewest_samples else None
 
     @property
+    def team_linked_share(self) -> float | None:
+        return self._team_linked / self._team_samples if self._team_samples else None
+
+    @property
+    def broken(self) -> list[str]:
+        """The limits that were broken, besides the line and the clearance between drones."""
+        heights = self.heights.broken if self.heights else []
+        return ["unique_identifiers"] * bool(self.duplicate_samples) + heights
+
+    @property
     def held(self) -> bool:
         clear = self.min_clearance >= self._settings.min_clearance
-        return clear and not self.broken_samples and not self.duplicate_samples
+        return clear and not self.broken_samples and not self.broken
+
+    def team(self, antenna: Vec3) -> None:
+        """Counts whether the team has a way to the base in the last sample."""
+        ends = [row.position for row in self._connected] + [self.antenna]
+        self._team_samples += 1
+        self._team_linked += any(
+            dist(end, antenna) <= self._settings.radio_range
+            and (self.radios is None or self.radios.link(end, antenna) >= 0)
+            for end in sorted(ends, key=lambda end: dist(end, antenna))
+        )
 
     def sample(self, time: float, rows: list[Row], *, on_mission: bool) -> list[Link]:
-        """Returns the pairs in radio range: index 0 is the base, and `i + 1` is `rows[i]`."""
+        """Returns the pairs that have a link: index 0 is the base, and `i + 1` is `rows[i]`."""
         radio_range = self._settings.radio_range
-        pairs = list(close_pairs([ZERO, *(row.position for row in rows)], radio_range))
+        points = [self.antenna, *(row.position for row in rows)]
+        pairs = list(close_pairs(points, radio_range))
         self._clearance(time, rows, pairs)
+        if self.heights:
+            self.heights.sample(time, rows)
+        if self.sightlines:
+            linked, names = self.sightlines.linked, [BASE_STATION, *(row.airframe for row in rows)]
+            pairs = [
+                (d, i, j) for d, i, j in pairs if linked((names[i], names[j]), points[i], points[j])
+            ]
         if self._took_off.keys() != self._before.keys():
             self._took_off = {a: self._took_off.get(a, time) for a in self._before}
         if rows:
@@ -68,6 +108,7 @@ class Judge:
         frontier = links.pop(0)
         while frontier:
             frontier += links.pop(frontier.pop(), ())
+        self._connected = [row for i, row in live.items() if i not in links]
         if companion is None or companion in links:
             self.broken_samples += 1
             self.longest_outage = max(self.longest_outage, time - self._last_linked)

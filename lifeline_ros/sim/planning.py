@@ -13,6 +13,7 @@ from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.world import World
+from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.tracks import Track
 
 CLOSE_ENOUGH = 0.1
@@ -102,7 +103,7 @@ def smallest_fleet(track: Track, rules: Rules, on_trial: Callable[[int, bool], N
     while True:
         if relays > MOST_RELAYS:
             raise InputError(f"this mission needs more than the limit of {MOST_RELAYS} relays")
-        world = fly(track, Rules(replace(rules.settings, relays=relays, pads=())))
+        world = fly(track, rules_for(replace(rules.settings, relays=relays, pads=())))
         on_trial(relays, world is not None)
         if world:
             best = world

@@ -1,8 +1,9 @@
 """A mission's result, as the JSON object that `--json` prints and as text."""
 
-from math import isfinite
+from math import floor, isfinite
 from typing import Any
 
+from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.world import World
 from lifeline_ros.tracks.warnings import doubts
 
@@ -24,7 +25,7 @@ def summarise(world: World, notes: list[str]) -> Summary:
     ]
     if world.zero is None:
         notes.append("the companion was never launched")
-    ratio = judge.relays_over_fewest
+    ratio, linked = judge.relays_over_fewest, judge.team_linked_share
     return {
         "held": judge.held and not logbook.broken and (world.zero is not None or not world.ended),
         "ended": world.ended or "interrupted",
@@ -32,10 +33,11 @@ def summarise(world: World, notes: list[str]) -> Summary:
         "reach_m": round(judge.reach, 1),
         "broken_samples": judge.broken_samples,
         "longest_outage_s": round(judge.longest_outage, 1),
-        "broken_invariants": sorted(logbook.broken)
-        + ["unique_identifiers"] * bool(judge.duplicate_samples),
+        "broken_invariants": sorted(logbook.broken) + judge.broken,
         "min_clearance_m": round(judge.min_clearance, 2) if isfinite(judge.min_clearance) else None,
         "farthest_from_team_m": round(world.team_gap, 1),
+        "team_linked_share": None if linked is None else floor(linked * 1e4) / 1e4,
+        **ground_figures(judge),
         "launches": logbook.counts["launch"],
         "lights": logbook.counts["light"],
         "withdrawals": logbook.counts["withdrawal"],
@@ -50,6 +52,22 @@ def summarise(world: World, notes: list[str]) -> Summary:
         "warnings": doubts(world.scenario.track) if world.scenario.track else [],
         "notes": notes,
     }
+
+
+def ground_figures(judge: Judge) -> Summary:
+    heights = judge.heights
+    return {
+        "ground_checked": heights is not None,
+        "least_height_m": round(heights.least, 1) if heights and isfinite(heights.least) else None,
+        "farthest_from_ground_m": round(heights.farthest, 1) if heights else None,
+    }
+
+
+def verdict(summary: Summary) -> str:
+    if not summary["held"]:
+        return "FAILED: the invariants did not hold."
+    unchecked = " The ground was not checked: it was taken to be flat, since terrain is unset."
+    return "The invariants held." + unchecked * (not summary["ground_checked"])
 
 
 def summary_text(summary: Summary) -> str:
@@ -72,8 +90,14 @@ def summary_text(summary: Summary) -> str:
         "relays aloft": f"{summary['peak_relays']} at the most",
         "efficiency": shown("relays_over_fewest", "times the fewest relays possible"),
     }
-    verdict = "The invariants held." if summary["held"] else "FAILED: the invariants did not hold."
+    if (share := summary["team_linked_share"]) is not None:
+        rows["team"] = f"linked {floor(share * 1000) / 10:g}% of the time; {rows['team']}"
+    if summary["ground_checked"]:
+        rows["efficiency"] += " on flat ground" * bool(summary["relays_over_fewest"])
+        rows["ground"] = shown("farthest_from_ground_m", "m from it at the most")
+        if summary["least_height_m"] is not None:
+            rows["ground"] += ", and " + shown("least_height_m", "m over it at the least")
     body = [f"  {name:<13}{text}" for name, text in rows.items()]
     warnings = [f"WARNING: {warning}" for warning in summary["warnings"]]
     notes = [f"  note: {note}" for note in summary["notes"] if note not in summary["warnings"]]
-    return "\n".join([verdict, *warnings, *body, *notes])
+    return "\n".join([verdict(summary), *warnings, *body, *notes])

@@ -4,10 +4,12 @@
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import dist, hypot, inf
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, ON_MISSION, Beacon, Mode, Phase
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.messages.neighbourhood import FLYING
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.monitor.verdict import Check
 from lifeline_ros.core.settings.rules import BEATS, Rules
@@ -54,10 +56,15 @@ class World:
         self._heard_at: dict[int, int] = {}
         self._progress: tuple[float, float] | None = None
         self._started = False
+        self._resting: dict[int, Vec3] = {}
+        space = rules.space
+        self._hears_the_base = lru_cache(2 * rules.airframes)(
+            lambda position: space.link(space.antenna, position) >= 0
+        )
 
     def exchange(self, beat: int, sent: dict[int, list[Beacon]], truth: dict[int, Vec3]) -> Inboxes:
         """One beat: takes what each radio sent, and returns what each one receives."""
-        rules, clock = self.rules, beat * self.rules.beat
+        clock = beat * self.rules.beat
         self._overhear(beat, sent)
         if self.zero is not None:
             self.time = clock - self.zero
@@ -66,15 +73,14 @@ class World:
         if self.mishaps.active:
             self.crashed |= self.mishaps.victims("crash")
             silent = self.mishaps.victims("silence", "crash")
-        flying = [a for a, p in truth.items() if p[2] > OFF_THE_GROUND and a not in self.crashed]
+        flying = [a for a, p in truth.items() if self._is_aloft(a, p) and a not in self.crashed]
         self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
         pairs = self.judge.sample(clock, rows, on_mission=self.mode in ON_MISSION)
         if self._trace:
             self._trace.write(clock, rows, self.zero)
 
-        radios, reach = [BASE_STATION, *flying], rules.settings.radio_range
-        aloft = set(flying)
-        parked = [a for a, p in truth.items() if a not in aloft and dist(p, ZERO) <= reach]
+        radios, aloft = [BASE_STATION, *flying], set(flying)
+        parked = [a for a, p in truth.items() if a not in aloft and self._hears_the_base(p)]
         in_range = [(radios[i], radios[j]) for _, i, j in pairs]
         inboxes = self._radio.carry(beat, sent, in_range, parked, silent)
         if self.mishaps.active and any(self.mishaps.of("garbage")):
@@ -98,6 +104,8 @@ class World:
             if self._team == self._steered_to:
                 self._rest_until = min(self._rest_until, self.time + REST_S)
         assert self._team is not None
+        if self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD):
+            self.judge.team(self.rules.team_antenna(self._team))
         if self.mode is Mode.FOLLOW:
             for row in self.rows:
                 if row.identifier == COMPANION and row.alive:
@@ -131,6 +139,17 @@ class World:
     def close(self) -> None:
         if self._trace:
             self._trace.close()
+
+    def _is_aloft(self, airframe: int, position: Vec3) -> bool:
+        if position == self._resting.get(airframe):
+            return False
+        if position[2] - self.rules.space.ground(position[:2])[2] > OFF_THE_GROUND:
+            return True
+        # One that has flown into a hill must stay in the trace.
+        if (beacon := self.latest.get(airframe)) and beacon.phase in FLYING:
+            return position[2] < self.rules.space.ground(position[:2])[2] - OFF_THE_GROUND
+        self._resting[airframe] = position
+        return False
 
     def _track_is_over(self) -> bool:
         track = self.scenario.track

@@ -1,7 +1,7 @@
 """Where drones may fly: over known ground and within the geofence, with room for their errors."""
 
 from itertools import pairwise
-from math import ceil, dist
+from math import ceil, dist, hypot
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,9 @@ class Bounds:
         for zone in zones:
             barred |= self._inside(zone, barred.shape) == zone.keep_out
             self._draw_edges(zone, barred)
-        for _ in range(ceil((settings.position_error + sway) / terrain.cell) + 1):
+        cells = ceil((settings.position_error + sway) / terrain.cell) + 1
+        self.margin = cells * terrain.cell
+        for _ in range(cells):
             barred = widened(barred)
         self.room = np.zeros(barred.shape, np.uint8)
         """Cells to the nearest barred one, up to `ROOMY`."""
@@ -43,6 +45,12 @@ class Bounds:
             self.room += ~barred
             barred = widened(barred)
         self._items: Any = self.room.data
+        tight = np.flatnonzero(self.room < ROOMY)
+        self._roomy_radius = np.hypot(x[tight % columns], y[tight // columns]).min() - terrain.cell
+
+    def is_roomy(self, a: Point, b: Point) -> bool:
+        """Whether both lie nearer to the base than any edge does."""
+        return bool(max(hypot(*a), hypot(*b)) < self._roomy_radius)
 
     def room_at(self, place: Point) -> int:
         row = round((place[1] - self._corner[1]) / self._cell)
@@ -57,6 +65,8 @@ class Bounds:
 
     def least_room(self, a: Point, b: Point) -> int:
         """On the straight way from `a`, which itself does not count, to `b`."""
+        if self.is_roomy(a, b):
+            return ROOMY
         steps = ceil(dist(a, b) / self._cell)
         if steps <= 1 or (steps < ROOMY and self.room_at(a) == ROOMY):
             return self.room_at(b)

@@ -18,8 +18,8 @@ from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.paper.model import Point
 from lifeline_ros.textfile import decode, read_bytes
 from lifeline_ros.tracks.archive import unpack
+from lifeline_ros.tracks.formats.xml_elements import CUT, elements
 from lifeline_ros.tracks.notes import Notes
-from lifeline_ros.tracks.xml_elements import elements
 
 MOST_BYTES = 20_000_000
 MOST_CORNERS = 100_000
@@ -58,7 +58,10 @@ def load_fence(settings: Settings) -> Fence:
 
 @lru_cache(maxsize=2)
 def _parse(data: bytes, frame: MapFrame) -> Fence:
-    text, notes = decode(unpack(data, Notes()))
+    (_, content), *others = unpack(data)
+    if others:
+        raise InputError("is an archive of several files: unpack it, and name one")
+    text, notes = decode(content)
     try:
         shapes = list(_kml(text) if text.lstrip().startswith("<") else _geojson(json.loads(text)))
         if sum(len(ring) for _, rings in shapes for ring in rings) > MOST_CORNERS:
@@ -93,17 +96,19 @@ def _geojson(node: Any, name: str = "") -> Iterator[tuple[str, list[Any]]]:
 def _kml(text: str) -> Iterator[tuple[str, list[Any]]]:
     name, ring = "", []
     shapes: list[list[Any]] = []
-    for element in elements(text, _KML):
-        if element.name == "name" and element.parent == "placemark":
-            name = element.text.strip()
-        elif element.name == "coordinates":
-            ring = [corner.split(",") for corner in re.sub(r"\s*,\s*", ",", element.text).split()]
-            closed = element.parent == "linearring" or (len(ring) > 3 and ring[0] == ring[-1])
+    for parent, tag, _, content, _ in elements(text.encode(), _KML, Notes()):
+        if tag == CUT:
+            raise InputError("is cut short, so a zone may be missing: export it again")
+        if tag == "name" and parent == "placemark":
+            name = content.strip()
+        elif tag == "coordinates":
+            ring = [corner.split(",") for corner in re.sub(r"\s*,\s*", ",", content).split()]
+            closed = parent == "linearring" or (len(ring) > 3 and ring[0] == ring[-1])
             shapes.append([ring] if closed else [])
-        elif element.name == "innerboundaryis" and len(shapes) > 1:
+        elif tag == "innerboundaryis" and len(shapes) > 1:
             hole = shapes.pop()
             shapes[-1] += hole
-        elif element.name == "placemark":
+        elif tag == "placemark":
             yield from ((name, rings) for rings in shapes)
             name, shapes = "", []
 

@@ -48,6 +48,9 @@ class Grid:
         self._flat = np.nan_to_num(walled, copy=False, nan=WALL).ravel()
         self._items: Any = self._flat.data  # Indexed several times faster than the array.
         self._width, self._last_row, self._last_column = columns + 3, rows + 1, columns + 1
+        self._corners: list[NDArray[Any]] = [
+            self._flat[k:] for k in (0, 1, self._width, self._width + 1)
+        ]
         self._x0, self._y0 = corner[0] - cell, corner[1] - cell
 
     def height(self, x: float, y: float) -> float:
@@ -63,14 +66,30 @@ class Grid:
         return height
 
     def heights_at(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        return self._mixed(*self._cells(x, y))
+
+    def heights_with(self, other: "Grid", x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """And those of another grid with the same layout, in less time than two calls."""
+        cells = self._cells(x, y)
+        return self._mixed(*cells), other._mixed(*cells)
+
+    def _cells(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], Floats, Floats]:
         u = np.minimum(np.maximum(np.subtract(x, self._x0) / self.cell, 0), self._last_column)
         v = np.minimum(np.maximum(np.subtract(y, self._y0) / self.cell, 0), self._last_row)
-        column, row, take = u.astype(np.intp), v.astype(np.intp), self._flat.take
-        u, v, south = u - column, v - row, row * self._width + column
-        north = south + self._width
-        low = take(south) * (1 - u) + take(south + 1) * u
-        heights: Floats = low + (take(north) * (1 - u) + take(north + 1) * u - low) * v
+        column, row = np.floor(u), np.floor(v)
+        return (row * self._width + column).astype(np.intp), u - column, v - row
+
+    def _mixed(self, index: NDArray[np.intp], u: Floats, v: Floats) -> Floats:
+        a, b, c, d = (corner.take(index) for corner in self._corners)
+        low = a + (b - a) * u
+        heights: Floats = low + (c + (d - c) * u - low) * v
         return heights
+
+    @cached_property
+    def steepest(self) -> float:
+        """No known ground has a greater gradient."""
+        rises = (np.abs(np.diff(self.heights, axis=axis)) for axis in (0, 1))
+        return hypot(*(np.fmax.reduce(rise, axis=None, initial=0) for rise in rises)) / self.cell
 
     def knows(self, x: float, y: float) -> bool:
         return self.height(x, y) < HIGHEST

@@ -48,6 +48,8 @@ class Routes:
 
     def reachable(self, place: Point) -> Point:
         """`place`, or the nearest place to it to which there is a way from the base."""
+        if self._bounds.is_roomy(place, place):
+            return place
         node = self._place(self._node(place))
         return place if self._bounds.least_room(node, place) else node
 
@@ -68,10 +70,21 @@ class Routes:
             back.pop()
         return self._straightened([a, *map(self._place, nodes + back[-2::-1]), b])
 
+    def short_of(self, place: Point, seconds: float) -> Point:
+        """As far along the way from the base to `place` as a flight of that long gets."""
+        assert self._home
+        nodes = self._home.path(self._node(place))
+        return self._place(next(node for node in nodes if self._home.time(node) <= seconds))
+
+    def is_open(self, a: Point, b: Point) -> bool:
+        """Whether the straight way keeps as far from the edge of the bounds as its ends allow."""
+        bounds = self._bounds
+        return bounds.least_room(a, b) >= max(min(2, bounds.room_at(a), bounds.room_at(b)), 1)
+
     def way(self, a: Point, b: Point) -> Point:
         """Where to head for at a walking pace: straight there, unless the bounds forbid it."""
         bounds = self._bounds
-        if bounds.least_room(a, b) >= max(min(2, bounds.room_at(a), bounds.room_at(b)), 1):
+        if self.is_open(a, b):
             return b
         ahead = [*map(self._place, self._searches(self._node(b)).path(self._node(a))), b][:12]
         room = max(min(2, bounds.room_at(a)), 1)

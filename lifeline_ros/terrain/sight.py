@@ -1,22 +1,30 @@
-"""How much a link between two places on the flight surface has to spare, in metres.
+"""Lines of sight: what a radio needs of them, and what the line asks beyond that.
 
-Rays are held against the ground grown by a ball, whose radius covers a step, the error budget and
-the Fresnel zone. A ray that clears it stays a link wherever either end goes in one step, on any
-slope. Such a ray counts as having a step to spare.
+The line's rays are held against the ground grown by a ball, whose radius covers a step, the error
+budget and the Fresnel zone. A ray that clears it stays a link wherever either end goes in one step,
+on any slope. Such a ray counts as having a step to spare.
 """
 
 from functools import lru_cache
-from math import atan2, ceil, hypot, sqrt, tau
+from math import atan2, ceil, dist, hypot, inf, sqrt, tau
 
 import numpy as np
 
+from lifeline_ros.core.airspace.terrain import Grade
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.paper.model import Point
+from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.terrain.bounds import ROOMY, Bounds
 from lifeline_ros.terrain.grid import Floats, Grid, Terrain
 from lifeline_ros.terrain.surface import Surface, grown
 
 WAVELENGTH = 0.125
 """Metres, at 2.4 GHz."""
+GROUNDED = 12.0
+"""Metres. An antenna this low is taken to stand still."""
+CLOSE = 60.0
+"""Metres from a target, which may itself be at the geofence, within which a way needs no room."""
+SPOKES, RINGS = 48, 50
 
 
 def fresnel(length: float) -> float:
@@ -24,59 +32,126 @@ def fresnel(length: float) -> float:
     return 0.3 * sqrt(WAVELENGTH * length)
 
 
+class Radios:
+    """The one rule for a link over terrain, which the simulated radio and all judges apply."""
+
+    def __init__(self, terrain: Terrain, settings: Settings) -> None:
+        self.terrain, self._range = terrain, settings.radio_range
+        self.antenna: Vec3 = (0.0, 0.0, settings.mast)
+
+    def link(self, a: Vec3, b: Vec3) -> float:
+        """Metres to spare in range, or before the ground enters 60% of the Fresnel zone."""
+        spare, terrain = self._range - dist(a, b), self.terrain
+        length = dist(a[:2], b[:2])
+        if spare < 0 or length <= terrain.cell:
+            return spare
+        (low, (x, y, z)), (_, (u, v, w)) = sorted(
+            (p[2] - terrain.height(*p[:2]), p) for p in (a, b)
+        )
+        shares, bulge = _inner_shares(ceil(length / terrain.cell))
+        ground = terrain.heights_at(x + (u - x) * shares, y + (v - y) * shares)
+        above = z + (w - z) * shares - ground - fresnel(length) * bulge
+        # Only the other end can sink if one stands on the ground.
+        return min(spare, float((above / shares if low < GROUNDED else above).min()))
+
+
 class Sight:
-    def __init__(self, terrain: Terrain, surface: Surface, settings: Settings) -> None:
+    def __init__(
+        self, terrain: Terrain, surface: Surface, bounds: Bounds, settings: Settings
+    ) -> None:
         s = settings
-        self.terrain, self.surface = terrain, surface
-        self._step, self._mast = s.step, s.mast
+        self.terrain, self.surface, self.bounds = terrain, surface, bounds
+        self._step, self._mast, self._is_real = (
+            s.step,
+            s.mast * bool(s.terrain),
+            s.terrain is not None,
+        )
         slack = s.position_error + s.level_height / 2
-        self.reach = s.radio_range - s.position_error - slack
+        self.radio_range, self.reach = s.radio_range, s.radio_range - s.position_error - slack
         heights = grown(terrain.heights, s.step + slack + fresnel(s.radio_range), terrain.cell)
         heights[np.isnan(terrain.heights)] = np.nan
-        self.obstacles = Grid(heights, terrain.corner, terrain.cell)
+        self.obstacles = Grid(
+            heights - (0 if self._is_real else 1000), terrain.corner, terrain.cell
+        )
         self.grade = lru_cache(maxsize=1024)(self._grade)
-        self.from_base = lru_cache(maxsize=256)(self._from_base)
 
-    def _grade(self, follower: Point, target: Point) -> tuple[float, float, float]:
-        """In range; in sight; and in sight from wherever the follower passes on its way there."""
-        (x, y), (u, v) = target, follower
-        shares = _shares(ceil(hypot(u - x, v - y) / self.terrain.cell))
+    def _grade(self, follower: Point | None, target: Point) -> Grade:
+        if follower is None:
+            return self._from_base(target)
+        (x, y), (u, v), cell = target, follower, self.terrain.cell
+        length = hypot(u - x, v - y)
+        shares = _shares(ceil(length / cell))
         xs, ys = x + (u - x) * shares, y + (v - y) * shares
         z = self.surface.height(x, y)
-        rises = (self.surface.heights_at(xs, ys) - z) / shares
-        below = z - self.obstacles.heights_at(xs, ys)
-        lowest = np.minimum.accumulate(rises[::-1])[::-1]
-        rise = float(rises[-1])
-        return (
-            self.reach - hypot(u - x, v - y, rise),
+        heights, obstacles = self.surface.heights_with(self.obstacles, xs, ys)
+        # How the ray would rise over the whole length, were the follower at each point of its way.
+        rises, below = (heights - z) / shares, z - obstacles
+        lowest, rise = np.minimum.accumulate(rises[::-1])[::-1], float(rises[-1])
+        room = inf
+        if not self.bounds.is_roomy(target, follower):
+            rooms = self.bounds.rooms_at(xs, ys)
+            least = rooms[round(CLOSE / cell) :].min(initial=ROOMY) if rooms.all() else 0
+            room = cell * float(least)
+        return Grade(
+            self.reach - hypot(length, rise),
             self._step + float((below + rise * shares).min()),
             self._step + float((below + lowest * shares).min()),
+            room,
         )
 
-    def _from_base(self, place: Point) -> tuple[float, float]:
-        """In range, and in sight. The antenna stands still, so the margin tapers towards it."""
+    def _from_base(self, place: Point) -> Grade:
+        """The antenna stands still, so the margin tapers towards it."""
         x, y = place
         shares = _shares(ceil(hypot(x, y) / self.terrain.cell))
-        xs, ys, rise = x * shares, y * shares, self.surface.height(x, y) - self._mast
-        ground = self.terrain.heights_at(xs, ys)
-        needed = (ground - self._mast) / shares + self.obstacles.heights_at(xs, ys) - ground
-        return self.reach - hypot(x, y, rise), self._step + rise - float(needed.max())
+        rise = self.surface.height(x, y) - self._mast
+        ground, obstacles = self.terrain.heights_with(self.obstacles, x * shares, y * shares)
+        needed = float(((ground - self._mast) / shares + obstacles - ground).max())
+        launched = self.grade(BASE, place)
+        return launched._replace(
+            reach=min(self.reach - hypot(x, y, rise), launched.reach),
+            sight=self._step + rise - needed,
+        )
 
-    def view(self, target: Point, reach: float, spare: float) -> tuple[Floats, Floats]:
-        """East and north of places in `reach` from which all the way to `target` has `spare`."""
-        x, y = target
-        shares = _shares(min(ceil(reach / 10), 50))
-        turns = atan2(-y, -x) + np.arange(48)[:, None] * (tau / 48)
-        xs, ys = x + np.cos(turns) * shares * reach, y + np.sin(turns) * shares * reach
-        z = self.surface.height(x, y)
-        rises = self.surface.heights_at(xs, ys) - z
-        needed = (self.obstacles.heights_at(xs, ys) + (spare - self._step - z)) / shares
-        seen = rises / shares >= np.maximum.accumulate(needed, axis=1)
-        seen = np.logical_and.accumulate(seen, axis=1) & (np.hypot(shares * reach, rises) <= reach)
+    def view(self, target: Point, reach: float, sight: float) -> tuple[Floats, Floats]:
+        """East and north of places in `reach`, from which all the way to `target` has `sight`."""
+        xs, ys, shares = self._fan(target, reach)
+        z = self.surface.height(*target)
+        heights, obstacles = self.surface.heights_with(self.obstacles, xs, ys)
+        needed = (obstacles + (sight - self._step - z)) / shares
+        seen = (heights - z) / shares >= np.maximum.accumulate(needed, axis=1)
+        seen &= self.bounds.rooms_at(xs, ys) >= np.where(shares * reach > CLOSE, ROOMY, 1)
+        seen = np.logical_and.accumulate(seen, axis=1)
+        seen &= np.hypot(shares * reach, heights - z) <= reach
         return xs[seen], ys[seen]
+
+    def view_of(self, antenna: Vec3, reach: float, sink: float) -> tuple[Floats, Floats]:
+        """The places in `reach` that have a link to a grounded antenna, with `sink` to spare."""
+        x, y, z = antenna
+        xs, ys, shares = self._fan((x, y), reach, ceil(reach / self.terrain.cell / 2))
+        heights, ground = self.surface.heights_with(self.terrain, xs, ys)
+        needed = (ground + 2 * fresnel(reach) * np.sqrt(shares) - z) / shares
+        seen = (heights - sink - z) / shares >= np.maximum.accumulate(needed, axis=1)
+        seen &= np.hypot(shares * reach, heights - z) <= reach
+        seen &= self.bounds.rooms_at(xs, ys) == ROOMY
+        return xs[seen], ys[seen]
+
+    def _fan(
+        self, centre: Point, reach: float, rings: int = RINGS
+    ) -> tuple[Floats, Floats, Floats]:
+        x, y = centre
+        shares = _shares(min(ceil(reach / self.terrain.cell), rings))
+        turns = atan2(-y, -x) + np.arange(SPOKES)[:, None] * (tau / SPOKES)
+        return x + np.cos(turns) * (shares * reach), y + np.sin(turns) * (shares * reach), shares
 
 
 @lru_cache(maxsize=2048)
 def _shares(count: int) -> Floats:
     """Even shares of a ray, from after its start to its end."""
     return np.linspace(0, 1, max(count, 1) + 1)[1:]
+
+
+@lru_cache(maxsize=2048)
+def _inner_shares(count: int) -> tuple[Floats, Floats]:
+    """With the Fresnel zone's width at each, as a share of its widest."""
+    shares = _shares(count)[:-1]
+    return shares, 2 * np.sqrt(shares * (1 - shares))

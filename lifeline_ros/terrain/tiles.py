@@ -1,6 +1,6 @@
 """Saying which ground is missing, by the names under which it is downloaded."""
 
-from math import floor, hypot
+from math import floor, hypot, inf
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +17,17 @@ def tile_name(latitude: float, longitude: float) -> str:
 
 
 def check_covered(terrain: Terrain, route: ArrayLike) -> None:
-    if len(unknown := _unknown(terrain, np.asarray(route))):
-        raise InputError(
-            f"the track leaves the known ground {hypot(*unknown[0]):.0f} m from the base"
-            + _remedy(terrain, unknown)
-        )
+    for gap in uncovered(terrain, route):
+        raise InputError(gap)
+
+
+def uncovered(terrain: Terrain, route: ArrayLike, radius: float = inf) -> list[str]:
+    """A note, if the route leaves the known ground within `radius` of the base."""
+    places = np.asarray(route)
+    if not len(unknown := _unknown(terrain, places[np.hypot(*places.T) <= radius])):
+        return []
+    where = f"{hypot(*unknown[0]):.0f} m from the base"
+    return [f"the track leaves the known ground {where}{_remedy(terrain, unknown)}"]
 
 
 def missing_ground(terrain: Terrain, radius: float) -> list[str]:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.terrain.load import load_terrain, radius_for
+from lifeline_ros.terrain.tiles import uncovered
 from lifeline_ros.tracks.dates import DAY_S
 from lifeline_ros.tracks.fixes import extent, legs
 from lifeline_ros.tracks.track import Track
@@ -37,10 +39,12 @@ def doubts(track: Track) -> list[str]:
 
 def track_warnings(track: Track, rules: Rules) -> list[str]:
     warnings = [*doubts(track), *track.notes]
-    if track.climb_m is not None and track.climb_m > rules.lane_level / 2:
+    if terrain := load_terrain(rules.settings):
+        warnings += uncovered(terrain, track.points, radius_for(rules.settings))
+    elif track.climb_m is not None and track.climb_m > rules.lane_level / 2:
         warnings.append(
             f"terrain: the track climbs {track.climb_m:.0f} m above the base, and the lowest "
             f"flight level is {rules.lane_level:g} m. The ground is taken to be flat; a real "
-            "fleet could fly into it"
+            "fleet could fly into it. Set terrain"
         )
     return warnings

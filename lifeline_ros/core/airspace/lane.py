@@ -5,7 +5,7 @@ lane just when flying straight home makes it arrive in its turn, so two of them 
 place together. Nobody hovers in the lane, and others cross it between the turns of those missing.
 """
 
-from math import ceil, dist
+from math import ceil
 
 from lifeline_ros.core.settings.rules import BEATS, GRACE, Rules
 from lifeline_ros.paper.model import Point
@@ -37,7 +37,9 @@ class Lane:
 
     def ticks_to_wait(self, airframe: int, place: Point, beat: int) -> int:
         """Until this airframe may announce the leg with which it joins the lane at `place`."""
-        flight = ceil(dist(place, self._rules.pads[airframe]) / self._rules.leg)
+        flight = ceil(
+            self._rules.space.distance(place, self._rules.pads[airframe]) / self._rules.leg
+        )
         return (airframe * self._turn - flight - beat // BEATS) % self._cycle
 
     def is_between_turns(self, airframe: int, place: Point, beat: int) -> bool:
@@ -50,7 +52,11 @@ class Lane:
             return True
         for other, pad in enumerate(rules.pads):
             if missing & bit(other) and other != airframe:
-                late = beat // BEATS + dist(place, pad) / rules.leg - other * self._turn
+                late = (
+                    beat // BEATS
+                    + rules.space.distance(place, pad) / rules.leg
+                    - other * self._turn
+                )
                 if (late + CORNER_TICKS) % self._cycle < 2 * CORNER_TICKS:
                     return False
         return True

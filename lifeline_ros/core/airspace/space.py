@@ -1,17 +1,24 @@
 """All the geometry that decisions use: where a level is, how far it is, and what has a link.
 
 Drones plan and claim on a *chart*: east, north and a flight level, named by its height over the
-base. A space turns the chart into the world. Two points are no nearer there than on the chart.
+base. A space turns the chart into the world, where neighbours are about as far apart, or farther.
 """
 
 from math import dist
 from typing import Protocol
 
-from lifeline_ros.core.messages.vehicle import Knot, Vec3
-from lifeline_ros.paper.model import Point
+from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, Point
+
+TEAM_ANTENNA = 1.5
+"""Metres above the ground, where there is terrain."""
 
 
 class Space(Protocol):
+    antenna: Vec3
+    """The base's."""
+
     def at(self, place: Point, level: float) -> Vec3:
         """Where a flight level is over a place. Level 0 is the ground."""
 
@@ -25,17 +32,37 @@ class Space(Protocol):
         """The ground there."""
 
     def distance(self, a: Point, b: Point) -> float:
-        """Between two places, for a drone that keeps its level."""
+        """The level flight that takes as long as the way between two places."""
 
     def link(self, a: Vec3, b: Vec3) -> float:
         """The metres that a radio link has to spare. Negative if there is none."""
+
+    def allowed(self, place: Point) -> Point:
+        """The nearest place at which a drone may fly."""
+
+    def corners(self, a: Point, b: Point) -> list[Point]:
+        """The way from `a` for a drone outside the line. It ends with `b`."""
+
+    def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
+        """As far towards `goal` as one round takes a drone that also rises by `lift`."""
+
+    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
+        """As much of this leg as the ground lets a drone fly in a tick, at a steady speed."""
+
+    def is_gentle(self, start: Vec3, end: Vec3) -> bool:
+        """Whether the ground lets a drone fly this short leg from rest to rest in a tick."""
+
+    def landing_ground(self, place: Point) -> Point:
+        """The gentlest ground nearby."""
 
 
 class Flat:
     """The paper's plane, with nothing in any radio's way."""
 
-    def __init__(self, radio_range: float) -> None:
-        self._range = radio_range
+    antenna = ZERO
+
+    def __init__(self, radio_range: float, fence: float) -> None:
+        self._range, self._fence = radio_range, fence
 
     def at(self, place: Point, level: float) -> Vec3:
         return (place[0], place[1], level)
@@ -54,3 +81,21 @@ class Flat:
 
     def link(self, a: Vec3, b: Vec3) -> float:
         return self._range - dist(a, b)
+
+    def allowed(self, place: Point) -> Point:
+        return towards(BASE, place, self._fence)
+
+    def corners(self, a: Point, b: Point) -> list[Point]:
+        return [b]
+
+    def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
+        return towards(here, goal, length)
+
+    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
+        return wish
+
+    def is_gentle(self, start: Vec3, end: Vec3) -> bool:
+        return True
+
+    def landing_ground(self, place: Point) -> Point:
+        return place

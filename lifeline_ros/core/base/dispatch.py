@@ -5,7 +5,9 @@ from itertools import pairwise
 from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import will_not_move
+from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.base import logistics
+from lifeline_ros.core.base.forecast import Forecast
 from lifeline_ros.core.base.logistics import Need
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster, slack
@@ -30,6 +32,7 @@ class Dispatch:
         """The airframes that the operator has sent home, until they are on their way."""
         self._parked_since: dict[int, int] = {}
         self._trail: deque[Point] = deque(maxlen=PACE_ROUNDS + 1)
+        self._forecast = Forecast(rules)
         self._draw_in_until = -1
         self._flight = rules.settings.endurance or inf
 
@@ -56,7 +59,7 @@ class Dispatch:
         wanted = logistics.needs(line, fleet, beat, rules)
         count, spare_count = self._launches_ahead(line, len(waiting), gap=gap), inf
         companion = line[COMPANION][1].robot.position if COMPANION in line else None
-        if order.mode is Mode.RECALL and companion and hypot(*companion) < rules.zones.launch:
+        if order.mode is Mode.RECALL and companion and self._is_in_reach(companion):
             count = 0  # No launch can fall due any more.
         order = order._replace(radius=inf)
         if wanted:
@@ -74,8 +77,17 @@ class Dispatch:
         relays_left = min(len(candidates), spare_count)
         left = max(0.0, slack(line, rules) + rules.zones.D + relays_left * rules.zones.Dp)
         if companion:
-            left = min(left, max(0.0, min(order.radius, rules.fence) - hypot(*companion)))
+            left = min(
+                left,
+                max(0.0, min(order.radius - rules.far(companion), rules.fence - hypot(*companion))),
+            )
         return order._replace(standby=standby, backup=backup, distance_left=left)
+
+    def _is_in_reach(self, place: Point) -> bool:
+        rules = self._rules
+        if rules.hills:
+            return TerrainLine(rules, rules.hills).ease(None, place) >= 0
+        return hypot(*place) < rules.zones.launch
 
     def _next_home(self, fleet: list[Beacon]) -> int:
         """One that is sent home or in doubt goes at once if the line does not depend on it."""
@@ -133,6 +145,8 @@ class Dispatch:
     def _launches_ahead(self, line: Line, called: int, *, gap: bool) -> int:
         """How many launches could fall due before an airframe called now would be in place."""
         rules, zones = self._rules, self._rules.zones
+        if rules.hills:
+            return max(self._forecast.launches(line, rules.hills), int(gap))
         way = zones.launch
         if line:
             last = min((r for _, r in line.values()), key=lambda r: dist(r.robot.position, BASE))

@@ -60,7 +60,7 @@ def needs(line: Line, fleet: list[Beacon], beat: int, rules: Rules) -> list[Need
             now_left = beacon.flight_left - (beat - beacon.beat) * rules.beat
             left[beacon.errand] = max(left[beacon.errand], now_left)
     places = {i: role.robot.position for i, (_, role) in line.items() if left[i] < inf}
-    return sorted(Need(stay(hypot(*at), left[i], rules), i, at) for i, at in places.items())
+    return sorted(Need(stay(rules.far(at), left[i], rules), i, at) for i, at in places.items())
 
 
 def supply(
@@ -72,9 +72,9 @@ def supply(
     """Seconds until each airframe that is not spoken for will be ready on its pad."""
     swap, ready = _swap(rules), []
     for beacon in fleet:
-        distance = hypot(*beacon.position[:2])
+        distance = rules.far(beacon.position[:2])
         if beacon.errand in line:
-            post = hypot(*line[beacon.errand][1].robot.position)
+            post = rules.far(line[beacon.errand][1].robot.position)
             arrival = abs(post - distance) / rules.transit_speed + rules.time_out(0)
             ready.append(arrival + rules.time_home(post) + swap)
         elif beacon.phase is Phase.PARKED:
@@ -93,7 +93,7 @@ def spares_last(wanted: list[Need], ready: list[float], flight: float, rules: Ru
     s = rules.settings
     extent = max(hypot(*need.position) for need in wanted)
     horizon = extent / (DRAW_IN_PACE * s.step / s.tick) + turnaround(0, rules)
-    jobs = [(need.due, hypot(*need.position)) for need in wanted]
+    jobs = [(need.due, rules.far(need.position)) for need in wanted]
     spares = sorted(ready)
     heapq.heapify(jobs)
     while jobs[0][0] <= horizon:

@@ -5,6 +5,7 @@ from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import column, is_free
 from lifeline_ros.core.airspace.lane import Lane, bit
+from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.base.dispatch import Dispatch
 from lifeline_ros.core.base.search import Search
@@ -106,7 +107,7 @@ class Base:
         beacon = Beacon(
             BASE_STATION,
             beat,
-            ZERO,
+            self._rules.space.antenna,
             Phase.STATION,
             _CLAIM,
             self._role,
@@ -162,7 +163,7 @@ class Base:
         for beacon in self.roster.beacons.values():
             age = beat - beacon.beat
             if rules.give_up < age < rules.abandon + rules.longest_hover and beacon.phase:
-                home = rules.time_home(hypot(*beacon.claim.at[:2]))
+                home = rules.time_home(rules.far(beacon.claim.at[:2]))
                 if self._lane.may_leave(age, beacon.flight_left - age * rules.beat - home):
                     mask |= bit(beacon.airframe)
         return mask
@@ -217,16 +218,22 @@ class Base:
             return
         if not seen.complete:
             return
-        nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
+        if rules.hills:
+            nearest, due = TerrainLine(rules, rules.hills).base(self._role, seen)
+        else:
+            nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
+            due = launch_is_due(seen.robots, rules.zones)
         target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
         ready = self._standby_is_ready(beat)
         rush = ready and self._is_broken(line)
         fades = self._fades()
-        if rush or (ready and (fades or launch_is_due(seen.robots, rules.zones))):
+        if rush or (ready and (fades or due)):
             first = order.companion_term < 0
-            target = COMPANION if first else order.next_identifier
+            launch = COMPANION if first else order.next_identifier
+            if not (rules.hills and nearest):  # There it holds the leash until the relay has it.
+                target = launch
             self.order = order._replace(
-                launch=target,
+                launch=launch,
                 launch_round=self._role.round + 1,
                 next_identifier=order.next_identifier + (not first),
                 companion_term=beat if first else order.companion_term,

@@ -4,6 +4,7 @@ from math import dist
 
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
+from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.drone.route import THERE, landing_place
 from lifeline_ros.core.messages.beacon import Claim
 from lifeline_ros.core.messages.vehicle import Vec3
@@ -14,6 +15,7 @@ class BlindFlight:
     def __init__(self, rules: Rules, lane: Lane, airframe: int, stop: Vec3, known: Traffic) -> None:
         self._rules, self._lane, self._me = rules, lane, airframe
         self._pad = rules.pads[airframe]
+        self._course = Course(rules)
         self._in_turn = False
         # Of two that are stacked, the upper steps aside: the lower one is where it was last heard.
         below = (b for b in known.beacons if min(b.claim.stop[2], b.claim.wish[2]) <= stop[2])
@@ -39,4 +41,6 @@ class BlindFlight:
             if level > rules.pad_level + THERE:
                 return (*here, rules.pad_level)
             place = landing_place(here, self._me, level, Traffic([], beat, rules), rules)
+        elif (corner := self._course.next_corner(here, place)) != place:
+            return (*corner, level)
         return (*place, level if dist(here, place) > THERE else rules.hover_level)

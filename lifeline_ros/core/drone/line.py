@@ -3,6 +3,7 @@
 from math import dist
 from typing import NamedTuple
 
+from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.drone.leash import anchors_of, leashed
 from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
@@ -22,7 +23,11 @@ class Move(NamedTuple):
     """Where it heads for, if this step is barred. Its own place if it can wait."""
 
 
-def next_move(role: Role, seen: Look, order: Order, team: Point | None, rules: Rules) -> Move:
+def next_move(
+    role: Role, level: float, seen: Look, order: Order, team: Point | None, rules: Rules
+) -> Move:
+    if rules.hills:
+        return Move(*TerrainLine(rules, rules.hills).move(role, level, seen, order, team))
     if role.robot.identifier == COMPANION:
         return _companion(role, seen, order, team, rules)
     after, here = _relay(role, seen, order, rules), role.robot.position

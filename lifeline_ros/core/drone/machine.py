@@ -1,7 +1,7 @@
 """One airframe's decisions. The companion and the relays run the same, as any may take any role."""
 
 from collections.abc import Iterable
-from math import dist, hypot
+from math import dist
 from typing import NamedTuple
 
 from lifeline_ros.core.airspace.traffic import Traffic
@@ -128,7 +128,9 @@ class Drone:
         if self._action is not Action.FLY:
             return pilot.hover(beat)
 
-        margin = self.health.flight_left - self._rules.time_home(hypot(*pilot.claim.at[:2]))
+        margin = self.health.flight_left - self._rules.time_home(
+            self._rules.far(pilot.claim.at[:2])
+        )
         restraint = self._respond(beat, margin, punctual=punctual)
         traffic = Traffic(hood.traffic(), beat, self._rules, self.health.doubt)
         if self.state is State.IN_LINE and self.post:
@@ -223,7 +225,7 @@ class Drone:
 
     def _taking_off(self, beat: int, sensed: Sensed) -> None:
         rules, airborne = self._rules, sensed.status.airborne
-        off = dist(rules.space.chart(sensed.position), self._pilot.claim.at)
+        off = dist(sensed.position, rules.space.at(rules.pads[self.airframe], rules.hover_level))
         timeout = CLIMB_TIMEOUT_S if airborne else LIFT_OFF_TIMEOUT_S
         if airborne and off < SETTLED * rules.settings.position_error:
             self._on(Event.ALOFT, beat)

@@ -6,6 +6,7 @@ from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
 from lifeline_ros.core.airspace.lane import ANYONE, Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.drone.blind import BlindFlight
+from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.drone.relief import hand_over_columns
 from lifeline_ros.core.drone.route import THERE, Route, landing_place
 from lifeline_ros.core.drone.transit import Transit
@@ -20,6 +21,7 @@ class Pilot(Transit):
     def __init__(self, rules: Rules, airframe: int) -> None:
         super().__init__(rules, airframe, (*rules.pads[airframe], 0.0))
         self.lane = Lane(rules)
+        self._course = Course(rules)
         self._pad = rules.pads[airframe]
         self.forget_route()
 
@@ -47,7 +49,7 @@ class Pilot(Transit):
         missing = ANYONE if traffic.beat - hood.order.beat > rules.give_up else hood.order.missing
         if margin < 0:
             missing = 0
-        return Route(rules, self.lane, self._me, self.claim.stop, traffic, missing)
+        return Route(rules, self.lane, self._course, self._me, self.claim.stop, traffic, missing)
 
     def stand_by(self, route: Route, traffic: Traffic, order: Order) -> None:
         """The standby waits at the gate, and its backup over its own pad."""
@@ -60,7 +62,10 @@ class Pilot(Transit):
         self.plan(route.to(place, level), traffic)
 
     def start_rush(self, place: Point, beat: int) -> None:
-        ticks = dist(self.claim.at[:2], place) / self._rules.leg + TICKS_AT_CORNERS
+        ticks = (
+            self._rules.space.distance(self.claim.at[:2], place) / self._rules.leg
+            + TICKS_AT_CORNERS
+        )
         self._place, self._deadline = place, beat + round(ticks * BEATS)
         self.rest_at(self.claim.at)
 
@@ -86,7 +91,8 @@ class Pilot(Transit):
                 return self.plan((*route.free(stop[:2], 0.0, stop[2]), stop[2]), traffic)
             self._place = stop[:2]
         if order.mode is Mode.LAND or self._place:
-            self._place = landing_place(self._place or stop[:2], self._me, stop[2], traffic, rules)
+            wanted = self._place or rules.space.landing_ground(stop[:2])
+            self._place = landing_place(wanted, self._me, stop[2], traffic, rules)
             return self.plan(route.down_to(self._place), traffic)
         return self.plan(route.home(self._pad), traffic)
 

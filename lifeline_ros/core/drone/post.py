@@ -70,7 +70,7 @@ class Post:
             self.role = jumped(role, seen.jump_to)
         elif seen.complete:
             try:
-                move = next_move(role, seen, hood.order, team, rules)
+                move = next_move(role, self.at[2], seen, hood.order, team, rules)
                 self.strategy_error = None
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
                 self.strategy_error, move = error, Move(passed(role), role.robot.position)
@@ -95,7 +95,7 @@ class Post:
 
     def _minding_the_link(self, move: Move, seen: Look, hood: Neighbourhood) -> Move:
         role, zones = move.role, self._rules.zones
-        if role.target == NOBODY:
+        if role.target == NOBODY or self._rules.hills:
             return move
         if hood.fades(role.target):
             length = min(self._reach, dist(role.before.position, role.target_position))

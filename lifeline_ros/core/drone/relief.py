@@ -28,7 +28,7 @@ class Errand:
         self._last_seen: Point | None = order.relief_position
         self._called_at = order.beat
         self._aim = order.relief_position
-        self._found_at: int | None = None
+        self._give_up_at: float | None = None
         self._searched = False
 
     def hear(self, order: Order) -> None:
@@ -43,8 +43,12 @@ class Errand:
         roles = [role for beacon, role in holders(hood) if beat - beacon.beat <= MISSED]
         tired = next((role for role in roles if role.robot.identifier == self.identifier), None)
         if tired:
-            self._found_at = self._found_at or beat
-            if beat - self._found_at > LONGEST_APPROACH + rules.hop / rules.leg * BEATS:
+            if self._give_up_at is None:
+                way = max(
+                    rules.hop, 2 * rules.space.distance(here, tired.robot.position) - rules.hop
+                )
+                self._give_up_at = beat + LONGEST_APPROACH + way / rules.leg * BEATS
+            if beat > self._give_up_at:
                 return None
             self._aim, self._last_seen = tired.robot.position, None
             return route.to(self._aim, rules.outbound_level)
@@ -79,7 +83,9 @@ class Errand:
             self._aim = min(inner, key=lambda role: role.robot.identifier).target_position
         elif roles:
             self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
-        if self._last_seen:
+        if self._last_seen and rules.hills:
+            self._aim = self._last_seen  # The line goes over what the quickest way goes round.
+        elif self._last_seen:
             turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
             # If it could by now be as far from that place as this one is, allow a wider turn.
             way = dist(here, self._last_seen)

@@ -30,7 +30,8 @@ def proper_level(robot: Robot, rules: Rules) -> float:
 
 
 def _is_orderly(role: Role, level: float, rules: Rules) -> bool:
-    return not role.excused and level == proper_level(role.robot, rules)
+    """Over terrain a relay that is needed never withdraws, so the levels alone part nobody."""
+    return not (role.excused or rules.hills) and level == proper_level(role.robot, rules)
 
 
 def _shares_the_round(other: Beacon, role: Role, traffic: Traffic) -> Role | None:

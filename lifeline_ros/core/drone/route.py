@@ -5,6 +5,7 @@ from math import dist
 from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
+from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
@@ -17,8 +18,16 @@ class Route:
     """For one tick, from `stop`, where the drone could halt."""
 
     def __init__(
-        self, rules: Rules, lane: Lane, airframe: int, stop: Vec3, traffic: Traffic, missing: int
+        self,
+        rules: Rules,
+        lane: Lane,
+        course: Course,
+        airframe: int,
+        stop: Vec3,
+        traffic: Traffic,
+        missing: int,
     ) -> None:
+        self._course = course
         self._rules, self._lane, self._me, self._missing = rules, lane, airframe, missing
         self._stop, self._here, self._traffic = stop, stop[:2], traffic
 
@@ -37,7 +46,8 @@ class Route:
         obstacles = traffic.standing + traffic.claims(resting)
         if not is_free(column(place, stop[2], stop[2]), obstacles, self._rules):
             obstacles = traffic.standing
-        way = next(ways_round(stop, place, obstacles, self._rules), place)
+        corner = self._course.next_corner(self._here, place)
+        way = next(ways_round(stop, corner, obstacles, self._rules), corner)
         return (*way, level if way == place else stop[2])
 
     def down_to(self, place: Point) -> Vec3:

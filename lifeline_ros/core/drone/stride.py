@@ -1,9 +1,11 @@
 """The leg that a drone in the line flies in a tick: its round's move, or the way round."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from math import dist
 
 from lifeline_ros.core.airspace.claims import is_free
+from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
 from lifeline_ros.core.drone.leash import Anchor, anchors_of, keeps_all
 from lifeline_ros.core.drone.line import Move, passed
@@ -11,7 +13,6 @@ from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
 from lifeline_ros.core.messages.beacon import NOBODY, Role
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import TOLERANCE, Point, Robot
 
 SHORT_STEP = 0.25
@@ -35,7 +36,7 @@ class Stride:
         links = [follower.robot.position for follower in self._followers]
         links += [role.target_position] * (role.target != NOBODY)
         goal = free_place(at[:2], (at[2], at[2]), standing, rules, links)
-        return self._step(role._replace(before=role.robot), goal, [])
+        return self._step(role._replace(before=role.robot), goal, lambda _: True)
 
     def take(self, move: Move) -> tuple[Role, Vec3]:
         rules, role, at = self._rules, move.role, self._at
@@ -52,17 +53,25 @@ class Stride:
         if Way.BLOCKED not in ways:
             return self._role, at
         goal = free_place(move.goal, (at[2], at[2]), self._traffic.standing, rules, [at[:2]])
-        anchors = anchors_of(at[:2], self._followers, rules.zones)
-        if role.target != NOBODY:
-            anchors.append(Anchor(role.target_position, rules.zones.Dp))
+        keeps = partial(self._keeps_links, role)
         return (
-            self._step(role, goal, anchors)
-            or self._step(role, role.robot.position, anchors, SHORT_STEP)
+            self._step(role, goal, keeps)
+            or self._step(role, role.robot.position, keeps, SHORT_STEP)
             or (passed(self._role), at)
         )
 
+    def _keeps_links(self, role: Role, place: Point) -> bool:
+        rules, here = self._rules, self._at[:2]
+        target = role.target_position if role.target != NOBODY else None
+        if rules.hills:
+            return TerrainLine(rules, rules.hills).may_move(here, place, target, self._followers)
+        anchors = anchors_of(here, self._followers, rules.zones)
+        if target:
+            anchors.append(Anchor(target, rules.zones.Dp))
+        return keeps_all(anchors, here, place)
+
     def _step(
-        self, role: Role, goal: Point, anchors: list[Anchor], share: float = 1.0
+        self, role: Role, goal: Point, keeps: Callable[[Point], bool], share: float = 1.0
     ) -> tuple[Role, Vec3] | None:
         """Towards `goal` on its level, round whatever is in the way, and straining no link."""
         rules, at, here = self._rules, self._at, self._at[:2]
@@ -70,8 +79,8 @@ class Stride:
             return None
         length = rules.zones.D * (share if self._role.excused else SHORT_STEP)
         for way in ways_round(at, goal, self._traffic.standing, rules):
-            end = (*towards(here, way, length), at[2])
-            if keeps_all(anchors, here, end[:2]) and self._way(at, end) is Way.CLEAR:
+            end = (*rules.space.step(here, way, length), at[2])
+            if end != at and keeps(end[:2]) and self._way(at, end) is Way.CLEAR:
                 return role._replace(robot=role.robot._replace(position=end[:2]), excused=True), end
             if share < 1:
                 break

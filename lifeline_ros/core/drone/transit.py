@@ -65,7 +65,8 @@ class Transit:
             insist = self._refused and other.airframe > self._me and _is_fresh(other, traffic)
             obstacles += traffic.claims([other], with_wish=not insist)
         for wish in self._candidates(goal, obstacles, traffic):
-            if is_clear((stop, wish), obstacles, self._rules):
+            wish = self._rules.space.leg(stop, wish)
+            if wish != stop and is_clear((stop, wish), obstacles, self._rules):
                 self.claim = Claim(at, stop, wish)
                 return
         self._blocked_ticks += 1
@@ -90,6 +91,7 @@ class Transit:
         return (
             dist(start[:2], end[:2]) <= s.step + TOLERANCE
             and abs(start[2] - end[2]) <= s.level_height + TOLERANCE
+            and self._rules.space.is_gentle(start, end)
         )
 
     def _is_granted(self, traffic: Traffic) -> bool:
@@ -104,9 +106,11 @@ class Transit:
     ) -> Iterator[Vec3]:
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
-        across = rules.space.distance(stop[:2], goal[:2])
+        across = dist(stop[:2], goal[:2])
         ticks = max(across / rules.transit_speed, abs(goal[2] - stop[2]) / rules.climb_rate) / tick
-        direct = self._steered(goal if ticks <= 1 else _between(stop, goal, 1 / ticks))
+        direct = self._steered(
+            rules.space.leg(stop, goal if ticks <= 1 else _between(stop, goal, 1 / ticks))
+        )
         if direct is None:
             return
         yield direct

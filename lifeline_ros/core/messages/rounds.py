@@ -23,10 +23,12 @@ class Look(NamedTuple):
     """The live robots that it hears, in its own round."""
     followers: list[Role]
     """Those whose target it is, the base included."""
+    roles: list[Role]
+    """All the live ones that it hears, the base included."""
 
 
 def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> Look:
-    complete, jump_to, robots, followers = True, None, [], []
+    complete, jump_to, robots, followers, roles = True, None, [], [], []
     identifier, my_round = role.robot.identifier, role.round
     for beacon in hood.beacons.values():
         theirs = beacon.role
@@ -40,6 +42,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
             robots.append(robot)
         if not theirs.robot.alive:
             continue
+        roles.append(theirs)
         follows = theirs.target == identifier
         if follows:
             followers.append(theirs)
@@ -53,7 +56,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
                 complete = False
             else:
                 jump_to = max(jump_to or 0, theirs.round)
-    return Look(complete, jump_to, robots, followers)
+    return Look(complete, jump_to, robots, followers, roles)
 
 
 def _must_wait_for(at: Vec3, other: Vec3, rules: Rules, *, linked: bool) -> bool:

@@ -112,9 +112,12 @@ def reach(order: Order, companion: Role, rules: Rules) -> Check:
 
 def team(companion: Beacon, position: Point, rules: Rules) -> Check:
     radio_range = rules.settings.radio_range
-    margin = radio_range - dist(companion.position, (*position, 0.0))
+    antenna = rules.team_antenna(position)
+    margin = radio_range - dist(companion.position, antenna)
     if margin < 0:
         return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
+    if (sight := rules.space.link(companion.position, antenna)) < 0:
+        return Check("team", Level.ERROR, "the ground hides the team from the companion", sight)
     if margin < radio_range / 4:
         return Check("team", Level.WARN, "the team is leaving the companion behind", margin)
     return Check("team", Level.OK, "the companion is with the team", margin)

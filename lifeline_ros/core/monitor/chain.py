@@ -1,6 +1,6 @@
 """The radio chain and the clearance, from positions alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import dist, inf
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.paper.geometry import close_pairs
 
+Spare = Callable[[Vec3, Vec3], float]
 Link = tuple[float, int, int]
 """A length, and the indices of the two ends."""
 
@@ -21,12 +22,21 @@ class Chain(NamedTuple):
         return max(self.links)
 
 
-def best_chain(points: Sequence[Vec3], end: int, radio_range: float) -> Chain:
-    """The chain from `points[0]` to `points[end]` whose longest link is shortest."""
+def best_chain(
+    points: Sequence[Vec3], end: int, radio_range: float, link: Spare | None = None
+) -> Chain:
+    """The chain from `points[0]` to `points[end]` whose longest link is shortest.
+
+    With `link`, one that the ground is near counts as long as one with as little range to spare.
+    """
     reach = radio_range
-    while (links := _route(sorted(close_pairs(points, reach)), len(points), end)) is None:
+    while True:
+        pairs = list(close_pairs(points, reach))
+        if link:
+            pairs = [(radio_range - link(points[i], points[j]), i, j) for _, i, j in pairs]
+        if (links := _route(sorted(pairs), len(points), end)) is not None:
+            return Chain(links)
         reach *= 2
-    return Chain(links)
 
 
 def _route(pairs: list[Link], count: int, end: int) -> list[Link] | None:

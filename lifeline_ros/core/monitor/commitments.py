@@ -2,11 +2,13 @@
 
 from math import hypot, inf
 
+from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.invariants import INVARIANTS, Views, views
-from lifeline_ros.paper.model import Robot, within
+from lifeline_ros.paper.model import COMPANION, Robot, within
 
 KEPT_ROUNDS = 2000
 
@@ -66,6 +68,8 @@ class Commitments:
             self._disturbed = True
             return unchecked(f"round {number} lacks identifier {min(absent)}")
 
+        if hills := self._rules.hills:
+            return self._over_terrain(number, roles, hills, excused=bool(excused))
         zones = self._rules.zones
         seen = views(robots, zones)
         margins = self._margins(seen)
@@ -82,6 +86,34 @@ class Commitments:
             checks.append(Check(name, level, message, margins.get(name)))
         checks.append(self._base_link(number, robots, excused=bool(excused) or self._disturbed))
         self._disturbed = any(check.level in (Level.WARN, Level.STALE) for check in checks)
+        return checks
+
+    def _over_terrain(
+        self, number: int, roles: dict[int, Role], hills: Hills, *, excused: bool
+    ) -> list[Check]:
+        """What that rule keeps is a link from each relay to its target, and from the base."""
+        spare = TerrainLine(self._rules, hills).spare
+        places = {i: role.robot.position for i, role in roles.items() if role.robot.alive}
+        targets = {i: places.get(roles[i].target) for i in places if i != COMPANION}
+        links = [(spare(places[i], at), i) for i, at in targets.items() if at]
+        nearest = sorted(places, reverse=True)[:3]
+        worst = {
+            "path": min(links, default=None),
+            "base_link": max(((spare(None, places[i]), i) for i in nearest), default=None),
+        }
+        checks = []
+        for name in COMMITMENT_CHECKS:
+            if (link := worst.get(name)) is None:
+                checks.append(
+                    Check(name, Level.OK, "holds" if name in worst else "for flat ground")
+                )
+            elif link[0] >= -self._rules.settings.position_error:
+                checks.append(Check(name, Level.OK, "holds", link[0]))
+            else:
+                level = Level.WARN if excused or self._disturbed else Level.ERROR
+                message = f"strained in round {number} at identifier {link[1]}"
+                checks.append(Check(name, level, message, link[0]))
+        self._disturbed = any(check.level is Level.WARN for check in checks)
         return checks
 
     def _margins(self, seen: Views) -> dict[str, float]:

@@ -147,9 +147,10 @@ class Monitor:
         if COMPANION not in line:
             return []
         members = [beacon for beacon, _ in line.values()]
-        radio_range = self._rules.settings.radio_range
-        points = [ZERO, *(beacon.position for beacon in members)]
-        chain = best_chain(points, 1 + list(line).index(COMPANION), radio_range)
+        rules, radio_range = self._rules, self._rules.settings.radio_range
+        points = [rules.space.antenna, *(beacon.position for beacon in members)]
+        link = rules.space.link if rules.settings.terrain else None
+        chain = best_chain(points, 1 + list(line).index(COMPANION), radio_range, link)
         return [
             (radio_range - length, members[inner - 1] if inner else None, members[outer - 1])
             for length, inner, outer in chain.links

@@ -2,13 +2,14 @@
 
 from math import ceil, hypot, inf, sqrt
 
-from lifeline_ros.core.airspace.space import Flat, Space
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.airspace.space import TEAM_ANTENNA, Flat, Space
+from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.pads import lay_out_pads
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.settings.strategy import load_strategy
 from lifeline_ros.core.settings.validation import PEAK_SPEED_CHANGE, check_flyable, check_range
-from lifeline_ros.paper.geometry import towards
+from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import BASE, Point, Zones
 
 BEATS = 5
@@ -36,12 +37,28 @@ TICKS_TO_MEET = 3.3
 """Two drones must hear each other before their claims, each 1.5 ticks long, can meet."""
 
 
+def transit_speed(s: Settings) -> float:
+    return min(
+        s.transit_speed,
+        s.max_speed,
+        s.radio_range / (TICKS_TO_MEET * s.tick),
+        CONTROL_MARGIN * s.max_acceleration * s.tick / PEAK_SPEED_CHANGE,
+    )
+
+
 class Rules:
     """Raises InputError, saying what to change, unless the settings can be flown."""
 
-    def __init__(self, settings: Settings, space: Space | None = None) -> None:
+    def __init__(
+        self, settings: Settings, space: Space | None = None, hills: Hills | None = None
+    ) -> None:
         s = self.settings = settings
-        self.space = space or Flat(s.radio_range)
+        if hills is None and (s.terrain or s.geofence):
+            raise InputError("terrain and geofence are read by terrain.airspace.rules_for")
+        self.fence = s.geofence_radius - s.position_error if s.geofence_radius else inf
+        self.space = space or Flat(s.radio_range, self.fence)
+        self.hills = hills
+        """If it is set, the line flies by the rule for terrain, and else by the paper's."""
         self.beat = s.tick / BEATS
         self.airframes = s.relays + 1
 
@@ -67,16 +84,10 @@ class Rules:
         self.zones = Zones(s.step, self.hop / s.redundancy)
         self.base_leash = self.zones.launch + s.step
 
-        self.transit_speed = min(
-            s.transit_speed,
-            s.max_speed,
-            s.radio_range / (TICKS_TO_MEET * s.tick),
-            CONTROL_MARGIN * s.max_acceleration * s.tick / PEAK_SPEED_CHANGE,
-        )
+        self.transit_speed = transit_speed(s)
         self.leg = self.transit_speed * s.tick
         """The longest leg outside the line."""
         self.climb_rate = CONTROL_MARGIN * s.max_climb
-        self.fence = s.geofence_radius - s.position_error if s.geofence_radius else inf
         self.give_up, self.abandon = self.beats(s.give_up), self.beats(s.abandon)
         self.succession = 2 * self.give_up
         """Beats of silence after which the companion's identifier may go to another drone."""
@@ -101,13 +112,24 @@ class Rules:
 
     def fenced(self, place: Point) -> Point:
         """The nearest place that the geofence allows."""
-        return towards(BASE, place, self.fence)
+        return self.space.allowed(place)
+
+    def team_antenna(self, place: Point) -> Vec3:
+        """From the ground, since a receiver's own height is poor, and above another datum."""
+        x, y, z = self.space.ground(place)
+        return x, y, z + TEAM_ANTENNA * bool(self.settings.terrain)
 
     def should_hear(self, a: Vec3, b: Vec3) -> bool:
         """Whether two points of the chart have a link, wherever the budget puts the vehicles."""
         space = self.space
-        margin = space.link(space.at(a[:2], a[2]), space.at(b[:2], b[2]))
+        margin = space.link(
+            *(space.antenna if p == ZERO else space.at(p[:2], p[2]) for p in (a, b))
+        )
         return margin >= 2 * self.settings.position_error - 1e-3
+
+    def far(self, place: Point) -> float:
+        """How far out a place is for the batteries: a climb counts as the flight it delays."""
+        return self.space.distance(place, BASE)
 
     def time_out(self, distance: float) -> float:
         """From the base's call until an airframe waits under a point this far out."""

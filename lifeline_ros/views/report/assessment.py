@@ -5,7 +5,6 @@ from enum import IntEnum
 from math import ceil, hypot, inf
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.logbook import Event
@@ -118,7 +117,8 @@ class Assessment:
         if end is None:
             return inf, []
         radio_range = self.flight.settings.radio_range
-        chain = best_chain([ZERO, *(row.position for row in members)], end, radio_range)
+        points, radios = [self.judge.antenna, *(row.position for row in members)], self.judge.radios
+        chain = best_chain(points, end, radio_range, radios.link if radios else None)
         airframes = [members[outer - 1].airframe for _, _, outer in chain.links]
         return radio_range - chain.weakest[0], airframes
 

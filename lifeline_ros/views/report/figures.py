@@ -3,7 +3,8 @@
 from collections import Counter
 from math import isfinite
 
-from lifeline_ros.sim.summary import Summary
+from lifeline_ros.sim.summary import Summary, ground_figures
+from lifeline_ros.sim.summary import verdict as mission_verdict
 from lifeline_ros.views.report.assessment import Assessment, Line
 
 _SOURCES = {
@@ -17,7 +18,7 @@ def summarise(found: Assessment) -> Summary:
     """`held` is None if nothing was found broken but part of the mission cannot be checked."""
     flight, judge, clearance = found.flight, found.judge, found.spacing.min_clearance
     mission = [moment for moment in found.moments if moment.line is not Line.DOWN]
-    broken = sorted(flight.broken) + ["unique_identifiers"] * bool(judge.duplicate_samples)
+    broken = sorted(flight.broken) + judge.broken
     failed = broken or judge.broken_samples or clearance < flight.settings.min_clearance
     counts = Counter(event.kind for event in found.events)
     notes = list(flight.notes)
@@ -41,6 +42,7 @@ def summarise(found: Assessment) -> Summary:
         "broken_invariants": broken,
         "min_link_margin_m": round(margin, 2) if isfinite(margin) else None,
         "min_clearance_m": round(clearance, 2) if isfinite(clearance) else None,
+        **ground_figures(judge),
         "launches": counts["launch"],
         "lights": counts["light"],
         "withdrawals": counts["withdrawal"],
@@ -56,7 +58,7 @@ def summarise(found: Assessment) -> Summary:
 def verdict(summary: Summary) -> str:
     if summary["held"] is None:
         return f"UNPROVEN: no break was found, but {summary['unknown_s']:g} s cannot be checked."
-    return "The invariants held." if summary["held"] else "FAILED: the invariants did not hold."
+    return mission_verdict(summary)
 
 
 def figures(summary: Summary) -> list[tuple[str, str, str]]:
@@ -79,6 +81,12 @@ def figures(summary: Summary) -> list[tuple[str, str, str]]:
         figure("relays aloft", "peak_relays", "", "at the most"),
         figure("efficiency", "relays_over_fewest", "", "times the fewest relays possible"),
     ]
+    if summary["ground_checked"]:
+        rows[-1] = figure("efficiency", "relays_over_fewest", "", "times the fewest on flat ground")
+        rows[3:3] = [
+            figure("height", "least_height_m", " m", "over the ground at the least"),
+            figure("ceiling", "farthest_from_ground_m", " m", "from the ground at the most"),
+        ]
     if summary["broken_invariants"]:
         rows.insert(1, ("invariants", ", ".join(summary["broken_invariants"]), "broken"))
     return rows

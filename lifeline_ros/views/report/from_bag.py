@@ -2,27 +2,25 @@
 
 import struct
 from collections.abc import Iterator
-from dataclasses import replace
 from math import hypot
 
 from lifeline_ros.core.messages import wire
 from lifeline_ros.core.messages.beacon import FARTHEST, Mode
 from lifeline_ros.core.monitor.machine import Fix
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader
 from lifeline_ros.recording.contents import TEAM, TELEMETRY, TRUTH
 from lifeline_ros.recording.messages import read_cloud, read_point
 from lifeline_ros.recording.truth import truth_from_message
+from lifeline_ros.terrain.airspace import rules_in_hindsight
 from lifeline_ros.views.report.flight import Flight, OnProgress, Sample
 from lifeline_ros.views.report.hearsay import Hearsay
 from lifeline_ros.views.report.replay import Replay
 
 
 def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) -> Flight:
-    # No check needs the strategy, and a file from elsewhere must not choose code to import.
-    rules = Rules(replace(settings, strategy=Settings().strategy))
+    rules = rules_in_hindsight(settings)
     replay, hearsay = Replay(rules), Hearsay(rules)
     truth: dict[float, bytes] = {}
     team: list[Fix] = []

@@ -1,0 +1,187 @@
+"""The space in which a fleet flies over terrain, or inside a geofence of polygons."""
+
+from dataclasses import replace
+from functools import lru_cache
+from math import ceil, dist, hypot, inf
+
+import numpy as np
+
+from lifeline_ros.core.airspace.space import Flat
+from lifeline_ros.core.airspace.terrain import Grade
+from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
+from lifeline_ros.core.settings.rules import Rules, transit_speed
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.settings.validation import PEAK_SPEED
+from lifeline_ros.errors import InputError
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.terrain.bounds import ROOMY, Bounds
+from lifeline_ros.terrain.fence import Zone, load_fence
+from lifeline_ros.terrain.grid import CELL, Terrain
+from lifeline_ros.terrain.load import load_terrain, radius_for
+from lifeline_ros.terrain.routes import Routes
+from lifeline_ros.terrain.sight import Radios, Sight
+from lifeline_ros.terrain.stations import Stations
+from lifeline_ros.terrain.surface import LEVELS_BELOW, Surface, check_heights
+
+STEADY_CLIMB = 0.9
+"""The share of `max_climb` that a flight to or from the line uses."""
+NEARBY = 150.0
+"""Metres. So short a way is flown straight, and `land` looks this far for gentle ground."""
+
+
+def rules_for(settings: Settings) -> Rules:
+    """The one way from settings to rules, with the ground and the geofence that they name."""
+    return _rules(settings, load_fence(settings).zones)
+
+
+def rules_in_hindsight(settings: Settings) -> Rules:
+    """For a past flight. No check needs the geofence, and a file must not choose code to import."""
+    return _rules(replace(settings, strategy="homeward"), ())
+
+
+def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
+    if s.terrain is None and s.geofence is None:
+        return Rules(s)
+    if s.redundancy > 1 or s.strategy != "homeward":
+        raise InputError(
+            "over terrain, and with a geofence of polygons, the line has a rule of its own: "
+            "leave strategy and redundancy unset"
+        )
+    if s.terrain:
+        check_heights(s)
+    space = _airspace(load_terrain(s) or _level(radius_for(s)), zones, _shaping(s))
+    rules = Rules(s, space, space)
+    space.check_airfield(rules)
+    return rules
+
+
+class Airspace:
+    def __init__(self, terrain: Terrain, zones: tuple[Zone, ...], settings: Settings) -> None:
+        s = self._settings = settings
+        self.terrain, self.is_real = terrain, s.terrain is not None
+        radios = Radios(terrain, s) if self.is_real else Flat(s.radio_range, inf)
+        self.antenna, self.link = radios.antenna, radios.link
+        self._speed, self._climb_rate = transit_speed(s), STEADY_CLIMB * s.max_climb
+        self._climb = s.max_climb * s.tick / PEAK_SPEED
+        """The most in one tick from rest to rest."""
+        self.surface = Surface(terrain, s)
+        self.bounds = Bounds(terrain, zones, s, LEVELS_BELOW * s.level_height * self.is_real)
+        self.sight = Sight(terrain, self.surface, self.bounds, s)
+        self.routes = Routes(self.surface, self.bounds, self._speed, self._climb_rate)
+        stations = Stations(self.sight, self.routes, self._speed)
+        self.at, self.chart = self.surface.at, self.surface.chart
+        self.station, self.lookout, self.way = stations.station, stations.lookout, self.routes.way
+
+    def grade(self, follower: Point | None, target: Point) -> Grade:
+        return self.sight.grade(follower, target)
+
+    def path(self, knots: tuple[Knot, ...]) -> tuple[Knot, ...]:
+        return tuple(map(self._knot, knots))
+
+    def ground(self, place: Point) -> Vec3:
+        return (place[0], place[1], self.terrain.height(*place))
+
+    def distance(self, a: Point, b: Point) -> float:
+        rise = abs(self.surface.height(*a) - self.surface.height(*b))
+        straight = max(dist(a, b), rise / self._climb_rate * self._speed)
+        if dist(a, b) < NEARBY:
+            return straight
+        return max(straight, abs(self.routes.travel(a) - self.routes.travel(b)) * self._speed)
+
+    def allowed(self, place: Point) -> Point:
+        return place if self.bounds.room_at(place) else self.routes.reachable(place)
+
+    def corners(self, a: Point, b: Point) -> list[Point]:
+        if dist(a, b) < NEARBY and self.routes.is_open(a, b):
+            return [b]
+        return self.routes.route(a, b)
+
+    def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
+        z, there = self.surface.height(*here), towards(here, goal, length)
+        while there != here:
+            rise = self.surface.height(*there) - z
+            over = max(hypot(dist(here, there), rise) / length, -rise / self._climb)
+            over = max(over, rise / max(self._climb - lift, 0.1))
+            if over <= 1 + 1e-9:
+                break
+            there = towards(here, there, 0.99 * dist(here, there) / over)
+        return there if self._may_go(here, there) else here
+
+    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
+        tick, at = self._settings.tick, self.at
+        first = at(start[:2], start[2])
+        for _ in range(6):
+            middle = _between(start, wish, 0.5)
+            half, last = at(middle[:2], middle[2]), at(wish[:2], wish[2])
+            climb = 2 * max(abs(half[2] - first[2]), abs(last[2] - half[2])) / self._climb_rate
+            over = max(climb, dist(first[:2], last[:2]) / self._settings.max_speed) / tick
+            if over <= 1.01:
+                break
+            wish = _between(start, wish, 1 / over)
+        return wish if self._may_go(start[:2], wish[:2]) else start
+
+    def is_gentle(self, start: Vec3, end: Vec3) -> bool:
+        return abs(self.at(start[:2], start[2])[2] - self.at(end[:2], end[2])[2]) <= self._climb
+
+    def landing_ground(self, place: Point) -> Point:
+        """A gradient of 0.1 is worth a flight of 100 m."""
+        span = np.arange(-NEARBY, NEARBY + 1, CELL)
+        x, y = np.meshgrid(place[0] + span, place[1] + span)
+        slope = np.hypot(*np.gradient(self.terrain.heights_at(x, y), CELL))
+        cost = slope + np.hypot(x - place[0], y - place[1]) / 1000
+        for index in cost.argsort(axis=None)[:200]:
+            if self.routes.is_open(place, there := (float(x.flat[index]), float(y.flat[index]))):
+                return there
+        return place
+
+    def check_airfield(self, rules: Rules) -> None:
+        s = self._settings
+        if any(self.bounds.room_at(place) < ROOMY - 1 for place in (BASE, *rules.pads)):
+            raise InputError(
+                f"the base and its pads must be {self.bounds.margin + ROOMY * CELL:.0f} m from the "
+                "geofence, and from any ground that is not known: move the base or the fence"
+            )
+        if (short := 4 * s.step - self.grade(None, BASE).reach) > 0:
+            raise InputError(
+                f"the line is {self.surface.height(*BASE):.0f} m over the base, too high for its "
+                f"radio: raise radio_range to {ceil(s.radio_range + short)}, or lower altitude"
+            )
+        for airframe, pad in enumerate(rules.pads):
+            if self.link(self.antenna, self.ground(pad)) < 0:
+                raise InputError(f"the ground hides pad {airframe} from the base: raise mast")
+
+    def _may_go(self, a: Point, b: Point) -> bool:
+        """One that a pilot left out of bounds may come back."""
+        return bool(self.bounds.least_room(a, b)) or not self.bounds.room_at(a)
+
+    def _knot(self, knot: Knot) -> Knot:
+        (x, y, level), (u, v, w) = knot.position, knot.velocity
+        position = self.at((x, y), level)
+        if knot.velocity == ZERO:
+            return Knot(knot.time, position)
+        before, after = self.at((x - u, y - v), level - w), self.at((x + u, y + v), level + w)
+        east, north, up = ((b - a) / 2 for a, b in zip(before, after, strict=True))
+        return Knot(knot.time, position, (east, north, up))
+
+
+_airspace = lru_cache(maxsize=1)(Airspace)
+_SHAPING = (
+    "terrain radio_range step tick altitude level_height geofence_radius ground_clearance "
+    "max_height mast position_error max_speed max_acceleration max_climb transit_speed"
+)
+
+
+def _shaping(settings: Settings) -> Settings:
+    """Only what the airspace depends on, so that fleets of other sizes share it."""
+    return Settings(**{name: getattr(settings, name) for name in _SHAPING.split()})
+
+
+@lru_cache(maxsize=1)
+def _level(radius: float) -> Terrain:
+    cells = ceil(radius / CELL)
+    return Terrain(np.zeros((2 * cells + 1,) * 2, np.float32), (-cells * CELL, -cells * CELL))
+
+
+def _between(a: Vec3, b: Vec3, share: float) -> Vec3:
+    return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share

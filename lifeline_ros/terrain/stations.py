@@ -1,0 +1,71 @@
+"""Where the ground makes a drone useful."""
+
+from functools import lru_cache
+from math import dist
+
+import numpy as np
+
+from lifeline_ros.core.airspace.space import TEAM_ANTENNA
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import BASE, Point
+from lifeline_ros.terrain.grid import Floats
+from lifeline_ros.terrain.routes import Routes
+from lifeline_ros.terrain.sight import Sight
+
+GRAIN = 20.0
+"""Metres. Places this near each other share a view."""
+INERTIA = 0.3
+"""The metres nearer to the base that a metre's flight must bring."""
+LOOKOUT_REACH, LOOKOUT_SINK = 0.9, 15.0
+"""The share of the radio's range, and the metres of sight, that a lookout leaves the team."""
+
+
+class Stations:
+    def __init__(self, sight: Sight, routes: Routes, speed: float) -> None:
+        self._sight, self._routes, self._speed = sight, routes, speed
+        self._view = lru_cache(maxsize=128)(self._find_view)
+        self._lookouts = lru_cache(maxsize=8)(self._find_lookouts)
+
+    def station(self, here: Point, target: Point, reach: float, sight: float) -> Point:
+        longest, height = self._sight.reach - reach, self._sight.surface.height
+        # Straight towards the base and as far as the radio allows, if the ground does.
+        place, z = towards(target, BASE, longest), height(*target)
+        for _ in range(3):
+            length = dist((*place, height(*place)), (*target, z))
+            place = towards(target, place, dist(target, place) * longest / max(length, longest))
+        grade = self._sight.grade(place, target)
+        if grade.approach >= sight and grade.room > 2 * GRAIN:
+            return place
+        xs, ys, out = self._view(_coarse(target), longest, sight)
+        if not len(xs):
+            return target
+        best = (out + INERTIA * np.hypot(xs - here[0], ys - here[1])).argmin()
+        return float(xs[best]), float(ys[best])
+
+    def lookout(self, here: Point, team: Point, radius: float) -> Point:
+        place = self._routes.reachable(team)
+        if radius == np.inf or self._routes.travel(place) * self._speed <= radius:
+            return place
+        xs, ys, out = self._lookouts(_coarse(place))
+        if len(xs) and out.min() <= radius:
+            cost = np.hypot(xs - here[0], ys - here[1]) + np.hypot(xs - team[0], ys - team[1]) / 2
+            best = np.where(out <= radius, cost, np.inf).argmin()
+            return float(xs[best]), float(ys[best])
+        return self._routes.short_of(place, radius / self._speed)
+
+    def _find_view(self, target: Point, reach: float, sight: float) -> tuple[Floats, ...]:
+        xs, ys = self._sight.view(target, reach, sight)
+        return xs, ys, np.hypot(xs, ys)
+
+    def _find_lookouts(self, team: Point) -> tuple[Floats, ...]:
+        sight = self._sight
+        antenna = (*team, sight.terrain.height(*team) + TEAM_ANTENNA)
+        xs, ys = sight.view_of(antenna, LOOKOUT_REACH * sight.reach, LOOKOUT_SINK)
+        travel = [
+            self._routes.travel(place) for place in zip(xs.tolist(), ys.tolist(), strict=True)
+        ]
+        return xs, ys, np.array(travel) * self._speed
+
+
+def _coarse(place: Point) -> Point:
+    return round(place[0] / GRAIN) * GRAIN, round(place[1] / GRAIN) * GRAIN
