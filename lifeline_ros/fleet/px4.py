@@ -9,6 +9,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import NodeSpec, Program
 from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.px4.sitl import agent_argv, px4_executable, sitl_process
 
 Processes = tuple[list[NodeSpec], list[Program]]
@@ -26,13 +27,18 @@ def bridge_node(rules: Rules, airframe: int, link: Mapping[str, object]) -> Node
         "pad_y": north,
         "tick": rules.settings.tick,
         "position_error": rules.settings.position_error,
+        "endurance": rules.settings.endurance or 0.0,
     }
+    if terrain := load_terrain(rules.settings):
+        parameters |= {"pad_z": terrain.height(east, north), "terrain_digest": terrain.digest}
+        if terrain.site:
+            parameters["terrain_altitude"] = terrain.site.altitude
     return NodeSpec(
         module="px4_bridge",
         name="vehicle",
         namespace=f"/airframe_{airframe}",
         parameters={**parameters, **_base_position(rules), **link},
-        # A new bridge leaves a flying vehicle to its pilot, but reports it and can be handed it.
+        # A new bridge takes a flying vehicle back, unless a pilot or another failsafe has it.
         respawn=True,
     )
 
@@ -61,12 +67,13 @@ def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Pro
             raise InputError(f"the dds link needs {argv[0]} on PATH")
         programs.append(Program(name="xrce_agent", argv=tuple(argv)))
     base, altitude_m = base_site(rules)
+    terrain = load_terrain(rules.settings)
     for airframe, pad in enumerate(rules.pads):
         sitl = sitl_process(
             instance=airframe,
             system_id=airframe + 1,
             base=base,
-            base_altitude_m=altitude_m,
+            base_altitude_m=altitude_m + (terrain.height(*pad) if terrain else 0.0),
             pad_m=pad,
             directory=folder,
             link=link,
@@ -79,7 +86,11 @@ def sih_processes(rules: Rules, folder: Path, *, link: str, speed: float) -> Pro
 
 def _base_position(rules: Rules) -> dict[str, float]:
     given = {name: getattr(rules.settings, name) for name in _ANYWHERE}
-    return _ANYWHERE | {name: value for name, value in given.items() if value is not None}
+    terrain = load_terrain(rules.settings)
+    default = _ANYWHERE
+    if terrain and (site := terrain.site):
+        default = dict(zip(_ANYWHERE, (site.latitude, site.longitude, site.altitude), strict=True))
+    return default | {name: value for name, value in given.items() if value is not None}
 
 
 def base_site(rules: Rules) -> tuple[MapFrame, float]:

@@ -18,6 +18,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes.topics import LATCHED, namespace
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
+from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.px4.fleet_preflight import Outcome, Report, check_fleet, outcome
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict
 
@@ -46,6 +47,8 @@ def message_from_report(report: Report, now: float) -> DiagnosticArray:
         values["system_id"] = str(report.system_id)
     if report.position_m:
         values["position"] = " ".join(f"{axis:.3f}" for axis in report.position_m)
+    if report.terrain_digest:
+        values["terrain"] = report.terrain_digest
     message.status[0].values = [KeyValue(key=key, value=value) for key, value in values.items()]
     return message
 
@@ -62,6 +65,7 @@ def report_from_message(message: DiagnosticArray) -> Report:
         pad_m=_vec3(values.get("pad", "")),
         system_id=int(values["system_id"]) if "system_id" in values else None,
         position_m=_vec3(values["position"]) if "position" in values else None,
+        terrain_digest=values.get("terrain", ""),
     )
 
 
@@ -73,9 +77,17 @@ def _vec3(text: str) -> Vec3:
 class PreflightCollector:
     """Listens while `node` spins. It uses the system's clock, whatever the node's is."""
 
-    def __init__(self, node: Node, airframes: Iterable[int], *, min_pad_spacing_m: float) -> None:
+    def __init__(
+        self,
+        node: Node,
+        airframes: Iterable[int],
+        *,
+        min_pad_spacing_m: float,
+        terrain_digest: str = "",
+    ) -> None:
         self._logger = node.get_logger()
         self._min_pad_spacing_m = min_pad_spacing_m
+        self._terrain_digest = terrain_digest
         self._reports: dict[int, deque[Report]] = {n: deque(maxlen=5) for n in airframes}
         self._heard_at = dict.fromkeys(self._reports, -math.inf)
         for airframe in self._reports:
@@ -90,7 +102,7 @@ class PreflightCollector:
     def result(self) -> Outcome:
         """The table, and a line for each failure."""
         reports = {airframe: self._latest(airframe) for airframe in self._reports}
-        return outcome(check_fleet(reports, self._min_pad_spacing_m))
+        return outcome(check_fleet(reports, self._min_pad_spacing_m, self._terrain_digest))
 
     def _hear(self, airframe: int, message: DiagnosticArray) -> None:
         offset_s = seconds_from_stamp(message.header.stamp) - time.time()
@@ -114,7 +126,13 @@ class PreflightCollector:
 def fleet_collector(node: Node, rules: Rules) -> PreflightCollector:
     """Pads need only be `separation` apart, and each of two measurements may be off."""
     spacing_m = rules.separation - 2 * rules.settings.hover_error
-    return PreflightCollector(node, range(rules.airframes), min_pad_spacing_m=spacing_m)
+    terrain = load_terrain(rules.settings)
+    return PreflightCollector(
+        node,
+        range(rules.airframes),
+        min_pad_spacing_m=spacing_m,
+        terrain_digest=terrain.digest if terrain else "",
+    )
 
 
 def collect(rules: Rules, timeout_s: float) -> Outcome:

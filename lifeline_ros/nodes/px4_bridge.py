@@ -27,9 +27,9 @@ from lifeline_ros.nodes.vehicle_messages import (
 from lifeline_ros.vehicles.px4.autopilot import CYCLE_S, DEFAULT_DRAG_PER_S, Autopilot
 from lifeline_ros.vehicles.px4.fleet_preflight import Report
 from lifeline_ros.vehicles.px4.frames import Fix, SharedFrame, enu_from_flu, flu_from_enu
-from lifeline_ros.vehicles.px4.link import Battery, Link
+from lifeline_ros.vehicles.px4.link import SILENCE_S, Battery, Link
 from lifeline_ros.vehicles.px4.mavlink_link import MavlinkLink
-from lifeline_ros.vehicles.px4.preflight import check_vehicle
+from lifeline_ros.vehicles.px4.preflight import Expected
 from lifeline_ros.vehicles.px4.truth import TruthListener
 
 _CYCLES_PER_ODOMETRY = round(0.2 / CYCLE_S)
@@ -47,15 +47,23 @@ class Px4Bridge(Node):
             ),
             self._number("base_altitude", None),
         )
-        self._pad_m = (self._number("pad_x", 0), self._number("pad_y", 0), 0.0)
-        self._position_error_m = self._number("position_error", 3.0, low=0)
-        self._min_battery = self._number("min_battery", 0.5, 0, 1)
+        has_site = self._value("terrain_altitude", "") != ""
+        self._expected = Expected(
+            pad_m=(self._number("pad_x", 0), self._number("pad_y", 0), self._number("pad_z", 0)),
+            position_error_m=self._number("position_error", 3.0, low=0),
+            min_battery=self._number("min_battery", 0.5, 0, 1),
+            base_altitude_m=frame.base_altitude_amsl_m,
+            terrain_altitude_m=self._number("terrain_altitude", None) if has_site else None,
+        )
+        self._terrain_digest = self._text("terrain_digest", "")
         truth_address = self._text("truth_address", "")
         self._truth = TruthListener(truth_address, frame) if truth_address else None
         self._link = self._open_link()
         self._autopilot = Autopilot(
             self._link,
             frame,
+            self._expected,
+            endurance_s=self._number("endurance", 0, low=0) or None,
             tick_s=self._number("tick", 5.0, low=CYCLE_S),
             drag_per_s=self._number("drag", DEFAULT_DRAG_PER_S, 0, 2),
             simulated=self._truth is not None,
@@ -81,7 +89,9 @@ class Px4Bridge(Node):
 
     def _value(self, name: str, default: object) -> object:
         descriptor = ParameterDescriptor(dynamic_typing=True, read_only=True)
-        value = self.declare_parameter(name, default, descriptor).value
+        if not self.has_parameter(name):
+            self.declare_parameter(name, default, descriptor)
+        value = self.get_parameter(name).value
         if value is None:
             raise InputError(f"the parameter '{name}' is required")
         return value
@@ -135,10 +145,12 @@ class Px4Bridge(Node):
                 self._odometry.publish(self._odometry_message(fix))
             if self._truth and (truth := self._truth.poll(now)):
                 self._true_odometry.publish(self._odometry_message(truth))
+        if self._autopilot.telemetry.state is None and self._cycles * CYCLE_S < SILENCE_S:
+            return  # It may have been restarted in flight, and must not report a landing.
         status, report_due = self._autopilot.status, self._cycles % _CYCLES_PER_REPORT == 0
         if report_due or status != self._last_status:
             self._publish_status(status)
-        if report_due and (battery := self._autopilot.telemetry.battery):
+        if report_due and (battery := self._autopilot.telemetry.worst_battery(now)):
             self._battery.publish(_battery_message(battery))
         if report_due and not status.airborne:
             self._preflight.publish(message_from_report(self._report(now), self._now()))
@@ -163,16 +175,10 @@ class Px4Bridge(Node):
     def _report(self, now: float) -> Report:
         telemetry, fix = self._autopilot.telemetry, self._autopilot.fix
         state = telemetry.fresh_state(now)
-        checks = check_vehicle(
-            telemetry,
-            self._autopilot.status,
-            now,
-            position_error_m=self._position_error_m,
-            min_battery=self._min_battery,
-        )
         return Report(
-            checks=tuple(checks),
-            pad_m=self._pad_m,
+            checks=tuple(self._autopilot.checks(now)),
+            pad_m=self._expected.pad_m,
+            terrain_digest=self._terrain_digest,
             system_id=state.system_id if state else None,
             position_m=fix.position_m if fix else None,
         )

@@ -11,6 +11,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from lifeline_ros.vehicles.px4.dds_topics import diagnose, topic_name
 from lifeline_ros.vehicles.px4.link import (
+    HOLD,
     OFFBOARD,
     SILENCE_S,
     Ack,
@@ -28,15 +29,18 @@ _MODES = {
     1: "Altitude",
     2: "Position",
     3: "Mission",
-    4: "Hold",
+    4: HOLD,
     5: "Return",
     10: "Acro",
+    12: "Descend",
     14: OFFBOARD,
     15: "Stabilized",
     17: "Takeoff",
     18: "Land",
 }
 _AUTOPILOT, _ONBOARD_COMPUTER = 1, 191
+_CRITICAL_WARNINGS = (2, 3)
+"""Critical and emergency. The constants' names differ between releases."""
 _UNSET = [math.nan] * 3
 
 
@@ -184,11 +188,12 @@ class DdsLink:
 
     def _on_battery(self, battery: Any, now: float) -> None:
         known = battery.connected and battery.remaining >= 0
-        self._telemetry.battery = Battery(
+        self._telemetry.batteries[battery.id] = Battery(
             time=now,
             fraction=battery.remaining if known else math.nan,
             voltage_v=battery.voltage_v or math.nan,
             px4_time_left_s=battery.time_remaining_s,
+            critical=battery.warning in _CRITICAL_WARNINGS,
         )
 
     def _on_landed(self, detector: Any, _now: float) -> None:

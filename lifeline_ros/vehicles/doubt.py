@@ -12,7 +12,8 @@ def doubt_m(
     """In whole metres, and 0 while `budget_m` covers it.
 
     After a jump nothing tells whether the old position was the true one or the new, so the jump
-    counts in full. Preflight allows a sigma of half the budget, so two of them count.
+    counts in full. Two sigmas count, from a third above the half budget that preflight allows: a
+    vehicle that has just passed must not be in doubt at the next reading.
     """
-    error_m = max(2 * sigma_m, jump_m) + BLIND_DRIFT_M_S * blind_s
-    return float(ceil(error_m)) if blind_s or error_m > budget_m else 0.0
+    in_doubt = blind_s > 0 or max(1.5 * sigma_m, jump_m) > budget_m
+    return float(ceil(max(2 * sigma_m, jump_m) + BLIND_DRIFT_M_S * blind_s)) if in_doubt else 0.0

@@ -1,11 +1,14 @@
 """How long a battery will last, from nothing but its charge and how fast that falls."""
 
+from statistics import fmean
 from typing import NamedTuple
 
 LANDS_AT = 0.07
 """The charge at which PX4 lands a vehicle, unless BAT_CRIT_THR says otherwise."""
 _SPAN_S = 10.0
 _SPAN_PERCENT = 3
+_ALIKE = 1.25
+"""Spans this near the slowest count too, or noise alone would make the answer hopeful."""
 
 
 class _Step(NamedTuple):
@@ -17,8 +20,8 @@ class Gauge:
     """One battery in one flight.
 
     A charge that is derived from voltage drops at once when the load rises, as in a climb, and
-    stays there. So the rate is measured over the last two spans, and the slower one counts: a
-    drop shows in one of them, a drain in both. Autopilots report whole percents, so a span runs
+    stays there. So the rate is measured over the last three spans, and the slowest counts: a drop
+    shows in two of them at most, a drain in all. Autopilots report whole percents, so a span runs
     from one new low to another.
     """
 
@@ -47,6 +50,6 @@ class Gauge:
             if fall >= _SPAN_PERCENT and span_s >= _SPAN_S:
                 rates.append(fall / span_s)
                 end = start
-                if len(rates) == 2:
-                    return min(rates)
+                if len(rates) == 3:
+                    return fmean(rate for rate in rates if rate <= _ALIKE * min(rates))
         return 0.0

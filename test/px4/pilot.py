@@ -6,7 +6,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from lifeline_ros.vehicles.px4.transport import open_transport
 
-MODES = {"Offboard": (6, 0), "Hold": (4, 3), "Return": (4, 5)}
+MODES = {"Offboard": (6, 0), "Hold": (4, 3), "Return": (4, 5), "Land": (4, 6)}
 
 
 class Pilot:
@@ -18,6 +18,8 @@ class Pilot:
         self.armed = self.mode = self.origin_latitude_deg = None
         self.ever_armed = False
         self.modes_seen = set()
+        self._receiver = mavlink.MAVLink(self.transport, system_id, mavlink.MAV_COMP_ID_GPS)
+        self._gnss_error_e7 = None
 
     def listen(self):
         for message in self.mav.parse_buffer(self.transport.read()) or ():
@@ -29,6 +31,10 @@ class Pilot:
                 self.modes_seen.add(self.mode)
             elif message.get_type() == "GPS_GLOBAL_ORIGIN":
                 self.origin_latitude_deg = message.latitude / 1e7
+            elif message.get_type() == "HIL_STATE_QUATERNION" and self._gnss_error_e7 is not None:
+                place = message.lat + self._gnss_error_e7, message.lon, message.alt
+                motion = 0, message.vx, message.vy, message.vz, 0
+                self._receiver.hil_gps_send(0, 3, *place, 90, 178, *motion, 12)
 
     def select(self, mode):
         self.mav.command_long_send(self.system_id, 1, 176, 0, 1, *MODES[mode], 0, 0, 0, 0)
@@ -37,6 +43,18 @@ class Pilot:
         (as_float,) = struct.unpack("<f", struct.pack("<i", value))
         kind = mavlink.MAV_PARAM_TYPE_INT32
         self.mav.param_set_send(self.system_id, 1, name.encode(), as_float, kind)
+
+    def set_float(self, name, value):
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        self.mav.param_set_send(self.system_id, 1, name.encode(), value, kind)
+
+    def falsify_gnss(self, north_m):
+        """Takes the place of the simulator's receiver, and sends the truth with an error."""
+        self._gnss_error_e7 = round(north_m / 111_150 * 1e7)
+        truth = mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION
+        self.mav.command_long_send(self.system_id, 1, 511, 0, truth, 125_000, *[0] * 5)
+        self.set_integer("MAV_USEHILGPS", 1)
+        self.set_integer("SIM_GPS_USED", 0)
 
     def move_origin(self, latitude_deg, longitude_deg, altitude_m):
         place = round(latitude_deg * 1e7), round(longitude_deg * 1e7), round(altitude_m * 1e3)

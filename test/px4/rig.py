@@ -21,7 +21,7 @@ from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.vehicles.px4.autopilot import CYCLE_S, Autopilot
 from lifeline_ros.vehicles.px4.frames import SharedFrame
 from lifeline_ros.vehicles.px4.mavlink_link import MavlinkLink
-from lifeline_ros.vehicles.px4.preflight import check_vehicle
+from lifeline_ros.vehicles.px4.preflight import Expected
 from lifeline_ros.vehicles.px4.sitl import MOST_INSTANCES, agent_argv, sitl_process
 from lifeline_ros.vehicles.px4.truth import TruthListener
 
@@ -36,14 +36,33 @@ class InProcessBridge:
     """The state machine and the MAVLink link, in virtual time and without ROS."""
 
     def __init__(self, stack, parameters):
-        link = MavlinkLink(parameters["address"], parameters["system_id"])
+        self.parameters = parameters
         self.truth_listener = TruthListener(parameters["truth_address"], FRAME)
-        stack.callback(link.close)
+        stack.callback(lambda: self.link.close())
         stack.callback(self.truth_listener.close)
-        self.autopilot = Autopilot(link, FRAME, tick_s=TICK_S)
+        self._start()
         self.now = 1_000_000.0
         self.frozen = False
         self.track = []
+
+    def _start(self):
+        given = self.parameters
+        self.link = MavlinkLink(given["address"], given["system_id"])
+        altitude_m = given.get("base_altitude", BASE_ALTITUDE_M)
+        expected = Expected(
+            (given["pad_x"], given["pad_y"], given.get("pad_z", 0)),
+            base_altitude_m=altitude_m,
+            terrain_altitude_m=given.get("terrain_altitude"),
+        )
+        frame, endurance_s = SharedFrame(BASE, altitude_m), given.get("endurance")
+        self.autopilot = Autopilot(
+            self.link, frame, expected, tick_s=TICK_S, endurance_s=endurance_s
+        )
+
+    def restart(self):
+        self.link.close()
+        self._start()
+        self.frozen = False
 
     def send(self, setpoint):
         self.autopilot.receive(setpoint, self.now)
@@ -69,8 +88,7 @@ class InProcessBridge:
 
     @property
     def checks(self):
-        telemetry = self.autopilot.telemetry
-        return check_vehicle(telemetry, self.status, self.now, position_error_m=3, min_battery=0.5)
+        return self.autopilot.checks(self.now)
 
 
 class RosBridge:
@@ -87,7 +105,8 @@ class RosBridge:
         from lifeline_ros.nodes import preflight, topics, vehicle_messages
 
         self.messages = vehicle_messages
-        self.process = start(stack, bridge_argv(parameters))
+        self._start = lambda: start(stack, bridge_argv(parameters))
+        self.process = self._start()
         context = rclpy.Context()
         rclpy.init(context=context)
         stack.callback(context.try_shutdown)
@@ -129,6 +148,11 @@ class RosBridge:
 
     def send(self, setpoint):
         self.setpoints.publish(self.messages.message_from_setpoint(setpoint))
+
+    def restart(self):
+        self.process.kill()
+        self.process.wait()
+        self.process = self._start()
 
     def freeze(self, frozen):
         self.process.send_signal(signal.SIGSTOP if frozen else signal.SIGCONT)
@@ -260,11 +284,11 @@ class Rig:
     def wait_until_ready(self):
         self.until(lambda: self.status.ready and self.bridge.track and self.pilot.mode, 60)
 
-    def send(self, action, *positions):
+    def send(self, action, *positions, give_back=False):
         """A tick from each position to the next, at rest."""
         now = self.bridge.now
         knots = tuple(Knot(now + i * TICK_S, position) for i, position in enumerate(positions))
-        self.bridge.send(Setpoint(action, knots))
+        self.bridge.send(Setpoint(action, knots, give_back))
         return Setpoint(action, knots)
 
     def reach(self, action, position, timeout_s=40):

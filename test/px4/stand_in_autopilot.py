@@ -1,8 +1,8 @@
 """A stand-in for PX4: a point mass that speaks real MAVLink on loopback. It is not PX4.
 
 It keeps the habits that a bridge must cope with: nothing is streamed unasked, offboard mode needs
-targets first, only a ground station is told why arming fails, and a lost stream is a failsafe that
-ends by itself when the stream returns.
+targets first, only a ground station is told why arming fails, and a failsafe ends by itself when
+its cause does. It takes the parameters by which PX4's simulator loses GNSS or drains its battery.
 """
 
 import math
@@ -14,11 +14,12 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from lifeline_ros.vehicles.px4.parameters import RULES
 
-OFFBOARD, HOLD, RETURN = (6, 0), (4, 3), (4, 5)
-FLOATS = ("COM_OF_LOSS_T", "COM_DISARM_LAND", "MPC_")
+OFFBOARD, HOLD, RETURN, LAND = (6, 0), (4, 3), (4, 5), (4, 6)
+FLOATS = ("COM_OF_LOSS_T", "COM_DISARM_LAND", "MPC_", "BAT_", "SIM_BAT_")
 SPHERE_M = 6_371_000.0
 WGS84_A_M, WGS84_E2 = 6_378_137.0, 0.00669437999014
 DRAG_PER_S = 0.35
+DEAD_RECKONING_S, GIVES_IN_S = 5, 7
 
 
 def free_port():
@@ -75,7 +76,13 @@ class StandInAutopilot:
         self.control.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self.station.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self.truth.periods_s = {mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION: 0.0}
-        self.parameters = {rule.name: rule.advised for rule in RULES} | {"COM_ARMABLE": 1}
+        self.parameters = {rule.name: rule.advised for rule in RULES} | {
+            "COM_ARMABLE": 1,
+            "BAT_CRIT_THR": 0.07,
+            "SIM_BAT_DRAIN": 60,
+            "SIM_BAT_MIN_PCT": 100,
+            "SIM_GPS_USED": 10,
+        }
         self.origin = (latitude_deg, longitude_deg, altitude_m)
         self.place = list(self.origin)
         self.ground_m = altitude_m
@@ -86,8 +93,10 @@ class StandInAutopilot:
         self.chosen_mode = HOLD
         self.armed = False
         self.landed = True
-        self.has_position = True
-        self.battery_percent, self.battery_time_left_s = 100, 0
+        self.unaided_s, self.sigmas_m = 0.0, (0.3, 0.4)
+        self.false_fix_at, self.false_north_m = -math.inf, 0.0
+        self.batteries = {0: 100.0}
+        self.battery_time_left_s = 0
         self.commands_to_lose = 0
         self.complaint = "Preflight Fail: Vehicle is in safety configuration"
         self.target = None
@@ -112,14 +121,25 @@ class StandInAutopilot:
         return self.time - self.target_at < self.parameters["COM_OF_LOSS_T"]
 
     @property
+    def has_position(self):
+        return self.unaided_s < DEAD_RECKONING_S
+
+    @property
+    def must_land(self):
+        return not self.has_position or any(map(self._is_critical, self.batteries.values()))
+
+    @property
     def failsafe(self):
-        return self.armed and self.chosen_mode == OFFBOARD and not self.streaming
+        lost_stream = self.chosen_mode == OFFBOARD and not self.streaming
+        return self.armed and (lost_stream or self.must_land)
 
     @property
     def mode(self):
-        if self.failsafe:
-            return HOLD if self.parameters["COM_OBL_RC_ACT"] == 5 else RETURN
-        return self.chosen_mode
+        if not self.failsafe:
+            return self.chosen_mode
+        if self.must_land:
+            return LAND
+        return HOLD if self.parameters["COM_OBL_RC_ACT"] == 5 else RETURN
 
     @property
     def can_arm(self):
@@ -141,12 +161,36 @@ class StandInAutopilot:
             for message in port.read():
                 if getattr(message, "target_system", self.system_id) == self.system_id:
                     self._handle(port, message)
+        self._estimate(step_s)
+        self._drain(step_s)
         self._move(step_s)
         for port in self.ports:
             for message_id, period_s in port.periods_s.items():
                 if self.time - port.sent_at.get(message_id, -math.inf) >= period_s - 1e-6:
                     port.sent_at[message_id] = self.time
                     self._send(port, message_id)
+
+    def _is_critical(self, percent):
+        return 0 <= percent < 100 * self.parameters["BAT_CRIT_THR"]
+
+    def _drain(self, step_s):
+        for number, percent in self.batteries.items():
+            if self.armed and percent > self.parameters["SIM_BAT_MIN_PCT"]:
+                used = 100 * step_s / self.parameters["SIM_BAT_DRAIN"]
+                self.batteries[number] = max(0, percent - used)
+
+    def _estimate(self, step_s):
+        """A fix that is far from the estimate is refused at first, as if there were none."""
+        false_fix = self.time - self.false_fix_at < 1
+        jump_m = self.false_north_m - self.estimate_error_m[0] if false_fix else 0
+        if (false_fix or self.parameters["SIM_GPS_USED"] >= 4) and (
+            abs(jump_m) < 5 or self.unaided_s > GIVES_IN_S
+        ):
+            if not self.has_position:
+                self.reset_estimate((jump_m, 0, 0))
+            self.unaided_s = 0.0
+        else:
+            self.unaided_s += step_s
 
     def _move(self, step_s):
         wanted, push = np.zeros(3), np.zeros(3)
@@ -157,11 +201,13 @@ class StandInAutopilot:
                 wanted += (target.x, target.y, target.z) - self.position
         elif self.mode == RETURN:
             wanted[2] = -3
+        elif self.mode == LAND:
+            wanted[2] = 0.7
         wanted[:2] *= min(1, self.parameters["MPC_XY_VEL_MAX"] / (math.hypot(*wanted[:2]) or 1))
         wanted[2] = min(max(wanted[2], -3), self.parameters["MPC_Z_VEL_MAX_DN"])
         if self.landed and not (self.armed and self.time - self.armed_at > 2 and wanted[2] < 0):
             self.grounded_s += step_s
-            if self.armed and self.grounded_s > 10:
+            if self.armed and self.grounded_s > (3 if self.mode == LAND else 10):
                 self.armed = False
             return
         self.landed = False
@@ -186,6 +232,9 @@ class StandInAutopilot:
                 port.ground_station_at = self.time
             case "SET_POSITION_TARGET_LOCAL_NED":
                 self.target, self.target_at = message, self.time
+            case "HIL_GPS":
+                self.false_fix_at = self.time
+                self.false_north_m = project(self.place, message.lat / 1e7, message.lon / 1e7)[0]
             case "PARAM_REQUEST_READ":
                 self._send_parameter(port, message.param_id)
             case "PARAM_SET":
@@ -264,13 +313,15 @@ class StandInAutopilot:
                 mav.gps_global_origin_send(*_integers(self.origin))
             case mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
                 flags = 63 if self.has_position else 1
-                mav.estimator_status_send(time_us, flags, *[0] * 6, 0.3, 0.4)
+                mav.estimator_status_send(time_us, flags, *[0] * 6, *self.sigmas_m)
             case mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
                 mav.extended_sys_state_send(0, 1 if self.landed else 2)
             case mavlink.MAVLINK_MSG_ID_BATTERY_STATUS:
                 cells_mv = [4100] * 4 + [0xFFFF] * 6
-                charge = self.battery_percent, self.battery_time_left_s
-                mav.battery_status_send(0, 1, 1, 0, cells_mv, -1, -1, -1, *charge)
+                for number, percent in self.batteries.items():
+                    state = 3 if self._is_critical(percent) else 1
+                    charge = round(percent), self.battery_time_left_s, state
+                    mav.battery_status_send(number, 1, 1, 0, cells_mv, -1, -1, -1, *charge)
             case mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION:
                 motion = (*_integers(self.place), *(round(v * 100) for v in self.velocity))
                 mav.hil_state_quaternion_send(time_us, level, 0, 0, 0, *motion, *[0] * 5)

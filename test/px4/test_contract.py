@@ -2,12 +2,14 @@
 
 import math
 from functools import partial
+from itertools import pairwise
 
 import pytest
 from px4.legs import fly_legs, table
-from px4.rig import BASE, BASE_ALTITUDE_M
+from px4.rig import BASE, BASE_ALTITUDE_M, TICK_S
 
-from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint
+from lifeline_ros.core.messages.vehicle import Action, Cause, Knot, Setpoint
+from lifeline_ros.terrain import generate
 from lifeline_ros.vehicles.px4.preflight import Verdict
 
 
@@ -118,28 +120,122 @@ def test_stale_setpoints_end_in_a_hover_and_a_far_one_is_approached_gently(build
     assert rig.status.problem == ""
 
 
-def test_a_failsafe_is_not_undone_when_the_bridge_comes_back(build):
+def stall(rig, seconds):
+    rig.bridge.freeze(True)
+    rig.run(seconds)
+    rig.bridge.freeze(False)
+
+
+def test_a_bridge_that_stalled_or_restarted_takes_its_vehicle_back(build):
     rig = build()
     rig.take_off()
-    held_at = rig.truth
-    rig.bridge.freeze(True)
-    rig.run(0.3)
-    rig.bridge.freeze(False)
-    rig.run(2)
-    assert not rig.status.overridden
-    rig.bridge.freeze(True)
-    rig.run(5)
-    rig.bridge.freeze(False)
-    rig.until(lambda: rig.status.overridden, 5)
-    rig.send(Action.FLY, rig.above_pad(6, east_m=20))
-    rig.run(6)
-    assert rig.status.overridden
-    assert "failsafe" in rig.status.problem
-    assert rig.pilot.mode == "Hold"
+    for north_m, come_back in ((10, lambda: rig.bridge.freeze(False)), (0, rig.bridge.restart)):
+        held_at = rig.truth
+        rig.bridge.freeze(True)
+        rig.run(5)
+        assert rig.pilot.mode == "Hold"
+        began = rig.bridge.now
+        come_back()
+        rig.until(lambda: rig.status.cause is Cause.SETPOINTS_LOST, 15)
+        assert rig.status.overridden
+        rig.until(lambda: not rig.status.overridden, 6)
+        assert rig.status.airborne
+        assert math.dist(rig.truth, held_at) < 1.5
+        rig.reach(Action.FLY, rig.above_pad(6, north_m=north_m))
+        assert rig.top_speed_since(began + 1) < 3.5
     assert "Return" not in rig.pilot.modes_seen
-    assert math.dist(rig.truth, held_at) < 1.5
-    rig.pilot.select("Offboard")
-    rig.until(lambda: not rig.status.overridden, 5)
+    rig.land()
+
+
+def test_a_pilot_who_takes_over_during_a_stall_keeps_the_vehicle(build):
+    rig = build()
+    rig.take_off()
+    for come_back in (lambda: rig.bridge.freeze(False), rig.bridge.restart):
+        rig.bridge.freeze(True)
+        rig.run(3)
+        rig.pilot.select("Hold")
+        rig.run(2)
+        come_back()
+        for _ in range(3):
+            rig.send(Action.FLY, rig.above_pad(6, east_m=20), give_back=True)
+            rig.run(3)
+        assert (rig.status.cause, rig.status.overridden) == (Cause.PILOT, True)
+        assert rig.pilot.mode == "Hold"
+        assert math.dist(rig.truth, rig.above_pad(6)) < 2
+
+
+def test_without_gnss_it_sinks_and_afterwards_holds_until_it_is_given_back(build):
+    rig = build()
+    rig.take_off()
+    level = rig.above_pad(25)
+    rig.reach(Action.FLY, level)
+    rig.pilot.set_integer("SIM_GPS_USED", 0)
+    too_early = partial(rig.send, Action.FLY, level, give_back=True)
+    rig.until(lambda: rig.truth[2] < 17, 30, too_early)
+    assert (rig.status.cause, rig.status.overridden) == (Cause.NO_POSITION, True)
+    assert rig.status.position_error_m > math.dist(rig.truth, level)
+    rig.pilot.set_integer("SIM_GPS_USED", 10)
+    rig.until(lambda: rig.status.cause is Cause.AWAITS_GIVE_BACK, 15)
+    rig.run(3)
+    held_at = rig.truth
+    for _ in range(2):
+        rig.send(Action.FLY, level)
+        stall(rig, 3)
+        rig.run(4)
+    assert (rig.status.cause, rig.status.position_error_m) == (Cause.AWAITS_GIVE_BACK, 0)
+    assert math.dist(rig.truth, held_at) < 2
+    rig.send(Action.FLY, level, give_back=True)
+    rig.reach(Action.FLY, level)
+    assert (rig.status.cause, rig.status.overridden) == (Cause.NONE, False)
+
+
+def test_a_gnss_jump_leaves_it_in_doubt_by_as_much_as_it_is_off(build):
+    rig = build()
+    rig.take_off()
+    level = rig.above_pad(15)
+    rig.reach(Action.FLY, level)
+    rig.pilot.falsify_gnss(north_m=20)
+    fly_on = partial(rig.send, Action.FLY, level, give_back=True)
+    rig.until(lambda: rig.status.cause is Cause.POSITION_JUMPED, 30, fly_on)
+    rig.until(lambda: math.dist(rig.bridge.position, level) < 1, 30, fly_on)
+    rig.run(5)
+    assert math.dist(rig.truth, level) == pytest.approx(20, abs=2)
+    assert rig.status.cause is Cause.POSITION_JUMPED
+    assert rig.status.position_error_m == pytest.approx(20, abs=3)
+
+
+def test_a_draining_battery_is_foretold_and_named_when_it_lands_the_vehicle(build):
+    rig = build()
+    rig.take_off()
+    rig.pilot.set_float("SIM_BAT_DRAIN", 90)
+    rig.pilot.set_float("SIM_BAT_MIN_PCT", 0)
+    hover = partial(rig.send, Action.FLY, rig.above_pad(6))
+    began = rig.bridge.now
+    rig.until(lambda: rig.status.flight_time_left_s is not None, 40, hover)
+    rig.until(lambda: rig.bridge.now > began + 40, 30, hover)
+    foretold_s, at = rig.status.flight_time_left_s, rig.bridge.now
+    rig.until(lambda: rig.status.overridden, 90, hover)
+    print(f"foretold {foretold_s:.0f} s, flown {rig.bridge.now - at:.0f} s")
+    assert rig.bridge.now - at == pytest.approx(foretold_s, abs=8)
+    rig.until(lambda: not rig.status.airborne, 40, hover)
+    assert (rig.status.cause, rig.status.overridden) == (Cause.EMPTY_BATTERY, True)
+
+
+def test_it_climbs_a_slope_from_a_base_whose_ground_the_file_has_wrong(build):
+    """The file's ground is 8 m too low throughout, which must not cost any clearance."""
+    ground = generate("slope")
+    rig = build(pad=(90, 0), bridge={"terrain_altitude": BASE_ALTITUDE_M - 8})
+    rig.take_off()
+    rig.reach(Action.FLY, rig.above_pad(20))
+    began = rig.bridge.now
+    way = [(x, 0, ground.height(x, 0) + 20) for x in range(90, 230, 10)]
+    for leg in pairwise(way):
+        rig.send(Action.FLY, *leg)
+        rig.run(TICK_S)
+    heights = [z - ground.height(x, y) for _, (x, y, z) in rig.since(began)]
+    print(f"climbed {rig.truth[2] - 20:.0f} m, {min(heights):.1f} to {max(heights):.1f} m up")
+    assert rig.truth[2] > 40
+    assert 18.5 < min(heights) < max(heights) < 21.5
 
 
 def test_the_frame_holds_10_km_out_and_across_an_estimator_reset(build):
@@ -158,6 +254,7 @@ def test_the_frame_holds_10_km_out_and_across_an_estimator_reset(build):
     rig.run(7)
     assert math.dist(rig.truth, rig.above_pad(6, north_m=10)) < 1
     assert math.dist(rig.bridge.position, rig.truth) < 0.7
+    assert rig.status.position_error_m == 0
 
 
 def test_a_wrong_system_id_is_named_and_nothing_is_armed(build):

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint
+from lifeline_ros.core.messages.vehicle import Action, Cause, Knot, Setpoint
 from lifeline_ros.vehicles.px4.preflight import Verdict
 
 
@@ -67,7 +67,7 @@ def test_a_vehicle_that_someone_else_armed_is_left_on_the_ground(rig):
     rig.run(1)
     rig.send(Action.TAKE_OFF, rig.above_pad(6))
     rig.run(5)
-    assert "armed by someone else" in rig.status.problem
+    assert (rig.status.cause, rig.status.overridden) == (Cause.PILOT, True)
     assert rig.stand_in.landed
 
 
@@ -81,26 +81,93 @@ def test_a_jump_of_the_estimate_is_made_good_gently(rig):
     assert rig.top_speed_since(began) < 2.5
 
 
-def test_a_cut_link_is_reported_and_its_failsafe_stands(rig):
+def test_a_cut_link_is_reported_and_its_return_ends_the_failsafe(rig):
     rig.take_off()
     rig.stand_in.control.cut = True
-    rig.until(lambda: "no link" in rig.status.problem, 4)
+    rig.until(lambda: rig.status.cause is Cause.NO_LINK, 4)
     assert rig.status.airborne
     assert not rig.status.ready
+    assert rig.stand_in.failsafe
     rig.stand_in.control.cut = False
-    rig.run(4)
-    assert rig.status.overridden
-    assert rig.pilot.mode == "Hold"
+    rig.reach(Action.FLY, rig.above_pad(6, east_m=10))
+    assert rig.status.problem == ""
 
 
-def test_without_a_position_it_stops_and_says_so(rig):
+@pytest.mark.parametrize("cleared", [False, True])
+def test_a_stall_that_hid_another_failsafe_is_not_taken_for_the_only_cause(rig, cleared):
     rig.take_off()
-    rig.send(Action.FLY, rig.above_pad(6), rig.above_pad(6, east_m=10))
-    rig.run(1.5)
-    rig.stand_in.has_position = False
+    rig.reach(Action.FLY, rig.above_pad(30))
+    rig.stand_in.control.cut = True
+    rig.stand_in.parameters["SIM_GPS_USED"] = 0
+    rig.run(20)
+    rig.stand_in.parameters["SIM_GPS_USED"] = 10 * cleared
     rig.run(3)
-    assert "no valid position" in rig.status.problem
-    assert math.hypot(*rig.stand_in.velocity) < 0.2
+    rig.stand_in.control.cut = False
+    rig.run(10)
+    assert rig.status.cause is (Cause.AWAITS_GIVE_BACK if cleared else Cause.NO_POSITION)
+
+
+def test_a_jump_back_ends_the_doubt_and_a_reset_at_speed_is_no_jump(rig):
+    rig.take_off()
+    for jump_m, error_m in ((9.5, 10), (-9.5, 0)):
+        rig.stand_in.reset_estimate((0, jump_m, 0))
+        rig.run(8)
+        assert rig.status.position_error_m == error_m
+    rig.send(Action.FLY, rig.above_pad(6), rig.above_pad(6, east_m=25))
+    for _ in range(10):
+        rig.stand_in.reset_estimate((0, 0, 0))
+        rig.run(0.5)
+    assert rig.status.position_error_m == 0
+
+
+def test_poor_accuracy_is_a_doubt_in_flight_and_no_take_off_afterwards(rig):
+    rig.take_off()
+    rig.stand_in.sigmas_m = 3.0, 4.0
+    rig.run(1)
+    assert (rig.status.cause, rig.status.position_error_m) == (Cause.POSITION_POOR, 10)
+    rig.land()
+    assert_stays_down(rig, Cause.PREFLIGHT, "accuracy: 5.0 m")
+
+
+def assert_stays_down(rig, cause, words):
+    rig.run(4)
+    for _ in range(2):
+        rig.send(Action.TAKE_OFF, rig.above_pad(6))
+        for _ in range(50):
+            rig.run(0.1)
+            assert not rig.stand_in.armed
+    assert (rig.status.cause, rig.status.ready) == (cause, False)
+    assert words in rig.status.problem
+
+
+@pytest.mark.parametrize("batteries", [{0: 45}, {0: -1, 1: 45}, {0: 100, 124: 45}])
+def test_any_half_empty_battery_keeps_a_later_take_off_on_the_ground(rig, batteries):
+    rig.take_off()
+    rig.land()
+    rig.stand_in.batteries = batteries
+    assert_stays_down(rig, Cause.LOW_CHARGE, "45%; at least 50%")
+    rig.stand_in.batteries = dict.fromkeys(batteries, 98)
+    rig.take_off()
+
+
+def test_a_new_bridge_does_not_take_off_before_it_has_read_the_parameters(rig):
+    rig.stand_in.parameters["MPC_Z_VEL_MAX_DN"] = 1.0
+    rig.bridge.restart()
+    rig.send(Action.TAKE_OFF, rig.above_pad(6))
+    assert_stays_down(rig, Cause.PREFLIGHT, "MPC_Z_VEL_MAX_DN")
+    assert not rig.pilot.ever_armed
+
+
+@pytest.mark.parametrize(
+    ("bridge", "words"),
+    [
+        ({"base_altitude": 1050, "terrain_altitude": 1000}, "puts at 1000 m above the sea"),
+        ({"terrain_altitude": 950}, "+50.0 m from the terrain file's ground"),
+        ({"terrain_altitude": 1000, "pad_z": 6}, "-6.0 m up"),
+    ],
+)
+def test_an_ellipsoid_height_or_a_pad_off_the_ground_is_named(make_rig, bridge, words):
+    assert_stays_down(make_rig("stand-in", bridge=bridge), Cause.PREFLIGHT, words)
 
 
 def test_park_in_the_air_holds(rig):
@@ -140,20 +207,24 @@ def test_an_early_setpoint_waits_for_its_time(rig):
     assert max(math.dist(p, first.sample(t)[0]) for t, p in rig.since(now)) < 1
 
 
-@pytest.mark.parametrize(("sent_s", "reported_s"), [(0, None), (900, 900), (2**31 - 1, None)])
-def test_flight_time_is_passed_on_only_when_it_means_something(rig, sent_s, reported_s):
-    rig.stand_in.battery_time_left_s = sent_s
-    rig.run(1.5)
-    assert rig.status.flight_time_left_s == reported_s
+@pytest.mark.parametrize(
+    ("px4_s", "endurance_s", "left_s"),
+    [(0, None, None), (2**31 - 1, None, None), (600, None, 530), (0, 930, 530), (300, 930, 265)],
+)
+def test_the_least_estimate_counts_and_ends_where_px4_lands(make_rig, px4_s, endurance_s, left_s):
+    rig = make_rig("stand-in", bridge={"endurance": endurance_s})
+    rig.stand_in.batteries, rig.stand_in.battery_time_left_s = {0: 100, 1: 60}, px4_s
+    rig.run(4)
+    assert rig.status.flight_time_left_s == left_s
 
 
 def test_what_px4_does_not_tell_is_not_checked(make_rig):
     rig = make_rig("stand-in")
     del rig.stand_in.parameters["GF_ACTION"]
-    rig.stand_in.battery_percent = -1
+    rig.stand_in.batteries = {0: -1}
     rig.run(5)
     unchecked = {check.name for check in rig.bridge.checks if check.verdict is Verdict.NOT_CHECKED}
     assert unchecked == {"GF_ACTION", "battery"}
-    rig.stand_in.battery_percent = 30
+    rig.stand_in.batteries = {0: 30}
     rig.run(1.5)
     assert rig.check("battery").verdict is Verdict.FAILED

@@ -1,6 +1,5 @@
 """What `lifeline run` would start. Empty files stand in for the programs, and none is run."""
 
-import os
 import sys
 import types
 from importlib.machinery import ModuleSpec
@@ -13,6 +12,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.sim.scenario import Request
+from lifeline_ros.vehicles.gazebo.installation import HARMONIC, Gazebo
 
 KINDS = "px4-sitl", "px4-sitl-dds", "px4-gazebo"
 RULES = Rules(Settings(relays=2, base_latitude=-33, base_longitude=151, base_altitude=0))
@@ -83,18 +83,22 @@ def test_dds_needs_the_messages_and_one_agent(describe, tmp_path, monkeypatch):
     assert [bridge["address"] for bridge in bridges(fleet)] == ["/px4_0", "/px4_1", "/px4_2"]
 
 
-def test_in_gazebo_each_instance_adds_its_model_to_one_world(describe, tmp_path, monkeypatch):
-    for name in ("find_gazebo", "find_bridge"):
-        monkeypatch.setattr(f"lifeline_ros.vehicles.gazebo.processes.{name}", lambda: os.devnull)
+def test_in_gazebo_each_instance_joins_its_model_in_one_world(describe, tmp_path, monkeypatch):
+    monkeypatch.setattr("lifeline_ros.fleet.gazebo.find_gazebo", lambda: Gazebo("gz", HARMONIC))
     with pytest.raises(InputError, match="PX4's Gazebo models are not in"):
         describe("px4-gazebo")
     touch(tmp_path / "PX4/Tools/simulation/gz/models/x500/model.sdf")
+    with pytest.raises(InputError, match="built without Gazebo"):
+        describe("px4-gazebo")
+    touch(tmp_path / "PX4/build/px4_sitl_default/bin/px4-gz_bridge")
     fleet = describe("px4-gazebo")
     gazebo, *instances = fleet.programs
     assert gazebo.name == "gazebo"
-    for instance, (east, north) in zip(instances, RULES.pads, strict=True):
+    assert len(instances) == RULES.airframes
+    world = (tmp_path / "run/world.sdf").read_text()
+    for instance in instances:
         assert instance.env["PX4_SIM_MODEL"] == "gz_x500"
-        assert instance.env["PX4_GZ_MODEL_POSE"].startswith(f"{east},{north},")
+        assert f'<model name="{instance.env["PX4_GZ_MODEL_NAME"]}">' in world
         assert instance.env["GZ_PARTITION"] == gazebo.env["GZ_PARTITION"]
         assert "PX4_PARAM_EKF2_ACC_NOISE" not in instance.env
     assert not any(node.parameters.get("use_sim_time") for node in fleet.nodes)

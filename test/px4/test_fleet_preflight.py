@@ -26,8 +26,7 @@ def test_what_is_not_checked_is_shown_but_is_no_failure():
     [
         ({"system_id": 17}, ["0: system id", "5: system id"]),
         ({"position_m": (4.5, 0, 0)}, ["0: pad spacing", "5: pad spacing"]),
-        ({"position_m": (6, 9, 0)}, ["5: on its pad"]),
-        ({"position_m": (6, 0, 30)}, ["5: on its pad"]),
+        ({"terrain_digest": "0123456789abcdef"}, ["5: terrain"]),
         ({"clock_offset_s": 0.4}, ["5: clock offset"]),
         ({"clock_offset_s": -0.4}, ["5: clock offset"]),
         ({"checks": (Check("battery", Verdict.FAILED, "20%"),)}, ["5: battery"]),

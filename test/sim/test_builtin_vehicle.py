@@ -53,8 +53,8 @@ def test_a_drained_battery_is_foretold_and_then_lands_it():
     flight = Hovering(endurance=900)
     assert flight.run(100).flight_time_left_s == pytest.approx(900 - 126, rel=0.06)
     flight.vehicle.drain(4.5)
-    left = flight.run(30).flight_time_left_s
-    assert left == pytest.approx((900 - 126) / 4.5 - 30, rel=0.1)
+    left = flight.run(40).flight_time_left_s
+    assert left == pytest.approx((900 - 126) / 4.5 - 40, rel=0.1)
     assert not flight.run(round(0.85 * left)).overridden
     status = flight.run(90)
     assert (status.cause, status.overridden, status.airborne) == (Cause.EMPTY_BATTERY, True, False)

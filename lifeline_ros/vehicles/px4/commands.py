@@ -11,7 +11,6 @@ _ACCEPTED, _IN_PROGRESS = 0, 5
 _REFUSALS = {1: "temporarily rejected", 2: "denied", 3: "unsupported", 4: "failed"}
 _NAMES = {
     Command.ENTER_OFFBOARD: "offboard mode",
-    Command.ENTER_HOLD: "hold mode",
     Command.ARM: "arming",
     Command.DISARM: "disarming",
 }

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict, judge
 
-_PAD_TOLERANCE_M = 2.0
 _CLOCK_TOLERANCE_S = 0.1
 
 
@@ -20,6 +19,7 @@ class Report:
     pad_m: Vec3
     system_id: int | None = None
     position_m: Vec3 | None = None
+    terrain_digest: str = ""
     clock_offset_s: float = 0.0
     """How far the bridge's clock is ahead of the reader's, less the delay on the way."""
 
@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
 
 
 def check_fleet(
-    reports: Mapping[int, Report | None], min_pad_spacing_m: float
+    reports: Mapping[int, Report | None], min_pad_spacing_m: float, terrain_digest: str = ""
 ) -> dict[int, list[Check]]:
     """`reports` has every airframe, with None for one whose bridge is silent."""
     heard = {airframe: report for airframe, report in reports.items() if report}
@@ -42,7 +42,7 @@ def check_fleet(
             judge("bridge", True, "reporting"),
             _clock(report),
             _system_id(report, others),
-            _on_pad(report),
+            _terrain(report, terrain_digest),
             _spacing(report, others, min_pad_spacing_m),
             *report.checks,
         ]
@@ -79,15 +79,12 @@ def _system_id(report: Report, others: Mapping[int, Report]) -> Check:
     return judge("system id", True, f"{report.system_id}, which no other reports")
 
 
-def _on_pad(report: Report) -> Check:
-    if report.position_m is None:
-        return Check("on its pad", Verdict.NOT_CHECKED, "no position")
-    east, north, up = (p - q for p, q in zip(report.position_m, report.pad_m, strict=True))
-    detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up"
-    detail += f"; at most {_PAD_TOLERANCE_M:g} m"
-    if abs(up) > _PAD_TOLERANCE_M:
-        detail += "; check the base's altitude"
-    return judge("on its pad", max(math.hypot(east, north), abs(up)) <= _PAD_TOLERANCE_M, detail)
+def _terrain(report: Report, digest: str) -> Check:
+    theirs, ours = report.terrain_digest or "none", digest or "none"
+    if theirs == ours:
+        return judge("terrain", True, f"{ours}, as on this computer")
+    advice = "copy the same fleet file and terrain file to every computer"
+    return judge("terrain", False, f"it has {theirs}, and this computer has {ours}; {advice}")
 
 
 def _spacing(report: Report, others: Mapping[int, Report], least_m: float) -> Check:

@@ -32,29 +32,29 @@ class Guidance:
     def __init__(self, now: float, fix: Fix) -> None:
         self._approach = Approach(now, fix.position_m, fix.velocity_mps)
         self._setpoint: Setpoint | None = None
-        self._descending = False
+        self.descending = False
         self._approach.follow(stay_at(self._approach.stopping_point(now)), now)
 
     def fly(self, now: float, fix: Fix, setpoint: Setpoint | None) -> Motion:
-        if self._descending:
+        if self.descending:
             self._restart(now, fix, stay_at(fix.position_m))
         if setpoint and setpoint is not self._setpoint:
             self._approach.follow(self._path(now, setpoint), now)
             self._setpoint = setpoint
         return self._advance(now, fix)
 
-    def land(self, now: float, fix: Fix, spot_m: Vec3, ground_z_m: float) -> Motion:
+    def land(self, now: float, fix: Fix, spot_m: Vec3, height_m: float) -> Motion:
         path = self._approach.path
         if len(path.knots) > 1 or path.knots[0].position[:2] != spot_m[:2]:
-            height_m = self._approach.stopping_point(now)[2]
-            self._approach.follow(stay_at((spot_m[0], spot_m[1], height_m)), now)
+            stop_z_m = self._approach.stopping_point(now)[2]
+            self._approach.follow(stay_at((spot_m[0], spot_m[1], stop_z_m)), now)
         self._setpoint = None
-        self._descending |= math.dist(fix.position_m[:2], spot_m[:2]) < _OVER_THE_SPOT_M
-        if not self._descending:
+        self.descending |= math.dist(fix.position_m[:2], spot_m[:2]) < _OVER_THE_SPOT_M
+        if not self.descending:
             return self._advance(now, fix)
         # By speed alone: the ground is where PX4's land detector finds it, not at a given height.
         z_m = fix.position_m[2]
-        share = min(max((z_m - ground_z_m - _SLOW_BELOW_M) / (_FAST_ABOVE_M - _SLOW_BELOW_M), 0), 1)
+        share = min(max((height_m - _SLOW_BELOW_M) / (_FAST_ABOVE_M - _SLOW_BELOW_M), 0), 1)
         sink_mps = _TOUCHDOWN_SPEED_MPS + share * (_DESCENT_SPEED_MPS - _TOUCHDOWN_SPEED_MPS)
         (x, y, _), (vx, vy, _), (ax, ay, _) = self._approach.advance(now)
         return Motion((x, y, z_m), (vx, vy, -sink_mps), (ax, ay, 0.0))
@@ -79,4 +79,4 @@ class Guidance:
     def _restart(self, now: float, fix: Fix, path: Setpoint) -> None:
         self._approach = Approach(now, fix.position_m, fix.velocity_mps)
         self._approach.follow(path, now)
-        self._descending = False
+        self.descending = False

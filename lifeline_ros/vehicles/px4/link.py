@@ -1,7 +1,8 @@
 """What the autopilot state machine needs from a link to PX4, in PX4's own frames."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple, Protocol
 
@@ -10,11 +11,11 @@ from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 Quaternion = tuple[float, float, float, float]
 """w, x, y, z."""
 
-OFFBOARD = "Offboard"
+OFFBOARD, HOLD = "Offboard", "Hold"
 SILENCE_S = 2.5
 """Two missed heartbeats, and a margin."""
 ESTIMATE_LIFE_S = 1.0
-_LONGEST_FLIGHT_S = 4 * 3600.0
+_BATTERY_LIFE_S = 10.0
 
 
 class Origin(NamedTuple):
@@ -37,6 +38,10 @@ class Estimate(NamedTuple):
     """Changes whenever the estimator makes its state jump."""
     px4_time_s: float
 
+    @property
+    def sigma_m(self) -> float:
+        return math.hypot(self.horizontal_sigma_m, self.vertical_sigma_m)
+
 
 class State(NamedTuple):
     time: float
@@ -54,11 +59,8 @@ class Battery(NamedTuple):
     fraction: float
     voltage_v: float
     px4_time_left_s: float
-
-    @property
-    def flight_time_left_s(self) -> float | None:
-        # Without a current sensor, PX4 divides the capacity by next to nothing.
-        return self.px4_time_left_s if 0 < self.px4_time_left_s < _LONGEST_FLIGHT_S else None
+    critical: bool
+    """So low that PX4 acts on it."""
 
 
 @dataclass
@@ -67,7 +69,8 @@ class Telemetry:
 
     state: State | None = None
     estimate: Estimate | None = None
-    battery: Battery | None = None
+    batteries: dict[int, Battery] = field(default_factory=dict)
+    """By PX4's number for each."""
     landed: bool = False
     """Only once PX4 has said so: a bridge may be started in flight."""
     warning: str = ""
@@ -86,6 +89,14 @@ class Telemetry:
         estimate = self.estimate
         return estimate if estimate and now - estimate.time < ESTIMATE_LIFE_S else None
 
+    def fresh_batteries(self, now: float) -> dict[int, Battery]:
+        return {n: b for n, b in self.batteries.items() if now - b.time < _BATTERY_LIFE_S}
+
+    def worst_battery(self, now: float) -> Battery | None:
+        """An empty port reports an unknown charge, so any known one comes first."""
+        batteries = self.fresh_batteries(now).values()
+        return min(batteries, key=lambda b: (math.isnan(b.fraction), b.fraction), default=None)
+
 
 class LocalTarget(NamedTuple):
     position_ned_m: Vec3 | None
@@ -99,7 +110,6 @@ class Command(Enum):
     """A MAV_CMD and its first three parameters. Both links use these numbers."""
 
     ENTER_OFFBOARD = (176, 1.0, 6.0, 0.0)
-    ENTER_HOLD = (176, 1.0, 4.0, 3.0)
     ARM = (400, 1.0, 0.0, 0.0)
     DISARM = (400, 0.0, 0.0, 0.0)
     """Never forced, so PX4 refuses it in the air."""

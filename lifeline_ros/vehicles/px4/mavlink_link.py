@@ -9,6 +9,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from lifeline_ros.core.messages.vehicle import ZERO
 from lifeline_ros.vehicles.px4.link import (
+    HOLD,
     OFFBOARD,
     SILENCE_S,
     Ack,
@@ -20,14 +21,18 @@ from lifeline_ros.vehicles.px4.link import (
     State,
     Telemetry,
 )
-from lifeline_ros.vehicles.px4.parameters import RULES
+from lifeline_ros.vehicles.px4.parameters import LANDING_CHARGE, RULES
 from lifeline_ros.vehicles.px4.transport import open_transport
 
 _STREAMS_HZ = {"ODOMETRY": 20, "ESTIMATOR_STATUS": 2, "EXTENDED_SYS_STATE": 5, "BATTERY_STATUS": 1}
 _MAIN_MODES = {1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: OFFBOARD, 7: "Stabilized"}
-_AUTO_MODES = {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
+_AUTO_MODES = {2: "Takeoff", 3: HOLD, 4: "Mission", 5: "Return", 6: "Land"}
 _AUTO = 4
 _FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_FLIGHT_TERMINATION)
+_CRITICAL_CHARGES = (
+    mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL,
+    mavlink.MAV_BATTERY_CHARGE_STATE_EMERGENCY,
+)
 _POSITION_VALID = mavlink.ESTIMATOR_POS_HORIZ_ABS | mavlink.ESTIMATOR_POS_VERT_ABS
 _IGNORE_POSITION = 0b111
 _WARNING_LIFE_S = 10.0
@@ -43,7 +48,7 @@ class MavlinkLink:
         self._mavlink = mavlink.MAVLink(self._transport, 0, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
         self._mavlink.robust_parsing = True
         self._parameters: dict[str, float] = {}
-        self._to_read = deque(rule.name for rule in RULES)
+        self._to_read = deque([*(rule.name for rule in RULES), LANDING_CHARGE])
         self._telemetry = Telemetry(parameters=self._parameters)
         self._acks: list[Ack] = []
         self._heard_at: dict[str, float] = {}
@@ -137,8 +142,9 @@ class MavlinkLink:
             self._send(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         if self._due("origin", 2.0 if self._origin else 0.1, now):
             self._send(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN)
-        if not state.armed and self._due("parameter", 0.1, now):
-            self._mavlink.param_request_read_send(*self._target, self._to_read[0].encode(), -1)
+        if self._due("parameter", 0.1, now):
+            if not (state.armed and self._to_read[0] in self._parameters):
+                self._mavlink.param_request_read_send(*self._target, self._to_read[0].encode(), -1)
             self._to_read.rotate(-1)
         if not (state.armed or state.can_arm):
             self._ask_why_it_cannot_arm(now)
@@ -183,8 +189,8 @@ class MavlinkLink:
                 self._sigmas_m = sigmas_m if valid else None
             case "EXTENDED_SYS_STATE":
                 telemetry.landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
-            case "BATTERY_STATUS" if message.id == 0:
-                telemetry.battery = _battery(message, now)
+            case "BATTERY_STATUS":
+                telemetry.batteries[message.id] = _battery(message, now)
             case "PARAM_VALUE":
                 self._parameters[message.param_id] = _parameter(message)
             case "COMMAND_ACK" if message.target_component in (0, self._mavlink.srcComponent):
@@ -241,6 +247,7 @@ def _battery(status: Any, now: float) -> Battery:
         fraction=status.battery_remaining / 100 if status.battery_remaining >= 0 else math.nan,
         voltage_v=sum(cells_mv) * 1e-3 or math.nan,
         px4_time_left_s=status.time_remaining or math.nan,
+        critical=status.charge_state in _CRITICAL_CHARGES,
     )
 
 

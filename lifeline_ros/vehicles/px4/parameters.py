@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+LANDING_CHARGE = "BAT_CRIT_THR"
+"""Any value will do. The time left is counted down to it."""
+
 
 class Rule(NamedTuple):
     name: str

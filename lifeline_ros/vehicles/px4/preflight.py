@@ -4,11 +4,26 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import VehicleStatus
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3, VehicleStatus
 from lifeline_ros.vehicles.px4.link import Telemetry
 from lifeline_ros.vehicles.px4.parameters import RULES, Rule
 
-_BATTERY_LIFE_S = 10.0
+_PAD_TOLERANCE_M = 2.0
+_UNEVEN_GROUND_M = 2.0
+"""What an elevation file may get wrong between the base and a pad."""
+_TERRAIN_TOLERANCE_M = 16.0
+"""SRTM's stated error in height above the sea."""
+
+
+class Expected(NamedTuple):
+    """What a vehicle is held against."""
+
+    pad_m: Vec3 = ZERO
+    position_error_m: float = 3.0
+    min_battery: float = 0.5
+    base_altitude_m: float = 0.0
+    terrain_altitude_m: float | None = None
+    """The ground at the base, above the sea, by the elevation file."""
 
 
 class Verdict(Enum):
@@ -28,31 +43,34 @@ def judge(name: str, passed: bool, detail: str) -> Check:
 
 
 def check_vehicle(
-    telemetry: Telemetry,
-    status: VehicleStatus,
-    now: float,
-    *,
-    position_error_m: float,
-    min_battery: float,
+    telemetry: Telemetry, position_m: Vec3 | None, now: float, expected: Expected
 ) -> list[Check]:
+    """Those that the bridge enforces before every take-off. PX4 enforces `check_arming`."""
     state = telemetry.fresh_state(now)
     if state is None:
-        names = ["position", "accuracy", "battery", "arming", "parameters"]
+        names = ["position", "accuracy", "on its pad", "battery", "parameters"]
         return [
             judge("link", False, telemetry.fault or "PX4 has fallen silent"),
             _message_version(telemetry),
             *(Check(name, Verdict.NOT_CHECKED, "no link") for name in names),
         ]
-    may_arm = state.can_arm and not state.armed and not status.overridden
-    why_not = status.problem or "it is already armed"
     return [
         judge("link", not telemetry.fault, telemetry.fault or f"system id {state.system_id}"),
         _message_version(telemetry),
-        *_position(telemetry, now, position_error_m),
-        _battery(telemetry, now, min_battery),
-        judge("arming", may_arm, "PX4's own checks pass" if may_arm else why_not),
+        *_position(telemetry, now, expected.position_error_m),
+        *_place(position_m, expected),
+        _battery(telemetry, now, expected.min_battery),
         *(_parameter(rule, telemetry) for rule in RULES),
     ]
+
+
+def check_arming(telemetry: Telemetry, status: VehicleStatus, now: float) -> Check:
+    state = telemetry.fresh_state(now)
+    if state is None:
+        return Check("arming", Verdict.NOT_CHECKED, "no link")
+    if state.can_arm and not state.armed and not status.overridden:
+        return judge("arming", True, "PX4's own checks pass")
+    return judge("arming", False, status.problem or "it is already armed")
 
 
 def _message_version(telemetry: Telemetry) -> Check:
@@ -69,7 +87,7 @@ def _position(telemetry: Telemetry, now: float, position_error_m: float) -> list
             judge("position", False, "PX4 has no valid global position"),
             Check("accuracy", Verdict.NOT_CHECKED, "no position"),
         ]
-    sigma_m = math.hypot(estimate.horizontal_sigma_m, estimate.vertical_sigma_m)
+    sigma_m = estimate.sigma_m
     # The other half of the budget is for following the trajectory.
     limit_m = position_error_m / 2
     return [
@@ -82,9 +100,37 @@ def _position(telemetry: Telemetry, now: float, position_error_m: float) -> list
     ]
 
 
+def _place(position_m: Vec3 | None, expected: Expected) -> list[Check]:
+    if position_m is None:
+        return [Check("on its pad", Verdict.NOT_CHECKED, "no position")]
+    east, north, up = (p - q for p, q in zip(position_m, expected.pad_m, strict=True))
+    by_file_m, by_px4_m = expected.terrain_altitude_m, expected.base_altitude_m + up
+    most_up_m = _PAD_TOLERANCE_M + (0 if by_file_m is None else _UNEVEN_GROUND_M)
+    detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up"
+    detail += f"; at most {_PAD_TOLERANCE_M:g} m across and {most_up_m:g} m in height"
+    if abs(up) > most_up_m:
+        detail += (
+            f"; check the base's altitude, which this vehicle puts at {by_px4_m:.0f} m above the "
+            "sea (phones and NavSatFix give heights above the ellipsoid)"
+        )
+    placed = math.hypot(east, north) <= _PAD_TOLERANCE_M and abs(up) <= most_up_m
+    checks = [judge("on its pad", placed, detail)]
+    if by_file_m is not None:
+        agrees = abs(by_px4_m - by_file_m) <= _TERRAIN_TOLERANCE_M
+        detail = f"the pad is {by_px4_m - by_file_m:+.1f} m from the terrain file's ground"
+        detail += f"; at most {_TERRAIN_TOLERANCE_M:g} m"
+        if not agrees:
+            detail += (
+                "; check the base's position, and that the file and the GNSS receiver both give "
+                "metres above the sea"
+            )
+        checks.append(judge("ground height", agrees, detail))
+    return checks
+
+
 def _battery(telemetry: Telemetry, now: float, least: float) -> Check:
-    battery = telemetry.battery
-    if battery is None or now - battery.time > _BATTERY_LIFE_S or math.isnan(battery.fraction):
+    battery = telemetry.worst_battery(now)
+    if battery is None or math.isnan(battery.fraction):
         return Check("battery", Verdict.NOT_CHECKED, "PX4 reports no charge")
     detail = f"{battery.fraction:.0%}; at least {least:.0%}"
     return judge("battery", battery.fraction >= least, detail)

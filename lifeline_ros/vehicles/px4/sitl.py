@@ -29,6 +29,24 @@ _SIMULATION_PARAMETERS = SIH_TUNING | {
     "SDLOG_BACKEND": 0,
 }
 
+# PX4 sources the first px4-rc.simulator on PATH, after its airframe's file and before any module
+# that reads a parameter. By itself 1.15 ignores PX4_PARAM_*, and 1.16 and 1.17 apply them so early
+# that the airframe's values and MAV_SYS_ID replace them.
+_BEFORE_THE_SIMULATOR = """\
+env | while IFS='=' read -r name value; do
+	case $name in PX4_PARAM_*) param set "${{name#PX4_PARAM_}}" "$value" ;; esac
+done
+if [ "$PX4_SIMULATOR" = sihsim ]; then
+	# 1.15 has no PX4_HOME_ALT, and takes its place in whole 1e-7 degrees.
+	param set SIH_LOC_H0 "$PX4_HOME_ALT"
+	case $(param show -q SIH_LOC_LAT0) in
+		*.*) ;;
+		*) PX4_HOME_LAT={latitude_e7} PX4_HOME_LON={longitude_e7} ;;
+	esac
+fi
+. "${{R}}etc/init.d-posix/px4-rc.simulator"
+"""
+
 
 @dataclass(frozen=True)
 class SitlProcess:
@@ -102,6 +120,11 @@ def sitl_process(
     values = {rule.name: rule.advised for rule in RULES} | _SIMULATION_PARAMETERS
     values |= {**(parameters or {}), "MAV_SYS_ID": system_id}
     latitude_deg, longitude_deg = base.wgs84_from_map(*pad_m)
+    (cwd / "px4-rc.simulator").write_text(
+        _BEFORE_THE_SIMULATOR.format(
+            latitude_e7=round(latitude_deg * 1e7), longitude_e7=round(longitude_deg * 1e7)
+        )
+    )
     env = {
         "PATH": f"{cwd}{os.pathsep}{os.environ.get('PATH', os.defpath)}",
         "PX4_SIM_MODEL": "sihsim_quadx",
