@@ -10,6 +10,7 @@ import numpy as np
 from lifeline_ros.cli import options
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import map_frame
+from lifeline_ros.settings_file import load_settings
 from lifeline_ros.tracks.fixes import legs
 from lifeline_ros.tracks.read import open_track
 from lifeline_ros.tracks.walks import MOST_LISTED, listing
@@ -26,7 +27,9 @@ def register(add_parser: options.AddParser) -> None:
 
 
 def show(args: argparse.Namespace) -> int:
-    origin = map_frame(options.rules_from(args).settings)
+    settings, notes = load_settings(args.config, args.set)
+    options.print_notes(notes)
+    origin = map_frame(settings)
     file = open_track(args.file)
     count = len(file.walks)
     heading = (

@@ -13,7 +13,12 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)[t_ ]?(\d\d)(\d\d)(\d\d)")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_LONGEST = 80
+_REWRITES = (
+    (re.compile(r"(?<=\d) \([a-z ]+\)$"), ""),  # JavaScript spells the zone out after its offset.
+    (re.compile(r" (\d\d:\d\d:\d\d(?: utc| gmt)?) (\d{4})$"), r" \2 \1"),  # C's year is last.
+    (re.compile(r"^(\d{4}):(\d\d):(\d\d) "), r"\1-\2-\3 "),  # EXIF
+)
+_LONGEST = 100
 
 
 class Stamp(NamedTuple):
@@ -34,6 +39,8 @@ class StampReader:
         if len(text) > _LONGEST:
             return None
         text = text.lower()
+        for pattern, usual in _REWRITES:
+            text = pattern.sub(usual, text)
         if ":" not in text:
             text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
         clock = _CLOCK.search(text)

@@ -40,6 +40,7 @@ _OTHERS = {
     rb"7z\xbc\xaf|Rar!|\xfd7zXZ|BZh\d|PK\x03\x04|\x1f\x8b": "a 7z, RAR, xz, bz2 or nested archive",
     rb"\xb5\x62": "a u-blox binary log",
     rb"A\w{3}.{0,200}\nHFDTE": "an IGC flight log",
+    rb"\$G[A-Z]{4},": "NMEA with no RMC, GGA, GLL or GNS sentence, and so with no fix",
     rb"OziExplorer": "an OziExplorer file",
     rb"\s*<(!doctype html|html)": "a web page, perhaps a sign-in page in place of the download",
     rb"\s*<.{0,300}<osm\s": "OpenStreetMap data",

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import nan
 from statistics import median
+from unicodedata import normalize
 
 import numpy as np
 
@@ -66,7 +67,8 @@ class Log:
             return
         for cells in labels:
             groups = _groups(cells)
-            if len(groups) > 1 and "" not in groups and median(map(len, groups.values())) > 1:
+            named = 2 * len(groups.get("", ())) < len(cells)
+            if len(groups) > 1 and named and median(map(len, groups.values())) > 1:
                 check_count(len(groups), "segments", MAX_SEGMENTS)
                 places = self.places(fixes)
                 apart = sum(np.nansum(legs(places[rows])) for rows in groups.values())
@@ -132,7 +134,13 @@ def printable(name: str) -> str:
 
 
 def _groups(cells: Sequence[str]) -> dict[str, list[int]]:
+    """A name that is typed in several ways stands as it was first typed."""
+    first: dict[str, str] = {}
+    names = {
+        cell: first.setdefault(normalize("NFKC", cell).casefold().rstrip("."), cell)
+        for cell in dict.fromkeys(cells)
+    }
     groups = defaultdict(list)
     for row, cell in enumerate(cells):
-        groups[cell].append(row)
+        groups[names[cell]].append(row)
     return groups

@@ -20,7 +20,7 @@ from lifeline_ros.tracks.limits import MAX_BYTES, MAX_DISTANCE_M, MAX_DURATION_S
 from lifeline_ros.tracks.log import Log, printable
 from lifeline_ros.tracks.notes import Notes
 from lifeline_ros.tracks.planar import as_written
-from lifeline_ros.tracks.spikes import rows_between_spikes
+from lifeline_ros.tracks.spikes import sound_rows
 from lifeline_ros.tracks.timeline import play_times
 from lifeline_ros.tracks.track import Track
 from lifeline_ros.tracks.walks import Walk, choose, find_walks
@@ -50,8 +50,9 @@ class TrackFile:
                 seams = np.cumsum([len(part) for part in parts[:-1]], dtype=int)
                 if len(seams):
                     # A spike at a seam shows only once the segments are joined.
-                    rows = rows_between_spikes(fixes, notes)
+                    rows = sound_rows(fixes, notes, joined=True)
                     fixes, seams = fixes[rows], np.searchsorted(rows, seams)
+                    seams = seams[(seams > 0) & (seams < len(rows))]
                 origin = origin or MapFrame(float(fixes[0, LAT]), float(fixes[0, LON]))
                 points = map_from_fixes(fixes, origin)
                 times = play_times(fixes, legs(points), seams.tolist(), notes)

@@ -19,26 +19,23 @@ _UNTIMED_LEAP_M = 500.0
 _TIMES_TYPICAL = 20.0
 _SWITCHED_OFF_S = 7200.0
 _LONGEST_SPIKE = 5
+_WILD_MPS = 45.0
+"""Faster than a team drives, so that a leap needs no comparison with the rest of the walk."""
 
 
-def drop_spikes(fixes: Array, notes: Notes) -> Array:
+def sound_rows(fixes: Array, notes: Notes, *, joined: bool = False) -> NDArray[np.intp]:
+    """The rows that remain. Where segments were `joined`, a pause excuses a distant end."""
     if len(fixes) < 3:
-        return fixes
-    fixes = fixes[rows_between_spikes(fixes, notes)]
+        return np.arange(len(fixes))
+    rows = _Path(fixes).without_spikes()
+    notes.add_each("dropped a position spike", np.delete(fixes[:, LINE], rows))
     for end in ("end", "start"):
-        fixes = fixes[::-1]
-        count, metres = _Path(fixes).stale_start()
+        rows = rows[::-1]
+        count, metres = _Path(fixes[rows]).stale_start(joined)
         stale = f"dropped a position spike at the {end}, {metres:,.0f} m from the walk"
-        notes.add_each(stale, fixes[:count, LINE])
-        fixes = fixes[count:]
-    return fixes
-
-
-def rows_between_spikes(fixes: Array, notes: Notes) -> NDArray[np.intp]:
-    """The rows that remain without those that leap away and straight back."""
-    keep = _Path(fixes).without_spikes()
-    notes.add_each("dropped a position spike", np.delete(fixes[:, LINE], keep))
-    return keep
+        notes.add_each(stale, fixes[rows[:count], LINE])
+        rows = rows[count:]
+    return rows
 
 
 class _Path:
@@ -54,9 +51,16 @@ class _Path:
         self._pace = float(moving[(len(moving) - 1) // 2]) if len(moving) > 2 else 0.0
         self._typical_m = float(np.median(self._legs)) if len(self._legs) else 0.0
         self._candidates: list[int] = np.flatnonzero(self._legs >= _LEAP_M).tolist()
+        self._wild = (self._speeds > _WILD_MPS) & (self._legs > _LONG_LEAP_M)
 
     def without_spikes(self) -> NDArray[np.intp]:
         keep = np.ones(len(self._places), bool)
+        # A phone that falls back on a mast's position may stay there for minutes.
+        edges = [-1, *np.flatnonzero(self._wild).tolist(), len(keep) - 1]
+        for earlier, out, back, later in zip(edges, edges[1:], edges[2:], edges[3:], strict=False):
+            brief = _LONGEST_SPIKE < back - out < min(out - earlier, later - back)
+            if brief and self._metres(out, back + 1) < min(self._legs[[out, back]]) / 2:
+                keep[out + 1 : back + 1] = False
         came_from: dict[int, int] = {}
         for start in self._candidates:
             before = came_from.get(start, start - 1) if start else None
@@ -65,7 +69,7 @@ class _Path:
                 came_from[landing] = start
         return np.flatnonzero(keep)
 
-    def stale_start(self) -> tuple[int, float]:
+    def stale_start(self, joined: bool) -> tuple[int, float]:
         """How many of the first fixes are elsewhere, and how far. An end has no way back.
 
         A receiver that wakes up reports where it was switched off, or a first poor guess.
@@ -78,21 +82,21 @@ class _Path:
             if 2 * stale >= count:
                 break
             few = moves[last] < _LONGEST_SPIKE
-            wild = self._speeds[last] > IMPOSSIBLE_MPS and metres > FAR_M and 10 * stale < count
+            wild = self._wild[last] and 10 * stale < count
             # The start of a drive goes somewhere itself.
             still = (few or wild) and extent(self._places[found[0] : stale]) < metres / 4
-            if still and self._is_end_leap(last):
+            if still and self._is_end_leap(last, joined):
                 found = stale, metres
         return found
 
-    def _is_end_leap(self, last: int) -> bool:
+    def _is_end_leap(self, last: int, joined: bool) -> bool:
         first, metres = last + 1, self._legs[last]
         speed = self._speed(last, first)
         if speed is not None and self._is_leap(last, first, first + 1, first):
             # Where the walk has drives, a leap must be faster than they are.
             speeds = np.sort(np.nan_to_num(self._speeds[first:]))
             return bool(speed > min(IMPOSSIBLE_MPS, 2 * speeds[int(0.9 * (len(speeds) - 1))]))
-        if metres < max(FAR_M, extent(self._places[first:])):
+        if joined or metres < max(FAR_M, extent(self._places[first:])):
             return False
         if speed is None:
             others = self._legs[first:]
@@ -102,7 +106,11 @@ class _Path:
     def _spike_after(self, start: int, before: int | None) -> int | None:
         """Where the path resumes, if a spike follows `start`."""
         count = len(self._places)
-        if start + 2 >= count or not self._is_leap(start, start + 1, before, start):
+        if start + 2 >= count:
+            return None
+        # The fix after a tunnel may be late and wrong: then only the way back is a leap.
+        leaps = self._is_leap(start, start + 1, before, start)
+        if not (leaps or self._wild[start + 1 : start + 1 + _LONGEST_SPIKE].any()):
             return None
         for landing in range(start + 2, min(start + 2 + _LONGEST_SPIKE, count)):
             after = landing + 1 if landing + 1 < count else None
@@ -115,11 +123,13 @@ class _Path:
             ):
                 return None
             back = self._metres(landing - 1, landing)
-            if self._metres(start, landing) < min(away, back) / 2 and (
-                self._is_leap(landing - 1, landing, after, landing)
+            if self._metres(start, landing) >= min(away, back) / 2:
+                continue
+            leaps_back = self._is_leap(landing - 1, landing, after, landing) or (
                 # The next fix may be another spike, and then says nothing about the pace.
-                or (before is not None and self._is_leap(landing - 1, landing, before, start))
-            ):
+                before is not None and self._is_leap(landing - 1, landing, before, start)
+            )
+            if (leaps and leaps_back) or self._wild[start] or self._wild[landing - 1]:
                 return landing
         return None
 
@@ -128,11 +138,13 @@ class _Path:
         metres, speed = self._metres(a, b), self._speed(a, b)
         if speed is None:
             return metres > max(_UNTIMED_LEAP_M, _TIMES_TYPICAL * self._typical_m)
+        # A receiver that logs every few metres does not fall silent for a kilometre at a run.
+        times_pace = 2.0 if metres > max(FAR_M, _TIMES_TYPICAL * self._typical_m) else _TIMES_PACE
         least = _LEAP_MPS
         if metres > _LONG_LEAP_M:
-            least = min(least, max(_LONG_LEAP_MPS, _TIMES_PACE * self._pace))
+            least = min(least, max(_LONG_LEAP_MPS, times_pace * self._pace))
         pace = 0.0 if beside is None else self._speed(beside, anchor) or 0.0
-        return metres >= _LEAP_M and speed > max(least, _TIMES_PACE * pace)
+        return metres >= _LEAP_M and speed > max(least, times_pace * pace)
 
     def _metres(self, a: int, b: int) -> float:
         return math.dist(self._places[a].tolist(), self._places[b].tolist())

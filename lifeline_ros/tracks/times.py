@@ -25,6 +25,7 @@ _NUMERIC = re.compile(r"[+\u2212-]?[\d.,\s'\u2019]+([eE][+-]?\d+)?( ?s)?")
 _DATE_IN_DIGITS = re.compile(r"20\d\d[01]\d[0-3]\d ?[0-2]\d[0-5]\d[0-5]\d")
 _ROUNDED_EPOCH = re.compile(r"\d[.,]\d{1,5}[eE]\+?(09|1\d)")
 _YEAR_LAST = re.compile(r"(?<![\d/-])\d\d?[/ -]\d\d?[/ -]\d\d")
+_ZONE_NAME = re.compile(r" (?!GMT|OCT|SAT|SEPT)[A-Z]{2,4}T\b(?=( \d{4})?$)")
 _EPOCH_UNITS = ((1e17, 1e9, "nano"), (1e14, 1e6, "micro"), (1e11, 1e3, "milli"))
 _EXPECTED = "a time (seconds, or a date and time such as 2024-05-01T09:30:00Z)"
 
@@ -93,6 +94,15 @@ def _counted(
 
 
 def _stamped(cells: list[Cell], notes: Notes) -> list[float]:
+    # A zone's name may stand for several offsets, but one that never changes does not matter.
+    if zone := _ZONE_NAME.search(cells[0][0]):
+        for text, line in cells:
+            if zone[0] not in text:
+                raise InputError(
+                    f"line {line}: {text!r} is not in the zone{zone[0]}, as the first time is; "
+                    "write zones as offsets, such as +02:00"
+                )
+        cells = [(text.replace(zone[0], ""), line) for text, line in cells]
     stamps = _in_the_right_order(cells)
     for stamp, (text, line) in zip(stamps, cells, strict=True):
         if stamp.has_date != stamps[0].has_date:

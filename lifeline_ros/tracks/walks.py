@@ -15,7 +15,7 @@ from lifeline_ros.tracks.fixes import TIME, Array, extent, known_times, legs
 from lifeline_ros.tracks.log import Log, Path
 from lifeline_ros.tracks.notes import Notes
 from lifeline_ros.tracks.order import JITTER_S, in_order
-from lifeline_ros.tracks.spikes import FAR_M, IMPOSSIBLE_MPS, drop_spikes
+from lifeline_ros.tracks.spikes import FAR_M, IMPOSSIBLE_MPS, sound_rows
 
 NOWHERE_M = 30.0
 """A receiver that lies still wanders about this far."""
@@ -60,7 +60,7 @@ class Walk:
         when = "no times"
         if self.span:
             start, end = self.span
-            when = f"{end - start:,.0f} s"
+            when = f"{end - start:,.0f} s" if end >= start else "times that go back"
             if _DATED[0] < start < _DATED[1]:
                 when += f" from {datetime(1970, 1, 1) + timedelta(seconds=start):%Y-%m-%d %H:%M}"
         return f"{self.name or 'unnamed'}: {self.length_m:,.0f} m, {when}"
@@ -158,7 +158,8 @@ def _cleaned(path: Path, log: Log) -> Iterator[tuple[Array, Notes]]:
         if log.planar:
             yield fixes, notes
             continue
-        fixes = drop_spikes(in_order(fixes, notes, planned=path.planned), notes)
+        fixes = in_order(fixes, notes, planned=path.planned)
+        fixes = fixes[sound_rows(fixes, notes)]
         steps, metres = np.diff(fixes[:, TIME]), legs(log.places(fixes))
         # A receiver's whole memory may hold outings on other days, in other places. And where the
         # place leaps as the time goes back, no clock was set: another's rows were pasted below.

@@ -11,8 +11,14 @@ _NAMES = {
     "time": "fixtime gpstime gpstimestamp positiontime locationtime locationtimestamp devicetime "
     "time timestamp datetime dateandtime isotime unixtime epochtime unix epoch t seconds "
     "secs sec elapsed elapsedtime timeelapsed stamp ts tst when utc recordedat zeit uhrzeit "
-    "zeitstempel temps heure horodatage tiempo hora tempo tijd",
+    "zeitstempel temps heure horodatage tiempo hora tempo tijd millis",
     "date": "date datum fecha utcd lcldate",
+    "year": "year yyyy",
+    "month": "month",
+    "day": "day",
+    "hour": "hour hh",
+    "minute": "minute min",
+    "second": "second ss",
     "lat": "lat latitude breite breitengrad latitud latitudine",
     "lon": "lon longitude lng long lange laenge langengrad laengengrad longitud longitudine",
     "ns": "ns",
@@ -37,11 +43,11 @@ ARRIVAL = GUESS + 1
 _ARRIVAL_WORDS = {"server", "received", "receive", "rx", "upload", "uploaded", "created", "updated"}
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "\u03bcs", "usec", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nsec", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), 3600.0),
+    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microsecond", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nsec", "nanos", "nanosecond", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
 }
 _METRES = {
     **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), 1.0),
@@ -52,7 +58,8 @@ _METRES = {
     "cm": 0.01,
     "mm": 0.001,
 }
-_DEGREES = {"e7": 1e-7, "semicircles": 180 / 2**31}
+# Meshtastic's `latitude_i` is an integer.
+_DEGREES = {"e7": 1e-7, "i": 1e-7, "semicircles": 180 / 2**31}
 _UNITS = {"time": _SECONDS, "lat": _DEGREES, "lon": _DEGREES} | dict.fromkeys(
     ("x", "y", "ele"), _METRES
 )
@@ -88,7 +95,7 @@ def _column(position: int, cell: str) -> Column | None:
     plain = "".join(
         c for c in unicodedata.normalize("NFKD", cell[:80]) if not unicodedata.combining(c)
     )
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS|UTC)(?=[A-Z][a-z])", " ", plain).lower()
     # What is in brackets describes the column; it does not name it. Nor does a hemisphere.
     named = _words(re.split(r"[(\[]|(?<=\w) (?:n/s|e/w)", plain)[0])
     unqualified = [word for word in named if word not in _QUALIFIERS]

@@ -21,6 +21,8 @@ NumberParser = Callable[[str, int], float]
 
 UTM = "has UTM or another grid's coordinates, which are not read; export latitude and longitude"
 _CLOCK_IN_DIGITS = re.compile(r"([0-2]?\d)([0-5]\d)([0-5]\d(?:\.\d+)?)")
+_DEGREES_AND_MINUTES = re.compile(r"^(\d{0,3}?)([0-5]?\d\.\d+ ?[NSEW])")
+_LATE_RSSI = re.compile(rb'(?<=")\n(-?\d+),')
 _VOID = {"no fix", "nofix", "no_fix", "invalid", "void", "v", "estimated", "estimated mode"}
 _NO = {"0", "false", "f", "no", "n", "none"}
 
@@ -28,6 +30,9 @@ _NO = {"0", "false", "f", "no", "n", "none"}
 def read(data: bytes, log: Log) -> None:
     header = find_header(data)
     assert header, "detect has found one"
+    if header.cells[-2:] == ["payload", "rx rssi"]:
+        # Meshtastic's firmware ends each line before its last value.
+        data = _LATE_RSSI.sub(rb",\1\n", data)
     table, notes = read_table(data, header, log.notes), log.notes
     if not table.lines:
         raise InputError("has a header but no points")
@@ -48,7 +53,7 @@ def read(data: bytes, log: Log) -> None:
     )
     usual = "," if header.delimiter == ";" else "."
     number = partial(parse_number, decimal=mark or "", usual=usual if mark is None else "")
-    times = _times(table, number, notes)
+    times = _times(table, number, notes, planar=planar)
     for north, east in header.pairs:
         owner = north.owner
         if planar:
@@ -114,8 +119,12 @@ def _degrees(table: Table, north: Column, east: Column, number: NumberParser, lo
             ]
         return cells
 
+    axes = [angles(north, "ns"), angles(east, "ew")]
+    # As in NMEA, 4519.26N is 45 degrees and 19.26 minutes.
+    if all(re.match(r"\d{4}\.", cell) for cell in axes[0] if not is_missing(cell)):
+        axes = [[_DEGREES_AND_MINUTES.sub(r"0\1 \2", cell) for cell in axis] for axis in axes]
     points = Points(log)
-    for row in zip(angles(north, "ns"), angles(east, "ew"), table.lines, strict=True):
+    for row in zip(*axes, table.lines, strict=True):
         points.add_text(row[0], row[1], "", "", row[2])
     return points.take()
 
@@ -151,9 +160,11 @@ def _length(text: str, line: int, number: NumberParser) -> float:
     return number(text[:-1].strip() if text.endswith("m") and text != "m" else text, line)
 
 
-def _times(table: Table, number: NumberParser, notes: Notes) -> Array:
+def _times(table: Table, number: NumberParser, notes: Notes, *, planar: bool) -> Array:
     clocks, dates = _filled(table, "time"), _filled(table, "date")
     lines = np.array(table.lines, float)
+    if not planar and (texts := _in_parts(table, clocks, dates)):
+        return parse_times(texts, lines, notes)
     # A full date and time under "date" is better than a guess.
     if dates and (not clocks or (clocks[0].rank >= GUESS and ":" in table.cells[dates[0]][0])):
         clocks, dates = dates, []
@@ -165,16 +176,34 @@ def _times(table: Table, number: NumberParser, notes: Notes) -> Array:
     elif clock.rank == GUESS or len(clocks) > 1:
         notes.add(f"took the column {clock.name!r} as the time")
     parse = partial(parse_times, lines=lines, notes=notes, unit_s=clock.unit, number=number)
+    # Loggers write 093000. As seconds, each minute would last 100. A count of seconds has no
+    # leading zero, and soon passes a number that ends in 60 to 99.
+    if not (clock.unit or (planar and not dates)) and all(map(_CLOCK_IN_DIGITS.fullmatch, texts)):
+        hundreds = {text.partition(".")[0][:-2] for text in texts}
+        if dates or texts[0][0] == "0" or 1 < len(hundreds) < len(texts) / 2:
+            notes.add("times read as hhmmss")
+            texts = [_CLOCK_IN_DIGITS.sub(r"\1:\2:\3", text) for text in texts]
     if not dates:
         return parse(texts)
-    # Loggers write 093000 beside a date. As seconds, each minute would last 100.
-    if all(map(_CLOCK_IN_DIGITS.fullmatch, texts)):
-        notes.add("times read as hhmmss")
-        texts = [_CLOCK_IN_DIGITS.sub(r"\1:\2:\3", text) for text in texts]
     days = _with_centuries(table.cells[dates[0]])
     return parse(
         [f"{d} {t}".strip() if ":" in t[:3] else t for d, t in zip(days, texts, strict=True)]
     )
+
+
+def _in_parts(table: Table, clocks: list[Column], dates: list[Column]) -> list[str]:
+    """Times that have a column each for the hour, the minute and so on."""
+    seconds = _filled(table, "second") or [c for c in clocks if c.name.lower().startswith("sec")]
+    clock = [*_filled(table, "hour")[:1], *_filled(table, "minute")[:1], *seconds[:1]]
+    if len(clock) < 2 + bool(seconds) or set(clocks) - set(seconds):
+        return []
+    day = [column for role in ("year", "month", "day") for column in _filled(table, role)[:1]]
+    day = day if len(day) == 3 else dates[:1]
+    texts = []
+    for row in zip(*(table.cells[column] for column in (*clock, *day)), strict=True):
+        parts = (re.sub(r"^\d\b", r"0\g<0>", part) for part in row[: len(clock)])
+        texts.append(f"{'-'.join(row[len(clock) :])} {':'.join(parts)}".strip() * all(row))
+    return texts
 
 
 def _with_centuries(days: list[str]) -> list[str]:

@@ -12,6 +12,7 @@ from lifeline_ros.tracks.limits import MAX_POINTS, check_count
 from lifeline_ros.tracks.log import CUT_SHORT, Log, Points
 
 _TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[][{}]')
+_EPOCH = re.compile(r"\d{9,}(\.\d*)?|[\d.]+e\+\d+")
 _Object = dict[str, Any]
 
 
@@ -92,7 +93,7 @@ def _times(properties: _Object) -> list[Any]:
 def _add(position: list[Any], time: object, points: Points, log: Log) -> None:
     longitude, latitude, more = position[0], position[1], position[2:]
     # CalTopo's time is the fourth number, and 0 where it has none. Others leave out the height.
-    stamps = [value for value in more if isinstance(value, int | float) and value > 1e8]
+    stamps = [value for value in more if _EPOCH.fullmatch(str(value))]
     height = more[0] if more and more[0] not in stamps else ""
     time = stamps[0] if stamps and time in ("", None) else time
     points.add_text(str(latitude), str(longitude), str(height), str(time), log.points + 1)

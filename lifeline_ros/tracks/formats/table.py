@@ -19,7 +19,8 @@ _HEADER_WITHIN_LINES = 200
 _LONGEST_HEADER = 20_000
 # A spreadsheet's #DIV/0! or #N/A is a value, and so is a label such as #12.
 _COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]$|N/A$|#+$|\d+$)")
-_DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(T|,? )\d\d?:\d\d")
+_SINCE_1970 = re.compile(r"1[2-9]\d{8}(\d{3}|\.\d+)?")
 
 
 class Header(NamedTuple):
@@ -70,7 +71,7 @@ def read_table(data: bytes, header: Header, notes: Notes) -> Table:
         notes.add(f"ignored the text above the header on line {header.line}")
     table = Table(header, [], {})
     last: list[list[str]] = []
-    for line, row in _rows(source, header.delimiter, header.line):
+    for line, row in _rows(source, header, breaks, notes):
         if not any(row) or row == header.cells:
             continue
         if _COMMENT.match(row[0]) or _is_prose(row, header):
@@ -102,10 +103,12 @@ def _pairs(columns: tuple[Column, ...], *, owned: bool) -> list[tuple[Column, Co
 def _with_a_time(header: Header, row: list[str]) -> list[Column]:
     """Whatever its name, a column of dates with times is a candidate for the clock."""
     named = {column.position for column in header.columns if not column.owner}
+    untimed = not any(column.role in ("time", "date", "hour") for column in header.columns)
     dated = [
         Column(GUESS, position, name, "time", "", None)
         for position, (name, cell) in enumerate(zip(header.cells, row, strict=False))
-        if position not in named and _DATE_AND_TIME.match(cell)
+        if position not in named
+        and (_DATE_AND_TIME.match(cell) or (untimed and _SINCE_1970.fullmatch(cell)))
     ]
     return sorted((*header.columns, *dated))
 
@@ -113,8 +116,9 @@ def _with_a_time(header: Header, row: list[str]) -> list[Column]:
 def _check_overflow(row: list[str], header: Header, line: int) -> None:
     """Text in the last column may hold unquoted commas, as ATAK's does. Numbers may not."""
     width = len(header.cells)
-    in_text = re.search(r"[^\W\d]", row[width - 1]) and all(
-        "." in row[column.position] for column in header.pairs[0]
+    last = max(position for position, name in enumerate(header.cells) if name)
+    in_text = re.search(r"[^\W\d]", row[last]) and not any(
+        re.fullmatch("-?[0-9]+", row[column.position]) for column in header.pairs[0]
     )
     if any(row[width:]) and not in_text:
         raise InputError(
@@ -131,7 +135,7 @@ def _is_cut(row: list[str], before: list[list[str]], header: Header) -> bool:
     if header.pairs[0][0].role == "y" or end > max(used) or min(map(len, before)) <= end:
         return False
     shorter = len(before) > 2 and all(len(row[end]) < len(other[end]) - 1 for other in before)
-    return end < max(used) or shorter
+    return end < max(used) or shorter or len(row) < min(map(len, before))
 
 
 def _split_header(text: str, delimiter: str) -> list[str]:
@@ -156,23 +160,27 @@ def _is_title(text: str, cells: list[str], delimiter: str, below: list[str]) -> 
 
 
 def _rows(
-    source: Iterable[str], delimiter: str, header_line: int
+    source: Iterable[str], header: Header, breaks: int, notes: Notes
 ) -> Iterator[tuple[int, list[str]]]:
+    delimiter = header.delimiter
     lines = map(str.strip, source) if delimiter == " " else source
     # Strict, or a quote that is never closed would swallow the rest of the track.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = header_line + 1
+    line = header.line + 1
     try:
         for row in reader:
             yield line, [cell.strip().lstrip("'") for cell in row]
-            line = header_line + reader.line_num + 1
+            line = header.line + reader.line_num + 1
     except csv.Error as error:
+        if line > breaks and "end of data" in str(error):
+            notes.add(CUT_SHORT)
+            return
         raise InputError(f"line {line}: has a stray quote or an overlong value ({error})") from None
 
 
 def _is_prose(row: list[str], header: Header) -> bool:
     """Units under the header, a remark, or a total: rows that never meant to be a position."""
-    first = next(cell for cell in row if cell)
+    first = next((cell for cell in row if cell.strip("-")), "?")
     if first[0].isdigit() or first[0] in "+-.":
         return False
     if re.fullmatch(r"(grand )?totals?:?|sum(me)?:?|average:?|mean:?|gesamt:?", first.lower()):
