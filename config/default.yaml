@@ -39,6 +39,7 @@
     battery_swap: 120.0  # Battery change, s; if unset, the operator says when
 
     radio_loss: 0.0  # Simulation: share of beacons lost
+    radio_fade: 0.0  # Simulation: share of the range over which links fade
     radio_late: 0.0  # Simulation: share of beacons up to two ticks late
     radio_doubled: 0.0  # Simulation: share of beacons that come again later
     wind: 4.0  # Built-in vehicles: mean wind, m/s

@@ -52,3 +52,21 @@ def test_imports_point_downward(path):
         elif mine > layer("nodes"):
             assert top not in ROS, top
             assert not top.endswith(("_msgs", "_srvs")), top
+
+
+@pytest.mark.parametrize(
+    "node", ["drone", "base", "monitor", "radio", "team", "team_map", "px4_bridge", "preflight"]
+)
+def test_a_node_that_flies_in_the_field_loads_nothing_of_the_simulation(node):
+    reached = {PACKAGE / "nodes" / f"{node}.py"}
+    frontier = list(reached)
+    while frontier:
+        path = frontier.pop()
+        for top, *rest in imports(path):
+            if top == "lifeline_ros":
+                assert rest[0] != "sim", path
+                for depth in range(1, len(rest) + 1):
+                    stem = PACKAGE.joinpath(*rest[:depth])
+                    files = {stem.with_suffix(".py"), stem / "__init__.py"} - reached
+                    reached |= files
+                    frontier += filter(Path.is_file, files)

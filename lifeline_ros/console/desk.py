@@ -13,12 +13,12 @@ from lifeline_ros.console.orders import Command
 from lifeline_ros.console.situation import QUIET_BEATS, Situation, duration, length
 from lifeline_ros.console.tasks import SOON_S, Task, tasks
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Order
+from lifeline_ros.core.monitor.logbook import Event, Logbook, change
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level, worst
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.paper.model import Point
-from lifeline_ros.sim.logbook import Event, Logbook, change
 from lifeline_ros.terrain import load_terrain
 from lifeline_ros.terrain.fence import load_fence
 from lifeline_ros.views.scene_ground import Trail

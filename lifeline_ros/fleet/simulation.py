@@ -17,12 +17,11 @@ from lifeline_ros.fleet.description import (
 )
 from lifeline_ros.fleet.vehicles import VEHICLES
 from lifeline_ros.fleet.watchers import watchers
+from lifeline_ros.sim.faults import ANY_VEHICLE_FAULTS, BUILTIN_FAULTS
 from lifeline_ros.sim.scenario import LIVE, Request, load_scenario
 
 MOST_AIRFRAMES = 100
 """DDS has ports for about 120 processes on one machine."""
-_ANY_VEHICLE_FAULTS = ("silence", "fix_stop", "fix_jump", "garbage")
-_BUILTIN_FAULTS = (*_ANY_VEHICLE_FAULTS, "crash", "gust", "no_take_off")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,13 +52,15 @@ def simulated_fleet(simulation: Simulation) -> Fleet:
     world = world_parameters(simulation)
     if builtin:
         world |= {"speed": simulation.speed, "use_sim_time": False, "lockstep": True}
+    # The world hands a track's fixes to each airframe that the team has a link to.
+    on_board = shared if simulation.request.track == LIVE else shared | {"team_topic": "team"}
     module = "simulator" if builtin else "world"
     nodes = [
         NodeSpec(module=module, name=module, parameters=timed | world, final=True),
         *ground_nodes(shared, preflight=vehicles.preflight),
         *watchers(shared, record=simulation.record, view=simulation.view, steerable=True),
         *vehicles.nodes,
-        *(drone_node(airframe, shared) for airframe in range(rules.airframes)),
+        *(drone_node(airframe, on_board) for airframe in range(rules.airframes)),
     ]
     if simulation.request.track == LIVE:
         nodes.append(NodeSpec(module="team", name="team", parameters=shared, respawn=True))
@@ -89,7 +90,7 @@ def check_simulation(simulation: Simulation) -> None:
             f"one machine can run {MOST_AIRFRAMES} airframes: lower relays, or use `simulate`"
         )
     scenario = load_scenario(simulation.request, simulation.rules.settings)
-    possible = _BUILTIN_FAULTS if simulation.vehicle == "builtin" else _ANY_VEHICLE_FAULTS
+    possible = BUILTIN_FAULTS if simulation.vehicle == "builtin" else ANY_VEHICLE_FAULTS
     for fault in scenario.faults:
         if fault.kind not in possible:
             hint = "; here, kill the node's process, which is restarted" * (fault.kind == "restart")

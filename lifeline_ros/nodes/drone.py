@@ -13,6 +13,7 @@ from lifeline_ros.core.drone.health import Sensed
 from lifeline_ros.core.drone.machine import Drone
 from lifeline_ros.core.messages.beacon import Phase
 from lifeline_ros.core.messages.vehicle import VehicleStatus
+from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import MOST_RELAYS
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
@@ -25,20 +26,21 @@ from lifeline_ros.nodes.vehicle_messages import (
     status_from_message,
     xyz,
 )
-from lifeline_ros.paper.model import Point
 
 
 class DroneNode(BeatNode):
     def __init__(self) -> None:
         airframe = 0, "This airframe's number, which is its pad's", 0, MOST_RELAYS
-        super().__init__("relay", {"airframe": airframe})
+        team = topics.TEAM, "The team's position. A simulated world gives each airframe its own"
+        super().__init__("relay", {"airframe": airframe, "team_topic": team})
         self._airframe: int = self.options["airframe"]
         if self._airframe >= self.rules.airframes:
             raise InputError(f"airframe must be from 0 to relays={self.rules.settings.relays}")
         self._drone: Drone | None = None
         self._odometry: Odometry | None = None
+        self._odometry_beat = -1
         self._status: VehicleStatus | None = None
-        self._team: tuple[float, Point] | None = None
+        self._team: Fix | None = None
         self._clouds = Clouds(self.rules)
         self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
         self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
@@ -46,14 +48,13 @@ class DroneNode(BeatNode):
             MultiDOFJointTrajectory, topics.SETPOINT, topics.RELIABLE
         )
         self.create_subscription(DiagnosticStatus, topics.STATUS, self._on_status, topics.LATCHED)
-        self.create_subscription(PointStamped, topics.TEAM, self._on_team, topics.RELIABLE)
+        team_topic = self.options["team_topic"]
+        self.create_subscription(PointStamped, team_topic, self._on_team, topics.RELIABLE)
         self.create_subscription(Odometry, topics.ODOMETRY, self._on_odometry, topics.RELIABLE)
         self.create_service(Trigger, topics.BATTERY_CHANGED, self._on_battery_changed)
 
     def has_inputs(self, beat: int) -> bool:
-        odometry = self._odometry
-        measured = odometry and self.beat_at(seconds_from_stamp(odometry.header.stamp)) >= beat
-        return bool(measured) and self._neighbours.is_complete(beat)
+        return self._odometry_beat >= beat and self._neighbours.is_complete(beat)
 
     def on_beat(self, beat: int) -> None:
         heard, unreadable = self._neighbours.take()
@@ -75,6 +76,12 @@ class DroneNode(BeatNode):
 
     def _on_odometry(self, message: Odometry) -> None:
         if all(abs(axis) < 1e6 for axis in xyz(message.pose.pose.position)):
+            # The simulator repeats the last, once a beat, for as long as the vehicle gives none.
+            stamp = message.header.stamp
+            if self._odometry and self._odometry.header.stamp == stamp:
+                self._odometry_beat += 1
+            else:
+                self._odometry_beat = self.beat_at(seconds_from_stamp(stamp))
             self._odometry = message
             self.poll()
 
@@ -82,8 +89,7 @@ class DroneNode(BeatNode):
         self._status = status_from_message(message)
 
     def _on_team(self, message: PointStamped) -> None:
-        if fix := fix_from_message(message):
-            self._team = fix
+        self._team = fix_from_message(message) or self._team
 
     def _on_battery_changed(self, _: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:
         if self._drone and self._drone.phase is Phase.PARKED:

@@ -6,7 +6,8 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Mode
+from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Monitor, Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_checks
@@ -14,7 +15,6 @@ from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.markers import MarkerPublisher
 from lifeline_ros.nodes.transforms import TransformPublisher
-from lifeline_ros.sim.logbook import Event, Logbook, change
 from lifeline_ros.views.scene import Scenery
 
 
@@ -48,8 +48,6 @@ class MonitorNode(WatchingNode):
         narrate = False, "Log events and alarms, where there is no simulator to print them"
         super().__init__("monitor", {"narrate": narrate})
         self._logbook = Logbook(self._log)
-        self._mode = Mode.IDLE
-        self._drones: dict[int, Beacon] = {}
         self._diagnostics = self.create_publisher(
             DiagnosticArray, topics.DIAGNOSTICS, topics.RELIABLE
         )
@@ -65,13 +63,7 @@ class MonitorNode(WatchingNode):
             self._narrate(report)
 
     def _narrate(self, report: Report) -> None:
-        if report.mode is not self._mode:
-            self._mode = report.mode
-            self._logbook.note(report.time, "mode", f"mode {report.mode.name.lower()}")
-        for beacon in report.drones:
-            if event := change(self._drones.get(beacon.airframe, beacon), beacon):
-                self._logbook.note(report.time, *event)
-            self._drones[beacon.airframe] = beacon
+        self._logbook.hear(report.time, report.mode, report.drones)
         if report.drones and BASE_STATION in self._monitor.roster.beacons:
             self._logbook.verdicts(report.time, report.checks)
 

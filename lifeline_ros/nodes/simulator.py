@@ -81,8 +81,8 @@ class SimulatorNode(WorldNode):
         super().on_checks(message)
         self._advance()
 
-    def on_reply(self, future: Future) -> None:
-        super().on_reply(future)
+    def on_reply(self, command: str, future: Future) -> None:
+        super().on_reply(command, future)
         self._advance()
 
     def absent(self) -> list[str]:
@@ -143,12 +143,12 @@ class SimulatorNode(WorldNode):
             self._started = self._beat, now
         self._positions = self._airfield.step(clock, world.time, world.mishaps)
         for airframe, vehicle in enumerate(self._airfield.vehicles):
-            _, position, status = vehicle.sense(clock)
+            measured_at, position, status = vehicle.sense(clock)
             if status != self._statuses.get(airframe):
                 self._statuses[airframe] = status
                 self._status[airframe].publish(message_from_status(status))
             self._odometry[airframe].publish(
-                odometry_message(clock, airframe, position, vehicle.velocity)
+                odometry_message(measured_at, airframe, position, vehicle.velocity)
             )
         self._time.publish(ClockMessage(clock=stamp_from_seconds(clock)))
         length = self.rules.beat / self.options["speed"]

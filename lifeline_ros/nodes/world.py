@@ -29,11 +29,13 @@ from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
 from lifeline_ros.recording.contents import TRUTH
+from lifeline_ros.sim.faults import split_command
 from lifeline_ros.sim.progress import Progress
-from lifeline_ros.sim.radio import GROUND_STATION
-from lifeline_ros.sim.scenario import Request, load_scenario, track_warnings
+from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
+from lifeline_ros.sim.scenario import Request, load_scenario
 from lifeline_ros.sim.summary import Summary, summarise, summary_text
 from lifeline_ros.sim.world import World
+from lifeline_ros.tracks import track_warnings
 
 OPTIONS: Options = {
     "request": ("{}", "The track, faults, commands, seed, duration and trace, as JSON"),
@@ -53,6 +55,7 @@ class WorldNode(BeatNode):
         self._notes = track_warnings(scenario.track, self.rules) if scenario.track else []
         self._progress = Progress(sys.stderr, enabled=self.options["progress"], every_s=2.0)
         self.world = World(self.rules, scenario, self._progress.event)
+        self.world.awaits_operator = not self.rules.settings.auto_start
         self.sent: dict[int, list[Beacon]] = {}
         self.judged_beat = -1
         self.reply: Future | None = None
@@ -69,12 +72,20 @@ class WorldNode(BeatNode):
         self._deliveries[GROUND_STATION] = self.create_publisher(
             PointCloud2, topics.TELEMETRY, topics.RELIABLE
         )
-        self._team = self.create_publisher(PointStamped, topics.TEAM, topics.RELIABLE)
+        self._fixes = {
+            radio: self.create_publisher(
+                PointStamped,
+                topics.TEAM if radio == BASE_STATION else f"{topics.namespace(radio)}/team",
+                topics.RELIABLE,
+            )
+            for radio in self._radios
+        }
         # With a history, so that a recorder that comes up late still gets the take-off.
         kept = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._judged = self.create_publisher(PointCloud2, TRUTH, kept)
         self._operator = {
-            c: self.create_client(Trigger, topics.command_service(c)) for c in COMMANDS
+            command: self.create_client(Trigger, _service(command))
+            for command in {*COMMANDS, *(command for _, command in scenario.commands)}
         }
         self.create_subscription(PointCloud2, topics.BEACONS, self.on_beacons, topics.BURSTS)
         self.create_subscription(PoseStamped, topics.GOAL, self._on_goal, topics.RELIABLE)
@@ -103,17 +114,22 @@ class WorldNode(BeatNode):
         sent, self.sent = self.sent, {}
         inboxes = world.exchange(beat, sent, truth)
         self._judged.publish(message_from_truth(time, world.mode, world.rows))
-        if fix := world.team_fix(beat):
-            self._team.publish(message_from_fix(fix))
-        for radio, publisher in self._deliveries.items():
-            publisher.publish(self._clouds.pack(time, inboxes[radio]))
+        self.deliver(beat, inboxes)
         command = world.command(beat)
         if command and (command != "start" or self._may_start(beat)):
             self.reply = self._operator[command].call_async(Trigger.Request())
-            self.reply.add_done_callback(self.on_reply)
+            self.reply.add_done_callback(partial(self.on_reply, command))
         self._progress.status(world)
         if world.ended:
             raise SystemExit(0)
+
+    def deliver(self, beat: int, inboxes: Inboxes) -> None:
+        """What each radio receives. `team_fix` also moves the team, so call it on every beat."""
+        if fix := self.world.team_fix(beat):
+            for radio in self.world.hearers_of_team():
+                self._fixes[radio].publish(message_from_fix(fix))
+        for radio, publisher in self._deliveries.items():
+            publisher.publish(self._clouds.pack(beat * self.rules.beat, inboxes[radio]))
 
     def on_beacons(self, message: PointCloud2) -> None:
         beacons, _ = self._clouds.unpack(message)
@@ -129,10 +145,11 @@ class WorldNode(BeatNode):
             self.judged_beat = self.beat_at(seconds_from_stamp(message.header.stamp))
             self.world.verdicts(checks)
 
-    def on_reply(self, future: Future) -> None:
+    def on_reply(self, command: str, future: Future) -> None:
         reply = future.result()
         if reply and not reply.success:
             self._refusal = reply.message
+            self.world.answered(command, reply.success, reply.message)
 
     def absent(self) -> list[str]:
         absent = [topics.namespace(r) for r in self._radios if r not in self.world.latest]
@@ -151,6 +168,8 @@ class WorldNode(BeatNode):
 
     def _may_start(self, beat: int) -> bool:
         """Only once every node is up, so that a slow start changes nothing about the mission."""
+        if self.world.awaits_operator:
+            return False
         first_beat, first_wall = self._first_try = self._first_try or (beat, monotonic())
         absent = self.absent()
         # On both clocks, since the simulated one may be fast or have been paused.
@@ -168,6 +187,11 @@ class WorldNode(BeatNode):
         goal = message.pose.position.x, message.pose.position.y
         if message.header.frame_id == topics.FRAME and hypot(*goal) < FARTHEST:
             self.world.steer(goal)
+
+
+def _service(command: str) -> str:
+    name, airframe = split_command(command)
+    return topics.command_service(name if airframe < 0 else f"airframe_{airframe}/{name}")
 
 
 def _position_at(time: float, path: deque[tuple[float, Vec3]]) -> Vec3:

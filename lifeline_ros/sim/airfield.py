@@ -2,8 +2,10 @@
 
 from math import cos, dist, sin
 
+from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.sim.faults import Fault
 from lifeline_ros.sim.mishaps import Mishaps
 from lifeline_ros.vehicles.builtin import BuiltinVehicle
 
@@ -23,9 +25,14 @@ class Airfield:
             vehicle.ground = lambda x, y: space.ground((x, y))[2]
         self._dt = rules.beat
         self._disturbed = False
+        self._begun = 0
 
     def step(self, clock: float, time: float, mishaps: Mishaps) -> dict[int, Vec3]:
         """Fly one beat up to `clock`, which is mission time `time`. Returns the true positions."""
+        for fault, victims in mishaps.begun[self._begun :]:
+            for airframe in victims - {BASE_STATION}:
+                _strike(self.vehicles[airframe], fault)
+        self._begun = len(mishaps.begun)
         if mishaps.active or self._disturbed:
             self._disturb(time, mishaps)
         for vehicle in self.vehicles:
@@ -50,3 +57,19 @@ class Airfield:
                 push = fault.amount * max(rise, 0.0) * share * min(1.0, height / 15)
                 east, north = east + push * cos(fault.start), north + push * sin(fault.start)
             vehicle.push = east, north
+
+
+def _strike(vehicle: BuiltinVehicle, fault: Fault) -> None:
+    """The faults that a vehicle is told of once, and then plays out itself."""
+    seconds = fault.end - fault.start
+    match fault.kind:
+        case "takeover":
+            vehicle.take_over(seconds)
+        case "drain":
+            vehicle.drain(fault.amount)
+        case "gnss_jump":
+            vehicle.jump_gnss(fault.amount * cos(fault.start), fault.amount * sin(fault.start))
+        case "gnss_loss":
+            vehicle.lose_gnss(seconds)
+        case "stall":
+            vehicle.stall_bridge(seconds)

@@ -1,11 +1,13 @@
 """Faults and operator's commands, as written on the command line: KIND[:WHO]@T[+S][=X]."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
-from lifeline_ros.core.base.machine import COMMANDS
-from lifeline_ros.core.settings.schema import unknown
+from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS, COMMANDS
+from lifeline_ros.core.messages.beacon import NOBODY
+from lifeline_ros.core.settings.schema import Settings, unknown
 from lifeline_ros.errors import InputError
 
 FORMS = {
@@ -14,11 +16,20 @@ FORMS = {
     "restart": "restart:ID|base|monitor@T+S",
     "clock": "clock:ID@T+S=OFFSET",
     "gust": "gust:ID@T+S=METRES",
+    "takeover": "takeover:ID@T+S",
+    "drain": "drain:ID@T=FACTOR",
+    "gnss_jump": "gnss_jump:ID@T=METRES",
+    "gnss_loss": "gnss_loss:ID@T+S",
+    "stall": "stall:ID@T+S",
     "no_take_off": "no_take_off@T+S",
     "fix_stop": "fix_stop@T+S",
     "fix_jump": "fix_jump@T+S=METRES",
     "garbage": "garbage@T+S",
 }
+ANY_VEHICLE_FAULTS = ("silence", "fix_stop", "fix_jump", "garbage")
+"""Those that the world node can inject, whatever flies."""
+BUILTIN_FAULTS = tuple(kind for kind in FORMS if kind not in ("restart", "clock"))
+"""Those that it can inject with the built-in vehicles."""
 _NUMBER = r"\d{1,9}(?:\.\d*)?"
 _SPEC = re.compile(
     rf"(?P<kind>\w+)(?::(?P<who>\w{{1,9}}))?@(?P<start>{_NUMBER})"
@@ -52,6 +63,8 @@ def parse_fault(spec: str) -> Fault:
         or (match["amount"] is not None) != ("=" in form)
     ):
         raise InputError(f"fault '{spec}' must have the form {form}, with times in seconds")
+    if kind == "drain" and float(match["amount"]) <= 0:
+        raise InputError(f"fault '{spec}' needs a FACTOR above 0")
     start = float(match["start"])
     return Fault(
         spec,
@@ -64,10 +77,29 @@ def parse_fault(spec: str) -> Fault:
 
 
 def parse_command(spec: str) -> tuple[float, str]:
-    name, _, time = spec.partition("@")
-    known = [command for command in COMMANDS if command != "start"]
+    """The time, and the command as `split_command` takes it."""
+    command, _, time = spec.partition("@")
+    name = command.partition(":")[0]
+    known = [known for known in (*COMMANDS, *AIRFRAME_COMMANDS) if known != "start"]
     if name not in known:
         raise InputError(unknown("command", name, known))
-    if not re.fullmatch(_NUMBER, time, re.ASCII):
-        raise InputError(f"command '{spec}' must have the form {name}@T, with T in seconds")
-    return float(time), name
+    who, form = (r":\d{1,9}", ":AIRFRAME@T") if name in AIRFRAME_COMMANDS else ("", "@T")
+    if not re.fullmatch(f"{name}{who}@{_NUMBER}", spec, re.ASCII):
+        raise InputError(f"command '{spec}' must have the form {name}{form}, with T in seconds")
+    return float(time), command
+
+
+def split_command(command: str) -> tuple[str, int]:
+    """Its name, and the airframe that it is for, if any."""
+    name, _, airframe = command.partition(":")
+    return name, int(airframe or NOBODY)
+
+
+def check_playable(
+    faults: Iterable[Fault], commands: Iterable[tuple[float, str]], settings: Settings
+) -> None:
+    if settings.endurance is None and any(fault.kind == "drain" for fault in faults):
+        raise InputError("the fault drain needs the setting endurance")
+    for _, command in commands:
+        if split_command(command)[1] > settings.relays:
+            raise InputError(f"{command}: the airframes are 0 to relays={settings.relays}")

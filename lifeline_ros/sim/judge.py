@@ -34,6 +34,9 @@ class Judge:
         self._settings = settings
         self._connected: list[Row] = []
         self._team_samples = self._team_linked = 0
+        self.mission_s = 0.0
+        """From the first sample with a live companion to the last with anything aloft."""
+        self._launched: float | None = None
         self._relay_samples = self._fewest_samples = 0
         self._last_linked: float | None = None
         self._time = 0.0
@@ -88,14 +91,21 @@ class Judge:
             self.longest_flight = max(self.longest_flight, time - min(self._took_off.values()))
         live = {i: row for i, row in enumerate(rows, 1) if row.alive and row.launched}
         self.duplicate_samples += len({row.identifier for row in live.values()}) < len(live)
+        companion = next((i for i, row in live.items() if row.identifier == COMPANION), None)
+        if companion:
+            self._launched = time if self._launched is None else self._launched
+            self._count(hypot(*live[companion].position), len(rows) - 1)
+        if rows and self._launched is not None:
+            self.mission_s = time - self._launched
         if on_mission:
-            self._line(time, live, pairs, len(rows) - 1)
+            self._line(time, live, pairs, companion)
         else:
             self._last_linked = None
         return pairs
 
-    def _line(self, time: float, live: dict[int, Row], pairs: list[Link], relays: int) -> None:
-        companion = next((i for i, row in live.items() if row.identifier == COMPANION), None)
+    def _line(
+        self, time: float, live: dict[int, Row], pairs: list[Link], companion: int | None
+    ) -> None:
         if self._last_linked is None:
             if companion is None:
                 return
@@ -114,10 +124,11 @@ class Judge:
             self.longest_outage = max(self.longest_outage, time - self._last_linked)
         else:
             self._last_linked = time
-        reach = hypot(*live[companion].position) if companion else 0.0
+
+    def _count(self, reach: float, relays: int) -> None:
         self.reach = max(self.reach, reach)
         self.peak_relays = max(self.peak_relays, relays)
-        self._relay_samples += max(relays, 0)
+        self._relay_samples += relays
         self._fewest_samples += max(ceil(reach / self._settings.radio_range) - 1, 0)
 
     def _clearance(self, time: float, rows: list[Row], pairs: list[Link]) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
+from lifeline_ros.core.monitor.logbook import Logbook
 from lifeline_ros.sim.faults import Fault
-from lifeline_ros.sim.logbook import Logbook
 
 
 class Mishaps:
@@ -12,6 +12,7 @@ class Mishaps:
         self.pending = sorted(faults, key=lambda fault: fault.start, reverse=True)
         self.missed: list[Fault] = []
         self.active: list[tuple[Fault, set[int]]] = []
+        self.begun: list[tuple[Fault, set[int]]] = []
         self._everyone = {BASE_STATION, *range(airframes)}
         self._logbook = logbook
         self._time = -1.0
@@ -26,6 +27,7 @@ class Mishaps:
                     continue
                 victims = {beacon.airframe}
             self.active.append((fault, victims))
+            self.begun.append((fault, victims))
             self._logbook.note(time, "fault", f"injected {fault.spec}")
         if self.active:
             # Even the shortest fault lasts a beat.

@@ -7,11 +7,11 @@ from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.drone.machine import Drone
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
 from lifeline_ros.core.messages.vehicle import Setpoint
-from lifeline_ros.core.monitor.machine import Monitor
+from lifeline_ros.core.monitor.logbook import Event
+from lifeline_ros.core.monitor.machine import Fix, Monitor
 from lifeline_ros.core.settings.rules import BEATS, Rules
-from lifeline_ros.paper.model import Point
 from lifeline_ros.sim.airfield import Airfield
-from lifeline_ros.sim.logbook import Event
+from lifeline_ros.sim.faults import split_command
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.world import World
@@ -32,7 +32,7 @@ class Mission:
         self.monitor: Monitor | None = Monitor(rules)
         self._rules = rules
         self.inboxes: Inboxes = defaultdict(list)
-        self._team: tuple[float, Point] | None = None
+        self._fixes: dict[int, Fix] = {}
 
     def run(self, each_tick: Callable[[World], None] | None = None) -> World:
         try:
@@ -60,11 +60,12 @@ class Mission:
 
         self.inboxes = world.exchange(beat, sent, truth)
         if fix := world.team_fix(beat):
-            self._team = fix
-            if self.monitor:
+            hearers = world.hearers_of_team()
+            self._fixes |= dict.fromkeys(hearers, fix)
+            if self.monitor and BASE_STATION in hearers:
                 self.monitor.team = fix
         if self.base and (command := world.command(beat)):
-            self.base.command(command)
+            world.answered(command, *self.base.command(*split_command(command)))
         self.beat += 1
         if world.scenario.faults:
             self._stop_and_restart()
@@ -77,7 +78,8 @@ class Mission:
             vehicle, offset = vehicles[airframe], offsets.get(airframe, 0.0)
             beat = self.beat + round(offset / rules.beat) if offset else self.beat
             sensed = vehicle.sense(clock + offset)
-            sent[airframe], setpoint = drone.step(beat, inboxes[airframe], sensed, self._team)
+            fix = self._fixes.get(airframe)
+            sent[airframe], setpoint = drone.step(beat, inboxes[airframe], sensed, fix)
             if setpoint:
                 vehicle.setpoint = _shifted(setpoint, -offset) if offset else setpoint
         return sent
@@ -89,6 +91,7 @@ class Mission:
         for airframe in range(rules.airframes):
             if airframe in down:
                 self.drones.pop(airframe, None)
+                self._fixes.pop(airframe, None)
             elif airframe not in self.drones:
                 self.drones[airframe] = Drone(rules, airframe, self.beat)
         self.base = None if BASE_STATION in down else self.base or Base(rules, self.beat)

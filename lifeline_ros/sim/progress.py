@@ -4,9 +4,9 @@ import time
 from math import hypot
 from typing import TextIO
 
+from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, worst
 from lifeline_ros.paper.model import COMPANION
-from lifeline_ros.sim.logbook import Event
 from lifeline_ros.sim.world import World
 
 
@@ -21,7 +21,7 @@ class Progress:
 
     def event(self, event: Event) -> None:
         label = f"{event.kind.upper()} " if event.kind in ("alarm", "warning", "fault") else ""
-        self._write(f"{event.time:8.0f} s  {label}{event.text}\n")
+        self._write(f"{_when(event.time)}  {label}{event.text}\n")
 
     def status(self, world: World) -> None:
         if self._stream is None or (now := time.monotonic()) < self._shown_at + self._every_s:
@@ -34,7 +34,7 @@ class Progress:
             margin = next((check.margin for check in checks if check.name == "chain"), None)
             text = f"[{worst(checks).level.name}] {out[0]:.0f} m out, {len(world.rows)} aloft"
             text += "" if margin is None else f", weakest link {margin:.0f} m to spare"
-        self._write(f"{world.time:8.0f} s  {text}" + ("" if self._in_place else "\n"))
+        self._write(f"{_when(world.event_time)}  {text}" + ("" if self._in_place else "\n"))
 
     def close(self) -> None:
         self._write("")
@@ -42,3 +42,7 @@ class Progress:
     def _write(self, text: str) -> None:
         if self._stream:
             print("\r\x1b[K" * self._in_place + text, end="", file=self._stream, flush=True)
+
+
+def _when(seconds: float) -> str:
+    return f"{'before':>10}" if seconds < 0 else f"{seconds:8.0f} s"

@@ -14,39 +14,57 @@ GROUND_STATION = -3
 Inboxes = defaultdict[int, list[Beacon]]
 
 
+def loss(spare_m: float, settings: Settings) -> float:
+    """The share of datagrams lost on a link with this many metres of range to spare."""
+    return 1 - (1 - settings.radio_loss) * _strength(spare_m, settings)
+
+
+def _strength(spare_m: float, settings: Settings) -> float:
+    fading = settings.radio_fade * settings.radio_range
+    return 0.0 if spare_m < 0 else 1.0 if spare_m >= fading else spare_m / fading
+
+
 class Radio:
     def __init__(self, settings: Settings, seed: int) -> None:
         self._settings = settings
         self._perfect = not (settings.radio_loss or settings.radio_late or settings.radio_doubled)
         self._random = random.Random(f"{seed}/radio")
+        self._team_random = random.Random(f"{seed}/team")
+        self._links: defaultdict[int, list[int]] = defaultdict(list)
+        self._silent: set[int] = set()
         self._delayed: defaultdict[int, list[tuple[int, Beacon]]] = defaultdict(list)
 
     def carry(
         self,
         beat: int,
         sent: dict[int, list[Beacon]],
-        in_range: Iterable[tuple[int, int]],
+        in_range: Iterable[tuple[int, int, float]],
         parked: Iterable[int],
         silent: set[int],
     ) -> Inboxes:
-        """`in_range` pairs the base and the flying drones; `parked` are those that hear the base.
+        """`in_range` pairs the base and the flying drones, with the metres to spare.
 
-        Parked airframes are no concern of other drones, so they talk with the base alone.
+        `parked` are those that hear the base. They are no concern of other drones, so they talk
+        with the base alone.
         """
         inboxes: Inboxes = defaultdict(list)
-        links: defaultdict[int, list[int]] = defaultdict(list)
-        for a, b in in_range:
-            if a not in silent and b not in silent:
+        links = self._links = defaultdict(list)
+        self._silent, fades = silent, self._settings.radio_fade
+        for a, b, spare in in_range:
+            if a in silent or b in silent:
+                continue
+            a_hears = b_hears = True
+            if fades and (strength := _strength(spare, self._settings)) < 1:
+                a_hears, b_hears = (self._random.random() < strength for _ in range(2))
+            if a_hears:
                 inboxes[a] += sent.get(b, ())
+            if b_hears:
                 inboxes[b] += sent.get(a, ())
+            # What is routed gets a second try on each hop, which a broadcast does not.
+            if a_hears or b_hears:
                 links[a].append(b)
                 links[b].append(a)
-        connected, frontier = {BASE_STATION}, [BASE_STATION]
-        while frontier:
-            for other in links[frontier.pop()]:
-                if other not in connected:
-                    connected.add(other)
-                    frontier.append(other)
+        connected = self._connected({BASE_STATION})
         if BASE_STATION not in silent:
             orders = sent.get(BASE_STATION, [])[:1]
             for airframe in parked:
@@ -59,6 +77,21 @@ class Radio:
         if not self._perfect:
             self._impair(beat, inboxes, silent)
         return inboxes
+
+    def carry_fix(self, spares: dict[int, float]) -> set[int]:
+        """Who gets a fix over this beat's links, given each radio's metres to spare to the team."""
+        s, draw = self._settings, self._team_random.random
+        near = {r for r in sorted(spares.keys() - self._silent) if draw() < _strength(spares[r], s)}
+        return {radio for radio in sorted(self._connected(near)) if draw() >= s.radio_loss}
+
+    def _connected(self, radios: set[int]) -> set[int]:
+        connected, frontier = set(radios), list(radios)
+        while frontier:
+            for other in self._links[frontier.pop()]:
+                if other not in connected:
+                    connected.add(other)
+                    frontier.append(other)
+        return connected
 
     def _impair(self, beat: int, inboxes: Inboxes, silent: set[int]) -> None:
         s, draw = self._settings, self._random.random

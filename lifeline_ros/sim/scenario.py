@@ -7,7 +7,7 @@ from pathlib import Path
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import map_frame as map_frame
-from lifeline_ros.sim.faults import Fault, parse_command, parse_fault
+from lifeline_ros.sim.faults import Fault, check_playable, parse_command, parse_fault
 from lifeline_ros.tracks import Track, demo_track, read_track
 from lifeline_ros.tracks import track_warnings as track_warnings
 
@@ -55,6 +55,7 @@ def load_scenario(request: Request, settings: Settings) -> Scenario:
         raise InputError(f"duration must be above 0 and at most {LONGEST_S:.0f} s (1,000 hours)")
     faults = tuple(map(parse_fault, request.faults))
     commands = tuple(map(parse_command, request.commands))
+    check_playable(faults, commands, settings)
     trace = Path(request.trace) if request.trace else None
     if trace and request.track and trace.resolve() == Path(request.track).resolve():
         raise InputError(f"the trace would overwrite the track {request.track}")

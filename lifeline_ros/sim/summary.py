@@ -11,6 +11,7 @@ Summary = dict[str, Any]
 _ENDINGS = {
     "landed": "every airframe that could has landed",
     "duration": "stopped at the given duration",
+    "taken_over": "stopped, because a pilot or a failsafe keeps all that is still aloft",
     "stuck": "stopped, because the fleet could not go on",
     "interrupted": "interrupted",
 }
@@ -29,7 +30,7 @@ def summarise(world: World, notes: list[str]) -> Summary:
     return {
         "held": judge.held and not logbook.broken and (world.zero is not None or not world.ended),
         "ended": world.ended or "interrupted",
-        "mission_s": round(world.time, 1),
+        "mission_s": round(judge.mission_s, 1),
         "reach_m": round(judge.reach, 1),
         "broken_samples": judge.broken_samples,
         "longest_outage_s": round(judge.longest_outage, 1),

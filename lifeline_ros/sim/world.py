@@ -7,23 +7,37 @@ from collections.abc import Callable
 from functools import lru_cache
 from math import dist, hypot, inf
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, ON_MISSION, Beacon, Mode, Phase
+from lifeline_ros.core.messages.beacon import (
+    BASE_STATION,
+    NOBODY,
+    ON_MISSION,
+    Beacon,
+    Mode,
+    Phase,
+    Trouble,
+)
 from lifeline_ros.core.messages.neighbourhood import FLYING
 from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.monitor.verdict import Check
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
 from lifeline_ros.sim.judge import Judge
-from lifeline_ros.sim.logbook import Event, Logbook, change
 from lifeline_ros.sim.mishaps import Mishaps
 from lifeline_ros.sim.radio import Inboxes, Radio
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.trace import Row, TraceWriter
 
 OFF_THE_GROUND = 0.2
+BEFORE = -1.0
+"""The time of an event before the companion's launch, from which mission time counts."""
 REST_S = 300.0
+SETTLED_S = 60.0
+"""On the ground for so long, a fleet that has no cause or means to fly again has landed."""
+TAKEN_OVER_S = 240.0
+"""Longer than a failsafe takes to land."""
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
 
@@ -49,7 +63,11 @@ class World:
         """The farthest that the team has been from under the companion."""
         self._steered_to: Point | None = None
         self._rest_until = inf
-        self._team = scenario.track.position_at(0) if scenario.track else None
+        self.team = scenario.track.position_at(0) if scenario.track else None
+        """Where it truly is."""
+        self.team_has_link = True
+        self.awaits_operator = False
+        """Somebody else gives the start, and may take any time over it."""
         self._radio = Radio(rules.settings, scenario.seed)
         self._trace = TraceWriter(scenario.trace) if scenario.trace else None
         self._commands = sorted(scenario.commands, reverse=True)
@@ -61,11 +79,18 @@ class World:
         self._hears_the_base = lru_cache(2 * rules.airframes)(
             lambda position: space.link(space.antenna, position) >= 0
         )
+        self._early_alarms: list[float] = []
+        self._clock = self._aloft_at = self._in_control_at = 0.0
+
+    @property
+    def event_time(self) -> float:
+        return BEFORE if self.zero is None else self.time
 
     def exchange(self, beat: int, sent: dict[int, list[Beacon]], truth: dict[int, Vec3]) -> Inboxes:
         """One beat: takes what each radio sent, and returns what each one receives."""
         clock = beat * self.rules.beat
         self._overhear(beat, sent)
+        self._clock = clock
         if self.zero is not None:
             self.time = clock - self.zero
             self.mishaps.advance(self.time, self._holder)
@@ -81,7 +106,8 @@ class World:
 
         radios, aloft = [BASE_STATION, *flying], set(flying)
         parked = [a for a, p in truth.items() if a not in aloft and self._hears_the_base(p)]
-        in_range = [(radios[i], radios[j]) for _, i, j in pairs]
+        reach = self.rules.settings.radio_range
+        in_range = [(radios[i], radios[j], reach - length) for length, i, j in pairs]
         inboxes = self._radio.carry(beat, sent, in_range, parked, silent)
         if self.mishaps.active and any(self.mishaps.of("garbage")):
             self._radio.garble(inboxes)
@@ -93,27 +119,39 @@ class World:
         return inboxes
 
     def team_fix(self, beat: int) -> Fix | None:
-        """Once a tick, early enough to arrive before the next whatever the order of topics."""
+        """What the team sends: once a tick, early enough to arrive before the next."""
         track, s = self.scenario.track, self.rules.settings
         if beat % BEATS != BEATS - 2 or track is None:
             return None
         if self._steered_to is None:
-            self._team = track.position_at(self.time)
-        elif self._team is not None:
-            self._team = towards(self._team, self._steered_to, 0.9 * s.step)
-            if self._team == self._steered_to:
+            self.team = track.position_at(self.time)
+        elif self.team is not None:
+            self.team = towards(self.team, self._steered_to, 0.9 * s.step)
+            if self.team == self._steered_to:
                 self._rest_until = min(self._rest_until, self.time + REST_S)
-        assert self._team is not None
+        assert self.team is not None
         if self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD):
-            self.judge.team(self.rules.team_antenna(self._team))
+            self.judge.team(self.rules.team_antenna(self.team))
         if self.mode is Mode.FOLLOW:
             for row in self.rows:
                 if row.identifier == COMPANION and row.alive:
-                    self.team_gap = max(self.team_gap, dist(row.position[:2], self._team))
+                    self.team_gap = max(self.team_gap, dist(row.position[:2], self.team))
         if any(self.mishaps.of("fix_stop")):
             return None
         jump = sum(fault.amount for fault, _ in self.mishaps.of("fix_jump"))
-        return Fix(beat * self.rules.beat, (self._team[0], self._team[1] + jump))
+        return Fix(beat * self.rules.beat, (self.team[0], self.team[1] + jump))
+
+    def hearers_of_team(self) -> set[int]:
+        """The radios that get this beat's fix: those in its range, and all that they connect to."""
+        assert self.team is not None
+        space, antenna = self.rules.space, self.rules.team_antenna(self.team)
+        radios = {BASE_STATION: space.antenna} | {row.airframe: row.position for row in self.rows}
+        spares = {radio: space.link(antenna, at) for radio, at in radios.items()}
+        if (has_link := max(spares.values()) >= 0) != self.team_has_link:
+            self.team_has_link = has_link
+            news = "is in radio range again" if has_link else "is out of range of every radio"
+            self.logbook.note(self.event_time, "team", f"the team {news}")
+        return self._radio.carry_fix(spares)
 
     def command(self, beat: int) -> str | None:
         """What the simulated operator says now. It repeats itself until the base has obeyed."""
@@ -127,14 +165,23 @@ class World:
             return self._commands.pop()[1]
         return "recall" if self._track_is_over() and self.mode < Mode.RECALL else None
 
+    def answered(self, command: str, accepted: bool, sentence: str) -> None:
+        """The base's reply. Start and recall are repeated until obeyed, so a refusal is no news."""
+        if not accepted and command not in ("start", "recall"):
+            self.logbook.note(self.event_time, "warning", sentence)
+
     def steer(self, goal: Point) -> None:
         """The team leaves its track for `goal`. Left to rest there, it ends the mission."""
         self._steered_to, self._rest_until = goal, inf
-        self.logbook.note(self.time, "steer", f"the team heads for {goal[0]:.0f}, {goal[1]:.0f}")
+        text = f"the team heads for {goal[0]:.0f}, {goal[1]:.0f}"
+        self.logbook.note(self.event_time, "steer", text)
 
     def verdicts(self, checks: list[Check]) -> None:
         if self._started and self.rows:
-            self.logbook.verdicts(self.time, checks)
+            self.logbook.verdicts(self.event_time, checks)
+            if self.zero is None:
+                new = len(self.logbook.alarms) - len(self._early_alarms)
+                self._early_alarms += [self._clock] * new
 
     def close(self) -> None:
         if self._trace:
@@ -158,20 +205,17 @@ class World:
         return self.time >= (track.duration if self._steered_to is None else self._rest_until)
 
     def _overhear(self, beat: int, sent: dict[int, list[Beacon]]) -> None:
-        for airframe, beacons in sent.items():
-            if not beacons or airframe in self.crashed:
-                continue
-            beacon, before = beacons[0], self.latest.get(airframe)
-            self.latest[airframe], self._heard_at[airframe] = beacon, beat
-            if airframe == BASE_STATION:
+        own = [beacons[0] for a, beacons in sent.items() if beacons and a not in self.crashed]
+        for beacon in own:
+            self.latest[beacon.airframe], self._heard_at[beacon.airframe] = beacon, beat
+            if beacon.airframe == BASE_STATION:
                 if beacon.order.mode is not self.mode:
                     self.mode, self._started = beacon.order.mode, True
-                    self.logbook.note(self.time, "mode", f"mode {self.mode.name.lower()}")
-            elif before and (before.role is not beacon.role or before.phase is not beacon.phase):
-                if self.zero is None and beacon.phase is Phase.IN_LINE:
-                    self.zero = beat * self.rules.beat
-                if event := change(before, beacon):
-                    self.logbook.note(self.time, *event)
+            elif self.zero is None and beacon.phase is Phase.IN_LINE:
+                self.zero, alarms = beat * self.rules.beat, self.logbook.alarms
+                for index, clock in enumerate(self._early_alarms):
+                    alarms[index] = alarms[index]._replace(time=round(clock - self.zero, 1))
+        self.logbook.hear(self.event_time, self.mode, own)
 
     def _holder(self, identifier: int) -> Beacon | None:
         rows = [row for row in self.rows if row.identifier == identifier]
@@ -193,10 +237,11 @@ class World:
         return Row(airframe, robot.identifier, position, robot.light, robot.alive, True)
 
     def _check_end(self, clock: float) -> None:
-        if self._started and self.mode in (Mode.IDLE, Mode.LAND) and not self.rows:
-            heard = (b for a, b in self.latest.items() if a >= 0 and a not in self.crashed)
-            if all(beacon.phase is Phase.PARKED for beacon in heard):
-                self.ended = "landed"
+        if self.awaits_operator and not self._started:
+            return
+        if self._started and (ending := self._rest(clock)):
+            self.ended = ending
+            return
         following = self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD)
         if following and not self._track_is_over():
             self._progress = None
@@ -207,3 +252,27 @@ class World:
         self._progress = (to_go, clock) if to_go < best - 5 else (best, since)
         if clock - self._progress[1] > PATIENCE_S + self.rules.settings.abandon:
             self.ended = "stuck"
+
+    def _rest(self, clock: float) -> str | None:
+        """How the mission has ended, if nothing flies for it any more, nor will."""
+        fleet = {a: b for a, b in self.latest.items() if a >= 0 and a not in self.crashed}
+        dismissed = self.mode in (Mode.IDLE, Mode.LAND)
+        if self.rows:
+            self._aloft_at = clock
+            taken = {a for a, beacon in fleet.items() if beacon.trouble & Trouble.OVERRIDDEN}
+            ends_soon = (f.end < self.time + PATIENCE_S for f, _ in self.mishaps.active)
+            if any(row.airframe not in taken for row in self.rows) or any(ends_soon):
+                self._in_control_at = clock
+            for_good = clock - self._in_control_at > TAKEN_OVER_S and not self._commands
+            return "taken_over" if dismissed and for_good else None
+        self._in_control_at = clock
+        if dismissed and all(beacon.phase is Phase.PARKED for beacon in fleet.values()):
+            return "landed"
+        if self.zero is None or clock - self._aloft_at < SETTLED_S:
+            return None
+        lasting = Trouble.OVERRIDDEN | Trouble.OFF_PAD
+        if self.rules.settings.battery_swap is None:
+            lasting |= Trouble.SPENT
+        can_fly = any(not beacon.trouble & lasting for beacon in fleet.values())
+        wanted = self.mode in (Mode.FOLLOW, Mode.HOLD) and not self._track_is_over()
+        return None if can_fly and wanted else "landed"

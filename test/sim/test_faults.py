@@ -126,7 +126,7 @@ def test_a_failed_take_off_leashes_the_companion_until_another_flies():
 @pytest.mark.parametrize(
     ("walk", "faults", "words"),
     [
-        (out_and_back(900, speed=8, rest=400), [], "out of the companion's range"),
+        (out_and_back(900, speed=8, rest=400), [], "fix has stopped"),
         (WALK, ["fix_jump@300+60=3000"], "out of the companion's range"),
         (WALK, ["fix_stop@300+60"], "fix has stopped"),
     ],

@@ -82,6 +82,7 @@ class Settings:
     )
 
     radio_loss: float = _number(0.0, 0, 1, "Simulation: share of beacons lost")
+    radio_fade: float = _number(0.0, 0, 1, "Simulation: share of the range over which links fade")
     radio_late: float = _number(0.0, 0, 1, "Simulation: share of beacons up to two ticks late")
     radio_doubled: float = _number(0.0, 0, 1, "Simulation: share of beacons that come again later")
     wind: float = _number(4.0, 0, 30, "Built-in vehicles: mean wind, m/s")

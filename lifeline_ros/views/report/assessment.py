@@ -6,8 +6,8 @@ from math import ceil, hypot, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
+from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.sim.judge import Judge
-from lifeline_ros.sim.logbook import Event
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.views.report.doings import doings
 from lifeline_ros.views.report.flight import Flight, OnProgress, Sample, in_line, is_companion

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from math import floor
 
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
+from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Monitor
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.sim.logbook import Event, Logbook
 
 
 class Replay:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lifeline_ros.sim.logbook import Event
+from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.views.report.assessment import Moment
 
 MOST_FRAMES = 12_000

@@ -1,10 +1,10 @@
 """What happened on a mission, in words: the drones' doings and the monitor's alarms."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Mode, Phase
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 
 MOST_ALARMS = 500
@@ -49,6 +49,8 @@ class Logbook:
         """The invariants that the monitor found broken on commitments."""
         self.checks: list[Check] = []
         self._listener = listener
+        self._mode = Mode.IDLE
+        self._drones: dict[int, Beacon] = {}
         self._reported: dict[str, tuple[Level, str]] = {}
 
     def note(self, time: float, kind: str, text: str) -> None:
@@ -58,6 +60,18 @@ class Logbook:
             self.alarms.append(event)
         if self._listener:
             self._listener(event)
+
+    def hear(self, time: float, mode: Mode, beacons: Iterable[Beacon]) -> None:
+        """Notes a new mode, and what each drone has done since its last beacon."""
+        if mode is not self._mode:
+            self._mode = mode
+            self.note(time, "mode", f"mode {mode.name.lower()}")
+        for beacon in beacons:
+            before = self._drones.get(beacon.airframe, beacon)
+            self._drones[beacon.airframe] = beacon
+            differs = before.role is not beacon.role or before.phase is not beacon.phase
+            if differs and beacon.airframe != BASE_STATION and (event := change(before, beacon)):
+                self.note(time, *event)
 
     def verdicts(self, time: float, checks: list[Check]) -> None:
         """Notes a check when its level changes, or when an alarm's cause does."""
