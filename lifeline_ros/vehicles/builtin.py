@@ -110,7 +110,8 @@ class BuiltinVehicle:
         if self.airborne and (endurance := self._settings.endurance):
             self._charge = max(0.0, self._charge - (1 - LANDS_AT) * self._drain * dt / endurance)
             self._time_left = self._gauge.time_left_s(time, self._charge)
-        self._override = self._next_override(dt)
+        if self.airborne or self._override:
+            self._override = self._next_override(dt)
         if self._override:
             if self.airborne:
                 self._fly_overridden(dt)

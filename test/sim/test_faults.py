@@ -3,7 +3,6 @@
 from math import dist, hypot
 
 import pytest
-import soak
 from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
 
@@ -227,11 +226,6 @@ def test_nothing_takes_off_without_the_start_command():
     for _ in range(20):
         flight.step()
     assert len(flight.world.rows) == 1
-
-
-@pytest.mark.parametrize("seed", [*range(12), 465, 809, 1027, 1419])
-def test_a_short_soak(seed):
-    assert soak.fly(seed)[-1] == []
 
 
 @pytest.mark.parametrize("distance", [333, 336, 339, 342])

@@ -33,6 +33,8 @@ class Dispatch:
         self._parked_since: dict[int, int] = {}
         self._trail: deque[Point] = deque(maxlen=PACE_ROUNDS + 1)
         self._forecast = Forecast(rules)
+        self._least_charge = -logistics.stay(0, 0.0, rules)
+        """Seconds of flight below which an airframe would need a relief as soon as it is up."""
         self._draw_in_until = -1
         self._flight = rules.settings.endurance or inf
 
@@ -118,7 +120,7 @@ class Dispatch:
         return sorted(queue, key=lambda b: (self._parked_since[b.airframe], b.airframe))
 
     def _is_charged(self, beacon: Beacon) -> bool:
-        return logistics.stay(0, beacon.flight_left, self._rules) > 0
+        return beacon.flight_left > self._least_charge
 
     def _waiting(self, order: Order, beat: int, fleet: list[Beacon]) -> list[int]:
         """Those already called to launch, the farthest on first."""

@@ -53,23 +53,22 @@ class Drone:
         self, beat: int, heard: Iterable[Beacon], sensed: Sensed, team: tuple[float, Point] | None
     ) -> Output:
         """Call once a beat. Beats may be skipped; the drone then sits a tick out."""
-        now = beat * self._rules.beat
+        now, tick, hood = beat * self._rules.beat, beat // BEATS, self.hood
         # Hear.
-        self.hood.hear(beat, heard)
-        self._pursuit.hear(now, team)
-        if self.state is State.WAKING and not self._wake(beat, sensed):
-            return Output([], None)
-        # Assess.
-        self.health.assess(now, sensed, self._setpoint)
+        hood.hear(beat, heard)
+        # Assess: on the ground only once a tick, since nothing there is urgent.
+        if self.phase or tick != self._tick:
+            self._pursuit.hear(now, team)
+            if self._tick is None and not self._wake(beat, sensed):
+                return Output([], None)
+            self.health.assess(now, sensed, self._setpoint)
         # Choose: at once where someone waits for the answer, and else once a tick.
         self._answer_calls(beat)
         setpoint = None
-        if (tick := beat // BEATS) != self._tick:
+        if tick != self._tick:
             punctual, self._tick = self._tick == tick - 1 and beat % BEATS == 0, tick
             knots = self._rules.space.path(self._choose(beat, sensed, punctual=punctual))
-            give_back = self.hood.order.give_back == self.airframe and not self.hood.is_cut_off(
-                beat
-            )
+            give_back = hood.order.give_back == self.airframe and not hood.is_cut_off(beat)
             setpoint = self._setpoint = Setpoint(self._action, knots, give_back)
         # Announce.
         return Output(self._announce(beat, sensed), setpoint)
@@ -303,6 +302,4 @@ class Drone:
             sensed.status.cause,
             health.doubt,
         )
-        if self.state is State.PARKED:
-            return [beacon]
-        return [beacon, *hood.hearsay(beat, beacon.claim.at)]
+        return [beacon, *hood.hearsay(beat, beacon.claim.at)] if self.phase else [beacon]

@@ -167,19 +167,24 @@ def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
 
     The parts that it shares with `known`, the same sender's last good beacon, are not tested again.
     """
-    if not (
+    tested = known and (
+        beacon.claim is known.claim and beacon.role is known.role and beacon.phase is known.phase
+    )
+    if (
         beacon.fleet_id == rules.settings.fleet_id
         and hypot(*beacon.position) < FARTHEST
         and beacon.flight_left > -FARTHEST
         and 0 <= beacon.doubt < FARTHEST
+        and (tested or _commitments_are_plausible(beacon, rules))
     ):
-        return False
-    if known is None:
-        station = beacon.airframe == BASE_STATION
-        if not (station or 0 <= beacon.airframe < rules.airframes):
-            return False
-    elif beacon.claim is known.claim and beacon.role is known.role and beacon.phase is known.phase:
+        rules.vetted[beacon.airframe] = beacon
         return True
+    return False
+
+
+def _commitments_are_plausible(beacon: Beacon, rules: Rules) -> bool:
+    if not (beacon.airframe == BASE_STATION or 0 <= beacon.airframe < rules.airframes):
+        return False
     if (beacon.airframe == BASE_STATION) != (beacon.phase is Phase.STATION):
         return False
     at, stop, wish = beacon.claim

@@ -46,14 +46,16 @@ class Neighbourhood:
         self._unheard_from = self._unheard_until = _NEVER
 
     def hear(self, beat: int, beacons: Iterable[Beacon]) -> None:
-        rules, table, newest = self._rules, self.beacons, self._newest
+        rules, table, newest, vetted = self._rules, self.beacons, self._newest, self._rules.vetted
         if self._early:
             beacons, self._early = [*self._early, *beacons], []
         for beacon in beacons:
             sender, sent = beacon.airframe, beacon.beat
             if (gap := sent - newest.get(sender, _NEVER)) <= 0:
                 continue
-            if sent > beat or not is_plausible(beacon, table.get(sender), rules):
+            if sent > beat or not (
+                vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
+            ):
                 self.dropped += 1
             elif sent == beat:
                 # All drones must decide on the same configuration, whoever wakes first.
@@ -66,7 +68,7 @@ class Neighbourhood:
                 table[sender], newest[sender] = beacon, sent
                 if beat - sent <= PROMPT:
                     self.last_contact = beat
-                    if 1 < gap <= RECENT or (gap == 1 and sender in self._spacing):
+                    if sender in self._spacing if gap == 1 else gap <= RECENT:
                         mean = self._spacing.get(sender, 1.0)
                         self._spacing[sender] = mean + (gap - mean) / MEMORY
 

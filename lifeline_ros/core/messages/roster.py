@@ -23,26 +23,26 @@ class Roster:
 
     def hear(self, beat: int, beacons: Iterable[Beacon]) -> list[Beacon]:
         """Returns those that were news."""
-        news = []
+        news, rules, table, vetted = [], self._rules, self.beacons, self._rules.vetted
         for beacon in beacons:
-            known = self.beacons.get(beacon.airframe)
-            if known and beacon.beat <= known.beat:
+            sender, sent, order = beacon.airframe, beacon.beat, beacon.order
+            known = table.get(sender)
+            if known and sent <= known.beat:
                 continue
-            if not is_plausible(beacon, known, self._rules) or not (
-                (known and beacon.order is known.order)
-                or order_is_plausible(beacon.order, beacon.beat)
+            if not (
+                (vetted.get(sender) is beacon or is_plausible(beacon, known, rules))
+                and ((known and order is known.order) or order_is_plausible(order, sent))
             ):
                 self.dropped += 1
-            elif beacon.beat > beat:
-                self.ahead[beacon.airframe] = beat, beacon.beat - beat
+            elif sent > beat:
+                self.ahead[sender] = beat, sent - beat
             else:
-                self.beacons[beacon.airframe] = beacon
+                table[sender] = beacon
                 news.append(beacon)
-                if (age := beat - beacon.beat) > PROMPT:
-                    count = self.behind.get(beacon.airframe, (0, 0, 0))[2]
-                    self.behind[beacon.airframe] = beat, age, count + 1
+                if (age := beat - sent) > PROMPT:
+                    self.behind[sender] = beat, age, self.behind.get(sender, (0, 0, 0))[2] + 1
                 elif self.behind:
-                    self.behind.pop(beacon.airframe, None)
+                    self.behind.pop(sender, None)
         return news
 
     def recent(self, beat: int) -> list[Beacon]:

@@ -99,6 +99,9 @@ class Rules:
         self.pads = lay_out_pads(s)
         self.pad_radius = max(hypot(*pad) for pad in self.pads)
 
+        self.vetted: dict[int, object] = {}
+        """Each sender's last plausible beacon: receivers in one process test it only once."""
+
         check_flyable(self)
         self.strategy = load_strategy(s.strategy, self.zones)
 
@@ -122,10 +125,9 @@ class Rules:
     def should_hear(self, a: Vec3, b: Vec3) -> bool:
         """Whether two points of the chart have a link, wherever the budget puts the vehicles."""
         space = self.space
-        margin = space.link(
-            *(space.antenna if p == ZERO else space.at(p[:2], p[2]) for p in (a, b))
-        )
-        return margin >= 2 * self.settings.position_error - 1e-3
+        a = space.antenna if a == ZERO else space.at(a[:2], a[2])
+        b = space.antenna if b == ZERO else space.at(b[:2], b[2])
+        return space.link(a, b) >= 2 * self.settings.position_error - 1e-3
 
     def far(self, place: Point) -> float:
         """How far out a place is for the batteries: a climb counts as the flight it delays."""

@@ -1,0 +1,17 @@
+"""A few of the soak's missions, and those that once failed."""
+
+from random import Random
+
+import pytest
+import soak
+import soak_cases
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_short_soak(seed):
+    assert soak.fly(soak_cases.draw_case(seed))[1] == []
+
+
+@pytest.mark.parametrize("seed", [465, 809, 1027, 1419, 10295])
+def test_a_line_that_is_pulled_over_lost_drones(seed):
+    assert soak.fly(soak_cases.lost_drones(Random(seed), seed))[1] == []
