@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from lifeline_ros.cli import options
-from lifeline_ros.fleet.description import parameters_from
+from lifeline_ros.fleet.description import local_discovery, parameters_from
 from lifeline_ros.fleet.field import read_fleet_file
 from lifeline_ros.fleet.watchers import watchers
 
@@ -34,7 +34,8 @@ def console(args: argparse.Namespace) -> int:
         argv = [sys.executable, "-m", f"lifeline_ros.nodes.{node.module}", "--ros-args"]
         argv += ["-r", f"__node:=console_{os.getpid()}"]
         argv += ["--params-file", str(node.write_parameters(Path(folder)))]
-        with subprocess.Popen(argv) as process:
+        env = os.environ | (local_discovery() if file.radio else {})
+        with subprocess.Popen(argv, env=env) as process:
             for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
                 signal.signal(number, lambda *_: process.terminate())
             return abs(process.wait())

@@ -18,7 +18,7 @@ def register(add_parser: options.AddParser) -> None:
     add("--speed", type=float, default=1.0, metavar="X", help="clock speed (default: real time)")
     add("--vehicle", default="builtin", metavar="NAME", help=", ".join(VEHICLES))
     add("--record", default="", metavar="DIR", help="write a rosbag2 to this new folder")
-    view = "serve the browser view (default: on loopback, port 8080)"
+    view = "serve the console (default: on loopback, port 8080)"
     add("--view", nargs="?", const="8080", default="", metavar="[HOST:]PORT", help=view)
     parser.set_defaults(action=run)
 

@@ -65,7 +65,9 @@ class Alarms:
 
     def ranked(self) -> list[Alarm]:
         shown = (a for a in self._standing.values() if not (a.over and a.acknowledged))
-        return sorted(shown, key=lambda a: (a.over, -RANKS[a.check.level], a.acknowledged, a.since))
+        return sorted(
+            shown, key=lambda a: (a.over, -RANKS[a.check.level], a.acknowledged, -a.since)
+        )
 
 
 def _cause(check: Check) -> tuple[str, Level, str]:

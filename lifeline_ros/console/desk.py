@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from itertools import count
+from math import inf
 from typing import Any
 
 from lifeline_ros.console import drawing, orders, table
@@ -29,6 +30,11 @@ LOSS_BEATS = 10
 """How long a radio's measurement of its links stands."""
 MOST_EVENTS = 20_000
 MOST_COMMANDS = 4
+_REFUSALS = {
+    "forged": "are refused for their signature: a wrong key, or a stranger",
+    "stale": "are refused for their time: a wrong clock, or a replay",
+    "foreign": "are foreign: another fleet_id, another version, or another program",
+}
 
 
 class Desk:
@@ -49,6 +55,7 @@ class Desk:
         self._reported_at: deque[float] = deque(maxlen=3)
         self._news: dict[int, tuple[Beacon, float]] = {}
         self._losses: dict[tuple[int, int], tuple[float, float]] = {}
+        self._drops: dict[tuple[str, int], tuple[int, float]] = {}
         self._order, self._order_since = Order(), -1
         self._alarms, self._trail = Alarms(), Trail()
         self._commands: deque[Command] = deque(maxlen=MOST_COMMANDS)
@@ -74,7 +81,7 @@ class Desk:
             losses = {pair: loss for pair, (loss, at) in self._losses.items() if at >= oldest}
             self._now = Situation(self.rules, report, self._order, quiet, losses)
             self._logbook.verdicts(report.time, report.checks)
-            self._alarms.hear(report.checks, report.time)
+            self._alarms.hear([*report.checks, *self._refusals(oldest)], report.time)
             for command in self._commands:
                 command.follow(self._now)
             if report.team:
@@ -84,6 +91,12 @@ class Desk:
         with self._lock:
             if self._now and 0 <= loss <= 1:
                 self._losses[listener, sender] = loss, self._now.report.time
+
+    def hear_drops(self, radio: int, cause: str, total: int) -> None:
+        with self._lock:
+            if self._now and cause in _REFUSALS:
+                before, at = self._drops.get((cause, radio), (total, -inf))
+                self._drops[cause, radio] = total, self._now.report.time if total > before else at
 
     def give(self, name: object, airframe: object) -> None:
         """Raises ValueError for a command that the console does not have."""
@@ -162,7 +175,7 @@ class Desk:
             "reach": "" if left is None else f"The line can follow {length(left)} farther",
             "team": team
             and table.place(team.position, self.frame)
-            | {"fresh": now.team_is_fresh, "age": duration(now.team_age_s)},
+            | {"fresh": now.team_is_fresh, "age": duration(now.team_age_s), "link": now.team_link},
             "map": drawing.map_layers(now, trail),
             "profile": drawing.profile_layers(now, self.terrain),
         }
@@ -179,6 +192,10 @@ class Desk:
                 self._order_since = beacon.order.beat
                 self.note("mode", f"the order is now: {orders.MODES[beacon.order.mode]}")
             self._order = beacon.order
+
+    def _refusals(self, since: float) -> list[Check]:
+        causes = {cause for (cause, _), (_, at) in self._drops.items() if at >= since}
+        return [Check("radio", Level.WARN, f"datagrams {_REFUSALS[c]}") for c in sorted(causes)]
 
     def _log(self, event: Event) -> None:
         self.note(event.kind, event.text)

@@ -10,6 +10,7 @@ import numpy as np
 from lifeline_ros.console.situation import Link, Situation, length
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
 from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 from lifeline_ros.terrain import Terrain
 from lifeline_ros.views.legend import State
@@ -65,7 +66,8 @@ def profile_layers(now: Situation, terrain: Terrain | None) -> dict[str, list[Ro
     if team and known[-1]:
         marks.append(_team(now, spots[-1]) | {"offset": -24})
         if now.links:
-            lines.append(_line(spots[-2:], "team", dash="dotted", width=2))
+            colour = "team" if now.check("team").level is Level.OK else "bad"
+            lines.append(_line(spots[-2:], colour, dash="dotted", width=2))
     ground = [
         {"x": round(s, 1), "y": round(h, 1)}
         for s, h in zip(samples[known], heights[known], strict=True)

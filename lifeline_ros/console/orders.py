@@ -103,5 +103,5 @@ def progress(now: Situation, since_beat: int) -> dict[str, Any]:
     return {
         "mode": MODES[mode],
         "words": words + (f"; next is {waiting[0].name}" if waiting else ""),
-        "hops": [[drone.airframe, has_it] for drone, has_it in has],
+        "hops": [[d.airframe, has_it, d.airframe in now.unheard_s] for d, has_it in has],
     }

@@ -97,7 +97,11 @@ function showFleet() {
   });
 }
 
+// The lists have room for two or three, so they say how many there are.
+const tally = (items) => (items.length > 1 ? `${items.length} in all` : "");
+
 function showAlarms() {
+  write($("#alarm-panel small"), tally(picture.alarms));
   list($("#alarms"), picture.alarms, (alarm) => `${run} ${alarm.number}`, ["li", "b", "span", "time", "button"],
     (alarm, item, level, text, age, button) => {
       item.dataset.rank = alarm.rank;
@@ -113,6 +117,7 @@ function showAlarms() {
 
 function showOrders() {
   const { tasks, order, preflight: { failures, table } } = picture;
+  write($("#next small"), tally(tasks));
   const todo = tasks.length ? tasks : [{ text: "Nothing to do" }];
   list($("#tasks"), todo, (task, index) => (task.name ? [task.name, task.airframe] : index), ["li", "span", "button"],
     (task, item, text, button) => {
@@ -123,9 +128,9 @@ function showOrders() {
     });
   write($("#order b"), `${order.mode}:`);
   write($("#order span"), order.words);
-  list($("#hops"), order.hops, ([airframe]) => airframe, ["li"], ([airframe, has], item) => {
-    write(item, `${airframe} ${has ? "✓" : "…"}`);
-    item.classList.toggle("has", has);
+  list($("#hops"), order.hops, ([airframe]) => airframe, ["li"], ([airframe, has, quiet], item) => {
+    write(item, `${airframe}${quiet ? "?" : ""} ${has ? "✓" : "…"}`);
+    item.classList.toggle("has", has && !quiet);
   });
   write($("#checks h2"), failures.length ? `Preflight: ${failures.length} failed` : "Preflight: nothing failed");
   list($("#checks ul"), failures, (_, index) => index, ["li"], (text, item) => write(item, text));
@@ -136,7 +141,7 @@ function showTeam() {
   const team = picture.team;
   write($("#team b"), !team ? "No fix from the team" : team.fresh ? "Team" : `Team, ${team.age} ago`);
   $("#team b").className = team?.fresh ? "team" : "bad";
-  write($("#team span"), team?.bearing ?? "");
+  write($("#team span"), [team?.bearing, team?.link].filter(Boolean).join("; "));
   for (const form of ["degrees", "utm"]) {
     $(`#${form}`).hidden = !team?.[form];
     write($(`#${form}`), team?.[form] ?? "");

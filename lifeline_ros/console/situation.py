@@ -10,12 +10,13 @@ from lifeline_ros.core.messages.roster import Line, line_of
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.radio.links import POOR
+from lifeline_ros.radio.messages import TEAM
 from lifeline_ros.views.legend import State, state_of
 
 QUIET_BEATS = 2
 """Without news for this long an airframe is marked, well before the monitor calls it silent."""
-LOSSY = 0.3
-"""The share of lost beacons from which a link is shown as weak."""
 
 
 @dataclass(frozen=True)
@@ -75,19 +76,33 @@ class Situation:
     def team_is_fresh(self) -> bool:
         return self.team_age_s <= FRESH_TICKS * self.rules.settings.tick
 
+    @property
+    def team_link(self) -> str:
+        margin = self.check("team").margin
+        if margin is None or COMPANION not in self.line:
+            return ""
+        companion = self.line[COMPANION][0].airframe
+        if companion in self.unheard_s:
+            return "link: no data"
+        words = length(margin) if margin >= 0 else f"broken by {length(-margin)}"
+        return f"link: {words}{self._loss(companion, TEAM)[1]}"
+
     def check(self, name: str) -> Check:
         unknown = Check(name, Level.STALE, "not checked")
         return next((check for check in self.report.checks if check.name == name), unknown)
+
+    def _loss(self, a: int, b: int) -> tuple[float | None, str]:
+        loss = max((self.losses[p] for p in ((a, b), (b, a)) if p in self.losses), default=None)
+        return loss, "" if loss is None else f", {loss:.0%} lost"
 
     def _link(self, margin: float, inner: Beacon | None, outer: Beacon) -> Link:
         a, b = inner.airframe if inner else BASE_STATION, outer.airframe
         if a in self.unheard_s or b in self.unheard_s:
             return Link(inner, outer, None, None, "bad", "no data")
-        loss = max((self.losses[p] for p in ((a, b), (b, a)) if p in self.losses), default=None)
-        lost = "" if loss is None else f", {loss:.0%} lost"
+        loss, lost = self._loss(a, b)
         if margin < 0:
             return Link(inner, outer, margin, loss, "bad", f"broken by {length(-margin)}{lost}")
-        if margin < self.rules.settings.position_error or (loss or 0) >= LOSSY:
+        if margin < self.rules.settings.position_error or 100 * (loss or 0) > POOR:
             return Link(inner, outer, margin, loss, "doubt", f"weak: {length(margin)}{lost}")
         return Link(inner, outer, margin, loss, "good", f"{length(margin)}{lost}")
 

@@ -44,7 +44,8 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
         quiet = drone is None or airframe in now.unheard_s
         left = drone.flight_left if drone else inf
         flying = drone is not None and drone.phase is not Phase.PARKED
-        time = "not known" if left == inf else duration(left)
+        spent = drone is not None and not flying and drone.trouble == Trouble.SPENT
+        time = "spent" if spent else "not known" if left == inf else duration(left)
         margin = link.margin if link and link.margin is not None else 1e9
         role = _role(drone, state) if drone else state.words
         rank = list(State).index(state), drone.role.robot.identifier if drone and drone.role else 0
@@ -66,7 +67,7 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
                     rank[0] * 1e10 + rank[1],
                     min(left, 1e9) + 2e9 * (not flying),
                     -1e9 if link and link.margin is None else margin,
-                    -(2 * bool(wrong) + (quiet and flying) + flying),
+                    -1 if spent else -2 * (2 * bool(wrong) + (quiet and flying) + flying),
                 ],
                 "commands": offered(drone) if drone and not quiet else [],
             }
@@ -75,9 +76,9 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
 
 
 def _role(drone: Beacon, state: State) -> str:
-    role = drone.live_role
-    if role and state in (State.RELAY, State.LIT):
-        return f"relay {role.robot.identifier}" + f", {state.words}" * (state is State.LIT)
+    if (role := drone.live_role) and state is not State.LOST:
+        name = f"relay {role.robot.identifier}" if role.robot.identifier else "companion"
+        return name + f", {state.words}" * (state in (State.LIT, State.SILENT))
     if state is State.OUTBOUND and drone.errand >= 0:
         return f"relief for {f'relay {drone.errand}' if drone.errand else 'the companion'}"
     return state.words

@@ -43,7 +43,7 @@ Arguments = dict[str, tuple[str, str]]
 WATCHING: Arguments = {
     "rviz": ("true", "Start RViz"),
     "record": ("", "Write a rosbag2 to this new folder"),
-    "view": ("", "Serve the browser view on [HOST:]PORT"),
+    "view": ("", "Serve the console on [HOST:]PORT"),
 }
 TEAM: Arguments = {
     "team": ("", "Which walk, if the track file has several: a name, or a number from 1")

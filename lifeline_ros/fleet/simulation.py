@@ -35,7 +35,7 @@ class Simulation:
     gui: bool = False
     record: str = ""
     view: str = ""
-    """[HOST:]PORT for the browser view; empty for none."""
+    """[HOST:]PORT for the console; empty for none."""
     summary: Path | None = None
     progress: bool = True
 

@@ -49,9 +49,7 @@ class ViewerNode(WatchingNode):
         self._calls: list[tuple[Command, Future]] = []
         if simulated:
             self._goals = self.create_publisher(PoseStamped, topics.GOAL, topics.RELIABLE)
-        self.create_subscription(
-            DiagnosticArray, "/lifeline/links", self._on_links, topics.RELIABLE
-        )
+        self.create_subscription(DiagnosticArray, topics.LINKS, self._on_links, topics.RELIABLE)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD_S, self._act, clock=wall)
         self.create_timer(1.0, self._read_preflight, clock=wall)
@@ -70,11 +68,13 @@ class ViewerNode(WatchingNode):
     def _on_links(self, message: DiagnosticArray) -> None:
         for status in message.status:
             for pair in status.values:
-                kind, _, sender = pair.key.partition("/")
-                if kind == "loss":
-                    with suppress(ValueError):
-                        ends = int(status.hardware_id), int(sender)
-                        self._desk.hear_loss(*ends, float(pair.value))
+                kind, _, which = pair.key.partition("/")
+                with suppress(ValueError):
+                    radio = int(status.hardware_id)
+                    if kind == "loss":
+                        self._desk.hear_loss(radio, int(which), float(pair.value))
+                    elif kind == "dropped":
+                        self._desk.hear_drops(radio, which, int(pair.value))
 
     def _read_preflight(self) -> None:
         """A real fleet must have bridges. A simulated one has them only with PX4."""

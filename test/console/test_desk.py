@@ -88,7 +88,7 @@ def test_an_order_is_seen_to_travel_outward():
     for _ in range(15):
         watched.step()
         if (order := watched.desk.picture()["order"])["mode"] == "holding":
-            seen.append([has for _, has in order["hops"]])
+            seen.append([has for _, has, _ in order["hops"]])
     assert all(hops == sorted(hops, reverse=True) for hops in seen)
     assert len({sum(hops) for hops in seen}) >= 4
     assert all(seen[-1])
@@ -131,7 +131,18 @@ def test_a_link_shows_the_worse_of_its_two_losses_while_they_are_measured():
     watched.desk.hear_loss(0, -2, 0.45)
     watched.desk.hear_loss(0, -2, float("nan"))
     assert re.fullmatch(r"weak: \d+ m, 45% lost", watched.fly_to(32)["fleet"][0]["cells"][3])
+    watched.desk.hear_loss(-4, 0, 0.05)
+    assert re.fullmatch(r"link: 1\d\d m, 5% lost", watched.fly_to(33)["team"]["link"])
     assert re.fullmatch(r"\d+ m", watched.fly_to(45)["fleet"][0]["cells"][3])
+
+
+def test_a_radio_that_is_refusing_forged_datagrams_raises_a_warning():
+    watched = Watched(100, relays=2)
+    for time, total, warned in (20, 7, False), (22, 9, True), (24, 9, True), (40, 9, False):
+        watched.fly_to(time)
+        watched.desk.hear_drops(0, "forged", total)
+        alarms = watched.fly_to(time + 1)["alarms"]
+        assert any("a wrong key" in alarm["text"] for alarm in alarms) is warned
 
 
 def test_a_fix_that_stops_is_shown_with_its_age():
