@@ -8,6 +8,7 @@ from math import dist, hypot, inf
 from typing import Protocol
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, Phase
+from lifeline_ros.core.messages.vehicle import ZERO
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.radio.keys import Key
 from lifeline_ros.radio.links import Links, Peer, apart, rank_of
@@ -127,4 +128,7 @@ class Station:
         position = beacon.position if beacon else None
         if airframe == TEAM and self.position:
             position = (*self.position.place, 0.0)
+        elif beacon and beacon.phase is Phase.PARKED:
+            # So that its reports go straight to the base, and not by a relay that is overhead.
+            position = ZERO
         return Peer(airframe, position, rank_of(beacon), losses)

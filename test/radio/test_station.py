@@ -186,6 +186,11 @@ def test_the_team_and_drones_in_transit_hang_on_the_nearest_of_the_line():
     assert field.routed_links() == links(*line, (TEAM, 0), (2, 1), (3, BASE_STATION))
 
 
+def test_a_parked_airframe_burdens_no_relay():
+    field = Field(BASE, at(0, 60, 0), at(1, 50, phase=Phase.PARKED)).run()
+    assert field.routed_links() == links((BASE_STATION, 0), (BASE_STATION, 1))
+
+
 def reached(pairs):
     found = {BASE_STATION}
     while more := {end for pair in pairs if pair & found for end in pair} - found:
