@@ -4,11 +4,11 @@ Hellos, hearsay and the team's position go to the neighbours, and need no router
 between a drone and the base by the mesh's own routes.
 """
 
-from math import dist, hypot, inf
+from math import hypot, inf
 from typing import Protocol
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, Phase
-from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.radio.keys import Key
 from lifeline_ros.radio.links import Links, Peer, apart, rank_of
@@ -84,7 +84,7 @@ class Station:
         """Takes what `seal` has opened. Returns the beacons that this computer is to hear."""
         if isinstance(message, Telemetry):
             self.reports[sender] = now, message
-        elif isinstance(message, Hello) and self._is_near(message.beacon):
+        elif isinstance(message, Hello) and self._is_near(sender, message.beacon):
             beacon = message.beacon
             peer = self._peer(sender, beacon, dict(message.losses))
             self._links.hear(peer, now)
@@ -113,11 +113,13 @@ class Station:
         self._position_sent = now
         self._medium.broadcast(self.seal.close(position, now))
 
-    def _is_near(self, beacon: Beacon | None) -> bool:
+    def _is_near(self, sender: int, beacon: Beacon | None) -> bool:
         if not self._flooded:
             return True
-        own, reach = self._own, self._rules.settings.radio_range
-        return bool(own and beacon and dist(own.position, beacon.position) <= reach)
+        here, there = self._place(self._me, self._own), self._place(sender, beacon)
+        if not (here and there and hypot(*there) < FARTHEST):
+            return False
+        return self._rules.space.link(here, there) >= 0
 
     def _myself(self, now: float) -> Peer:
         me = self._peer(self._me, self._own, {})
@@ -125,10 +127,12 @@ class Station:
         return me._replace(losses={p.airframe: self._links.loss(p.airframe, now) for p in peers})
 
     def _peer(self, airframe: int, beacon: Beacon | None, losses: dict[int, int]) -> Peer:
-        position = beacon.position if beacon else None
+        # As if at the base, so that its reports go straight there, and not by a relay overhead.
+        parked = beacon and beacon.phase is Phase.PARKED
+        place = ZERO if parked else self._place(airframe, beacon)
+        return Peer(airframe, place, rank_of(beacon), losses)
+
+    def _place(self, airframe: int, beacon: Beacon | None) -> Vec3 | None:
         if airframe == TEAM and self.position:
-            position = (*self.position.place, 0.0)
-        elif beacon and beacon.phase is Phase.PARKED:
-            # So that its reports go straight to the base, and not by a relay that is overhead.
-            position = ZERO
-        return Peer(airframe, position, rank_of(beacon), losses)
+            return self._rules.team_antenna(self.position.place)
+        return beacon.position if beacon else None

@@ -8,7 +8,7 @@ import pytest
 from missions import mission
 from walks import out_and_back
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase, Role, is_plausible
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Phase, Role, is_plausible
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Robot
@@ -24,12 +24,11 @@ NOW = 1_800_000_000
 
 
 def at(airframe, east, identifier=None, phase=Phase.OUTBOUND):
-    if airframe == BASE_STATION:
-        return Beacon(airframe, 0, (east, 0, 0), Phase.STATION)
-    if identifier is None:
-        return Beacon(airframe, 0, (east, 0, 0), phase)
-    robot = Robot(identifier, (east, 0))
-    return Beacon(airframe, 0, (east, 0, 0), Phase.IN_LINE, role=Role(0, robot, robot))
+    place, robot = (east, 0, 0), Robot(identifier or 0, (east, 0))
+    if airframe != BASE_STATION and identifier is None:
+        return Beacon(airframe, 0, place, phase)
+    phase = Phase.STATION if airframe == BASE_STATION else Phase.IN_LINE
+    return Beacon(airframe, 0, place, phase, Claim.resting(place), Role(0, robot, robot))
 
 
 class Outbox(list):
@@ -113,6 +112,12 @@ def test_on_a_mesh_that_floods_distance_decides():
     field = Field(BASE, at(0, 350, 0), at(1, 180, 1), flooded=True)
     field.hearsay[0] = [at(5, 400)]
     assert field.run(2).heard == {BASE_STATION: [1], 0: [1], 1: [BASE_STATION, 0, 5]}
+
+
+def test_on_a_mesh_that_floods_the_team_has_neighbours_too():
+    field = Field(BASE, at(0, 350, 0), team=360, flooded=True).run(3)
+    _, report = field.stations[BASE_STATION].reports[TEAM]
+    assert report.hello.losses == ((0, 0),)
 
 
 def test_parked_airframes_hear_only_the_base_and_are_only_in_its_telemetry():
