@@ -1,6 +1,7 @@
 """`lifeline run`."""
 
 import argparse
+import contextlib
 import json
 import tempfile
 from pathlib import Path
@@ -9,6 +10,7 @@ from lifeline_ros.cli import options
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import Supervisor
 from lifeline_ros.fleet.vehicles import VEHICLES
+from lifeline_ros.mesh.fleet import mesh_fleet
 
 
 def register(add_parser: options.AddParser) -> None:
@@ -20,13 +22,15 @@ def register(add_parser: options.AddParser) -> None:
     add("--record", default="", metavar="DIR", help="write a rosbag2 to this new folder")
     view = "serve the console (default: on loopback, port 8080)"
     add("--view", nargs="?", const="8080", default="", metavar="[HOST:]PORT", help=view)
+    mesh = "give each computer a network namespace, and send the team's packets through the chain"
+    add("--mesh", action="store_true", help=mesh)
     parser.set_defaults(action=run)
 
 
 def run(args: argparse.Namespace) -> int:
     rules = options.rules_from(args)
     options.require_ros()
-    with tempfile.TemporaryDirectory(prefix="lifeline_") as name:
+    with tempfile.TemporaryDirectory(prefix="lifeline_") as name, contextlib.ExitStack() as held:
         folder = Path(name)
         result = folder / "summary.json"
         simulation = Simulation(
@@ -40,7 +44,10 @@ def run(args: argparse.Namespace) -> int:
             summary=result,
             progress=not args.json,
         )
-        supervisor = Supervisor(simulated_fleet(simulation), folder)
+        fleet = (
+            held.enter_context(mesh_fleet(simulation)) if args.mesh else simulated_fleet(simulation)
+        )
+        supervisor = Supervisor(fleet, folder)
         supervisor.run()
         status = 0
         if result.exists():

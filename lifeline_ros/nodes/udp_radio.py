@@ -136,7 +136,7 @@ class UdpRadioNode(BeatNode):
         message = message_from_reports(now, fresh)
         self._links.publish(message)
         for status in message.status:
-            if status.level != DiagnosticStatus.OK and len(fresh) > 1:
+            if status.level != DiagnosticStatus.OK:
                 self._complain(status.name, f"{status.name} {status.message}")
 
     def _count_drops(self, now: float) -> None:

@@ -1,11 +1,14 @@
 """One radio's neighbours, and the loss that it measures from each."""
 
 from collections import deque
+from collections.abc import Mapping
+from itertools import pairwise
 from math import dist, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
 from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.radio.messages import Telemetry
 
 WINDOW = 20
 """Hellos over which loss is measured."""
@@ -33,6 +36,24 @@ def rank_of(beacon: Beacon | None) -> float | None:
 
 def apart(a: Peer, b: Peer) -> float:
     return dist(a.position, b.position) if a.position and b.position else inf
+
+
+def poor_links(reports: Mapping[int, Telemetry]) -> dict[int, dict[int, int]]:
+    """For each radio, the losses above POOR on links that it needs. Others fade all the time.
+
+    In the line it needs the two next to it. Any other radio needs only its best link.
+    """
+    ranks = {a: r for a, each in reports.items() if (r := rank_of(each.hello.beacon)) is not None}
+    hops = set(map(frozenset, pairwise(sorted(ranks, key=ranks.__getitem__))))
+    poor = {}
+    for airframe, report in reports.items():
+        losses = report.hello.losses
+        if airframe in ranks:
+            needed = [link for link in losses if frozenset((airframe, link[0])) in hops]
+        else:
+            needed = sorted(losses, key=lambda link: link[1])[:1]
+        poor[airframe] = {peer: loss for peer, loss in needed if loss > POOR}
+    return poor
 
 
 class Links:

@@ -98,6 +98,12 @@ def summary_text(summary: Summary) -> str:
         rows["ground"] = shown("farthest_from_ground_m", "m from it at the most")
         if summary["least_height_m"] is not None:
             rows["ground"] += ", and " + shown("least_height_m", "m over it at the least")
+    if (share := summary.get("delivered_share")) is not None:
+        rows["packets"] = (
+            f"{floor(share * 1000) / 10:g}% of the team's arrived; longest gap "
+            f"{shown('longest_gap_s', 's')}; round trip {shown('round_trip_ms', 'ms')}"
+        )
+        rows["radio"] = shown("peak_radio_kbit_s", "kbit/s at the most from one, for the protocol")
     body = [f"  {name:<13}{text}" for name, text in rows.items()]
     warnings = [f"WARNING: {warning}" for warning in summary["warnings"]]
     notes = [f"  note: {note}" for note in summary["notes"] if note not in summary["warnings"]]

@@ -13,7 +13,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Robot
 from lifeline_ros.radio.keys import Key
-from lifeline_ros.radio.links import GONE
+from lifeline_ros.radio.links import GONE, poor_links
 from lifeline_ros.radio.messages import TEAM, Hello, Position
 from lifeline_ros.radio.seal import Seal
 from lifeline_ros.radio.station import MOST_LOSSES, Station
@@ -140,6 +140,22 @@ def test_the_loss_of_each_direction_reaches_the_base():
     reports = field.run(40).stations[BASE_STATION].reports
     losses = {number: dict(report.hello.losses) for number, (_, report) in reports.items()}
     assert losses == {BASE_STATION: {1: 0}, 1: {BASE_STATION: 0, 0: 0}, 0: {1: 25}}
+
+
+@pytest.mark.parametrize(
+    ("fading", "expected"),
+    [
+        ({(1, 0)}, {0: {1: 50}}),
+        ({(BASE_STATION, 0), (1, TEAM)}, {}),
+        ({(0, TEAM), (1, TEAM), (BASE_STATION, TEAM)}, {TEAM: {0: 50}}),
+    ],
+)
+def test_only_a_link_that_is_needed_is_called_poor(fading, expected):
+    field = Field(BASE, at(0, 190, 0), at(1, 100, 1), team=195)
+    field.is_lost = lambda *ends: ends in fading and field.now % 2
+    reports = field.run(40).stations[BASE_STATION].reports
+    poor = poor_links({radio: report for radio, (_, report) in reports.items()})
+    assert {radio: losses for radio, losses in poor.items() if losses} == expected
 
 
 def test_the_teams_position_needs_neither_the_base_nor_a_route():
