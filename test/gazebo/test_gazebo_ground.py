@@ -36,7 +36,8 @@ def test_any_size_of_terrain_keeps_its_heights_and_gets_level_pads(monkeypatch, 
     assert made.height(0, 10 * cells) <= 0, "unknown ground is no wall"
     for x, y, top in made.pads:
         assert made.height(x + 1, y) == made.height(x - 1, y) == top
-        assert 0.47 < top - (0.3 * x + 0.1 * y) < 0.6
+        assert top == pytest.approx(0.3 * x + 0.1 * y, abs=1e-4)
+        assert top - 1 < made.height(x + 1.45, y + 0.5) < top, "the uphill rim is dug out"
 
 
 @pytest.mark.slow

@@ -7,24 +7,28 @@ from pathlib import Path
 
 import numpy as np
 
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.terrain import Terrain, load_terrain, relief
 from lifeline_ros.terrain.grid import HIGHEST, Heights
 from lifeline_ros.vehicles.gazebo.sdf import disc, tags, visual
 
 PAD_RADIUS_M = 1.5
+PAD_PROUD_M = 0.2
 PAD_DEPTH_M = 3.0
 """Enough to reach the ground on the low side of any slope that a pad may be on."""
 MOST_CELLS = 1024
 """A side. Beyond this the cells grow, since the window could not draw more."""
+_UP = np.array([128, 128, 255], np.uint8)
+"""The colour of a level normal."""
 
 
 class Ground:
     def __init__(self, rules: Rules) -> None:
         terrain = load_terrain(rules.settings)
         reach_m = rules.airframes * rules.settings.radio_range + rules.pad_radius
-        self._surface = _square_about_base(terrain, reach_m) if terrain else None
-        self.pads = [(x, y, self._pad_top(x, y)) for x, y in rules.pads]
+        self.pads = [(x, y, terrain.height(x, y) if terrain else 0.0) for x, y in rules.pads]
+        self._surface = terrain and _dug_out(_square_about_base(terrain, reach_m), self.pads)
 
     def height(self, x: float, y: float) -> float:
         """Of what a vehicle would stand on. Gazebo's triangles differ a little between nodes."""
@@ -45,12 +49,6 @@ class Ground:
         link = f'<link name="ground">{"".join(parts)}</link>'
         return f'<model name="ground"><static>true</static>{link}</model>'
 
-    def _pad_top(self, x: float, y: float) -> float:
-        if not self._surface:
-            return 0.0
-        rim = ((x + PAD_RADIUS_M * cos(a / 2), y + PAD_RADIUS_M * sin(a / 2)) for a in range(13))
-        return max(self._surface.height(*point) for point in rim) + 0.05
-
 
 def _square_about_base(terrain: Terrain, reach_m: float) -> Terrain:
     """Gazebo takes only a square with a power of two of cells a side."""
@@ -62,6 +60,19 @@ def _square_about_base(terrain: Terrain, reach_m: float) -> Terrain:
     # Nothing flies over unknown ground, and as a wall it would hide the rest.
     heights[heights >= HIGHEST] = heights.min()
     return Terrain(heights, (float(along[0]), float(along[0])), cell)
+
+
+def _dug_out(surface: Terrain, pads: list[Vec3]) -> Terrain:
+    """Lowers the cells about each pad until its uphill rim is clear."""
+    depths = np.zeros_like(surface.heights)
+    for x, y, top in pads:
+        rim = [(x + PAD_RADIUS_M * cos(a / 2), y + PAD_RADIUS_M * sin(a / 2)) for a in range(13)]
+        depth = max(surface.height(*point) for point in rim) - top + PAD_PROUD_M
+        for point in rim:
+            column, row = (int((p - surface.corner[0]) / surface.cell) for p in point)
+            corners = depths[row : row + 2, column : column + 2]
+            np.maximum(corners, depth, out=corners)
+    return Terrain(surface.heights - depths, surface.corner, surface.cell)
 
 
 def _plane() -> str:
@@ -91,10 +102,7 @@ def _heightmap(surface: Terrain, folder: Path) -> str:
     )
 
 
-_UP = np.array([128, 128, 255], np.uint8)
-
-
-def _collision(name: str, geometry: str, centre: tuple[float, float, float]) -> str:
+def _collision(name: str, geometry: str, centre: Vec3) -> str:
     content = tags(pose=(*centre, 0, 0, 0), geometry=geometry)
     return f'<collision name="{name}">{content}</collision>'
 

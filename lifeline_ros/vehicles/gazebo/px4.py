@@ -16,6 +16,8 @@ MODEL = "x500"
 AUTOSTART = 4001
 STEP_S = 0.004
 """PX4 runs in lockstep with Gazebo, and its loops expect an inertial sample at 250 Hz."""
+RECEIVER_HEIGHT_M = 0.227
+"""Above the model's feet. Standing on a pad, it must read the pad's altitude."""
 
 
 def x500_world_sdf(rules: Rules, folder: Path, base: MapFrame, altitude_m: float) -> str:
@@ -25,7 +27,7 @@ def x500_world_sdf(rules: Rules, folder: Path, base: MapFrame, altitude_m: float
         world_frame_orientation="ENU",
         latitude_deg=base.latitude_deg,
         longitude_deg=base.longitude_deg,
-        elevation=altitude_m,
+        elevation=altitude_m - RECEIVER_HEIGHT_M,
     )
     sensors = "".join(map(system, ("Imu", "AirPressure", "Magnetometer")))
     sensors += system("NavSat", library="navsat") + tags(spherical_coordinates=globe)
