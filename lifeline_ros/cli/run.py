@@ -19,6 +19,7 @@ def register(add_parser: options.AddParser) -> None:
     add = parser.add_argument
     add("--speed", type=float, default=1.0, metavar="X", help="clock speed (default: real time)")
     add("--vehicle", default="builtin", metavar="NAME", help=", ".join(VEHICLES))
+    add("--gui", action="store_true", help="open Gazebo's window")
     add("--record", default="", metavar="DIR", help="write a rosbag2 to this new folder")
     view = "serve the console (default: on loopback, port 8080)"
     add("--view", nargs="?", const="8080", default="", metavar="[HOST:]PORT", help=view)
@@ -39,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
             folder=folder,
             vehicle=args.vehicle,
             speed=args.speed,
+            gui=args.gui,
             record=args.record,
             view=args.view,
             summary=result,

@@ -23,6 +23,7 @@ from launch.actions import (
     Shutdown,
     TimerAction,
 )
+from launch.logging import launch_config
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -217,7 +218,9 @@ def _on_exit(name: str, respawn: bool, event: Any, context: LaunchContext) -> li
     if context.is_shutdown or (respawn and event.returncode != 2):
         return []
     # Only an exception gives `ros2 launch` a status other than 0. It shuts the rest down too.
-    raise RuntimeError(f"{name} ended with status {event.returncode}")
+    raise RuntimeError(
+        f"{name} ended with status {event.returncode}; the logs are in {launch_config.log_dir}"
+    )
 
 
 def _on_verdict(name: str, file: Path, event: Any, context: LaunchContext) -> list[Any]:

@@ -83,6 +83,8 @@ def discovery_env() -> dict[str, str]:
 def check_simulation(simulation: Simulation) -> None:
     if simulation.vehicle not in VEHICLES:
         raise InputError(unknown("vehicle", simulation.vehicle, VEHICLES))
+    if simulation.gui and "gazebo" not in simulation.vehicle:
+        raise InputError("--gui opens Gazebo's window: add --vehicle gazebo, or use --view")
     if not 0.01 <= simulation.speed <= 1000:
         raise InputError(f"speed must be between 0.01 and 1000, not {simulation.speed}")
     if simulation.rules.airframes > MOST_AIRFRAMES:

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec, Program
+from lifeline_ros.fleet.logs import new_log_folder
 
 MOST_RESTARTS = 20
 GRACE_S = 10.0
@@ -34,6 +35,7 @@ class Supervisor:
         """The signal that interrupted the run, if one did."""
         self._fleet = fleet
         self._folder = folder
+        self._logs = new_log_folder() if fleet.programs else folder
         self._env = os.environ | {"ROS_LOG_DIR": str(folder / "log")} | fleet.env
         self._children: list[_Child] = []
 
@@ -60,6 +62,8 @@ class Supervisor:
     def _start_all(self) -> None:
         specs: list[NodeSpec | Program] = [*self._fleet.programs, *self._fleet.nodes]
         first = self._fleet.first_nodes()
+        if self._fleet.programs:
+            print(f"logs are kept in {self._logs}", file=sys.stderr)
         for spec in specs:
             if first and spec is self._fleet.nodes[first]:
                 time.sleep(HEAD_START_S)
@@ -76,7 +80,7 @@ class Supervisor:
         return _spawn(argv, self._env, sys.stderr.fileno(), None)
 
     def _log(self, program: Program) -> Path:
-        return self._folder / f"{program.name}.log"
+        return self._logs / f"{program.name}.log"
 
     def _is_over(self) -> bool:
         for child in self._children:

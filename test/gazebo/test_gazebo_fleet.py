@@ -1,9 +1,12 @@
 """The whole fleet on a real Gazebo server. Run with -s to see the summaries."""
 
+import os
 import re
+import signal
 import subprocess
 import time
 import uuid
+from pathlib import Path
 
 import pytest
 
@@ -47,10 +50,10 @@ def fly(by, folder, *, relays):
 
 def test_a_relay_and_the_companion_follow_the_team_up_a_slope_and_home(tmp_path):
     track, trace = tmp_path / "walk.csv", tmp_path / "trace.csv"
-    track.write_text("time,x,y\n0,0,0\n90,170,0\n100,170,0\n")
-    ground = {"terrain": "generated:slope", "altitude": 50}
+    track.write_text("time,x,y\n0,0,0\n85,165,0\n95,165,0\n")
+    ground = {"terrain": "generated:slope", "altitude": 55}
     options = ["--vehicle", "gazebo", "--track", track, "--trace", trace, "--speed", 4, "--json"]
-    with lifeline_run(tmp_path, *options, *settings(relays=1, **ground)) as run:
+    with lifeline_run(tmp_path, *options, *settings(relays=1, radio_range=150, **ground)) as run:
         summary = run.summary()
         assert summary["held"], run.output
         assert "[ERROR]" not in run.output
@@ -60,6 +63,16 @@ def test_a_relay_and_the_companion_follow_the_team_up_a_slope_and_home(tmp_path)
     assert {row["identifier"] for row in rows} >= {0, 1}
     assert max(terrain.height(row["x"], row["y"]) for row in far) > 5
     assert min(row["z"] - terrain.height(row["x"], row["y"]) for row in far) >= 20
+
+
+def test_the_log_outlives_a_run_in_which_gazebo_dies(tmp_path):
+    with fly("lifeline run", tmp_path, relays=0) as run:
+        servers = run.until(lambda: [p for p, line in run.processes().items() if ".sdf" in line])
+        os.killpg(os.getpgid(servers[0]), signal.SIGKILL)
+        assert run.wait() == 2
+        assert "gazebo ended with status -9" in run.output
+        assert list(run.scratch.iterdir()) == []
+        assert Path(re.search("logs are kept in (.*)", run.output)[1], "gazebo.log").is_file()
 
 
 @long_flight

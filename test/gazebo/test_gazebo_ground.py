@@ -11,13 +11,14 @@ from gazebo.installed import real_gazebo
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.terrain import Terrain, load_terrain
+from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.vehicles.gazebo import ground, names
 from lifeline_ros.vehicles.gazebo.installation import find_pipe
 from lifeline_ros.vehicles.gazebo.processes import gazebo_commands, transport_env
 from lifeline_ros.vehicles.gazebo.quadcopter import STEP_S, quadcopter_sdf
 from lifeline_ros.vehicles.gazebo.world import airfield_sdf
 
-RULES = Rules(Settings(terrain="generated:hill", relays=4))
+RULES = rules_for(Settings(terrain="generated:hill", relays=4))
 
 
 def tilted(cells):
