@@ -60,7 +60,9 @@ class BagReader:
 
     def _settings_from(self, metadata: Mapping[str, str]) -> Settings:
         if (version := metadata.get("lifeline_format", "")) not in map(str, range(1, FORMAT + 1)):
-            raise InputError(f"has format {version!r}, and this release reads {FORMAT}: upgrade")
+            raise InputError(
+                f"has format {version!r}, and this release reads up to {FORMAT}: upgrade"
+            )
         try:
             values = dict(json.loads(metadata.get("settings", "")))
         except ValueError as error:
