@@ -50,7 +50,7 @@ def fly(by, folder, *, relays):
 
 def test_a_relay_and_the_companion_follow_the_team_up_a_slope_and_home(tmp_path):
     track, trace = tmp_path / "walk.csv", tmp_path / "trace.csv"
-    track.write_text("time,x,y\n0,0,0\n85,165,0\n95,165,0\n")
+    track.write_text("time,x,y\n0,0,0\n90,175,0\n150,175,0\n")
     ground = {"terrain": "generated:slope", "altitude": 55}
     options = ["--vehicle", "gazebo", "--track", track, "--trace", trace, "--speed", 4, "--json"]
     with lifeline_run(tmp_path, *options, *settings(relays=1, radio_range=150, **ground)) as run:
