@@ -4,10 +4,13 @@ import time
 from math import hypot
 from typing import TextIO
 
+from lifeline_ros.core.messages.beacon import Phase, Trouble
 from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, worst
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.world import World
+
+_RANKED = (*SAFETY_CHECKS, "vehicles", "contact")
 
 
 class Progress:
@@ -27,13 +30,7 @@ class Progress:
         if self._stream is None or (now := time.monotonic()) < self._shown_at + self._every_s:
             return
         self._shown_at = now
-        checks = [check for check in world.logbook.checks if check.name in SAFETY_CHECKS]
-        out = [hypot(*row.position[:2]) for row in world.rows if row.identifier == COMPANION]
-        text = "waiting for the companion to fly" if world.zero is None else "coming home"
-        if checks and out:
-            margin = next((check.margin for check in checks if check.name == "chain"), None)
-            text = f"[{worst(checks).level.name}] {out[0]:.0f} m out, {len(world.rows)} aloft"
-            text += "" if margin is None else f", weakest link {margin:.0f} m to spare"
+        text = status_line(world)
         self._write(f"{_when(world.event_time)}  {text}" + ("" if self._in_place else "\n"))
 
     def close(self) -> None:
@@ -42,6 +39,26 @@ class Progress:
     def _write(self, text: str) -> None:
         if self._stream:
             print("\r\x1b[K" * self._in_place + text, end="", file=self._stream, flush=True)
+
+
+def status_line(world: World) -> str:
+    if world.zero is None:
+        return "waiting for the companion to fly"
+    checks = [check for check in world.logbook.checks if check.name in _RANKED]
+    out = [hypot(*row.position[:2]) for row in world.rows if row.identifier == COMPANION]
+    parts = [f"{len(world.rows)} aloft"]
+    if checks and out:
+        parts[0] = f"[{worst(checks).level.name}] {out[0]:.0f} m out, {parts[0]}"
+        if (margin := next((c.margin for c in checks if c.name == "chain"), None)) is not None:
+            parts.append(f"weakest link {margin:.0f} m to spare")
+    aloft, homebound = {row.airframe for row in world.rows}, 0
+    for airframe, beacon in sorted(world.latest.items()):
+        if beacon.trouble & Trouble.OVERRIDDEN:
+            state = "is taken over" if airframe in aloft else "is down"
+            parts.append(f"airframe {airframe} {state}")
+        elif airframe in aloft and beacon.phase in (Phase.HOMEBOUND, Phase.LANDING):
+            homebound += 1
+    return ", ".join(parts + [f"{homebound} coming home"] * bool(homebound and not out))
 
 
 def _when(seconds: float) -> str:

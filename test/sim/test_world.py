@@ -12,7 +12,7 @@ from lifeline_ros.core.messages.vehicle import ZERO, Cause
 from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
-from lifeline_ros.sim.progress import Progress
+from lifeline_ros.sim.progress import Progress, status_line
 from lifeline_ros.sim.radio import Radio, loss
 from lifeline_ros.sim.scenario import Request, load_scenario
 
@@ -136,3 +136,14 @@ def test_what_happens_before_the_launch_is_not_dated_zero():
     assert "       0 s  the companion (airframe 0) is launched\n" in text.getvalue()
     assert -60 < world.logbook.alarms[0].time < -5
     assert world.judge.mission_s == last_aloft < world.time
+
+
+def test_the_status_line_is_not_ok_in_a_failsafe_and_a_downed_drone_is_not_coming_home():
+    flight = until(mission(SHORT, "gnss_loss:0@20+500", relays=0, wind=0), 15)
+    assert status_line(flight.world).startswith("[OK]")
+    line = status_line(until(flight, 40).world)
+    assert line.startswith("[ERROR]")
+    assert line.endswith("airframe 0 is taken over")
+    assert status_line(until(flight, 100).world) == "0 aloft, airframe 0 is down"
+    sound = until(mission(SHORT, commands=["send_home:0@20", "recall@20"], relays=0), 70)
+    assert status_line(sound.world) == "1 aloft, 1 coming home"
