@@ -65,9 +65,13 @@ class Alarms:
 
     def ranked(self) -> list[Alarm]:
         shown = (a for a in self._standing.values() if not (a.over and a.acknowledged))
-        return sorted(
-            shown, key=lambda a: (a.over, -RANKS[a.check.level], a.acknowledged, -a.since)
-        )
+        return sorted(shown, key=_urgency)
+
+
+def _urgency(alarm: Alarm) -> tuple[bool, int, bool, float]:
+    """Of equals the newest comes first, but those that are over read as a story."""
+    age = alarm.since if alarm.over else -alarm.since
+    return alarm.over, -RANKS[alarm.check.level], alarm.acknowledged, age
 
 
 def _cause(check: Check) -> tuple[str, Level, str]:

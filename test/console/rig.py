@@ -12,7 +12,7 @@ from lifeline_ros.console.desk import Desk
 from lifeline_ros.console.server import Server
 from lifeline_ros.core.messages.beacon import BASE_STATION
 
-PATIENCE_MS = 180_000
+PATIENCE_MS = 120_000
 COUNT_BEEPS = """
 window.beeps = [];
 const start = OscillatorNode.prototype.start;

@@ -40,7 +40,7 @@ def test_a_sound_mission_raises_no_alarm_and_marks_nobody():
     assert picture["profile"]["marks"][-1]["x"] == pytest.approx(400, abs=15)
 
 
-def test_silence_shows_within_three_seconds_and_then_sounds_once():
+def test_silence_shows_within_three_seconds_and_its_alarm_waits_to_be_seen():
     watched = Watched(400, "silence:1@300+20", relays=4)
     relay = holder(watched.fly_to(299), "relay 1")
     picture = watched.fly_to(303)
@@ -51,7 +51,8 @@ def test_silence_shows_within_three_seconds_and_then_sounds_once():
     assert not picture["reach"]
 
     picture = watched.fly_to(315)
-    (alarm,) = picture["alarms"]
+    alarm, fix = picture["alarms"]
+    assert fix["text"] == "team: the team's fix has stopped"  # It comes along the chain.
     assert f"relay 1 (airframe {relay}) is silent" in alarm["text"]
     assert "is given up in" in picture["tasks"][0]["text"]
     alarms = watched.fly_to(350)["alarms"]
