@@ -100,4 +100,4 @@ def test_the_reference_hike():
     result = fly(read_track(HIKE), relays=30)
     assert_flawless(result)
     assert result.reach_m >= 3900
-    assert result.relays_over_fewest <= 1.30
+    assert result.relays_over_fewest <= 1.22

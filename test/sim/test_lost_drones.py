@@ -1,0 +1,41 @@
+"""Drones that hear nobody, or that nobody hears."""
+
+import pytest
+from missions import assert_safe, fly
+from walks import out_and_back, through
+
+from lifeline_ros.tracks import Track
+
+OUT = Track(times=[0, 385, 985], points=[(0, 0), (500, 200), (500, 200)])
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        ("silence:3@371+2000", "silence:2@403+2000", "silence:0@446+2000"),
+        tuple(f"silence:{who}@400+2000" for who in range(4)),
+        ("silence:all@400+3000",),
+    ],
+)
+def test_cut_off_drones_come_home_apart(faults):
+    result = fly(OUT, *faults, relays=8)
+    assert_safe(result)
+    pads = result.world.rules.pads
+    for airframe, beacon in result.world.latest.items():
+        assert airframe < 0 or beacon.position[:2] == pytest.approx(pads[airframe], abs=3)
+
+
+@pytest.mark.parametrize("kind", ["silence", "takeover"])
+def test_a_drone_that_stops_over_the_base_bars_no_launch(kind):
+    track = through([(5, 0), (400, 0)], rest=60)
+    result = fly(track, f"{kind}:0@30+280", relays=5)
+    assert_safe(result)
+    assert any(event.kind == "launch" and event.time < 310 for event in result.events[3:])
+
+
+@pytest.mark.parametrize("who", [1, 2])
+def test_a_gap_closes_at_transit_speed(who):
+    track = out_and_back(2600, speed=2, rest=500)
+    result = fly(track, f"crash:{who}@1350", radio_range=1000, relays=5)
+    assert_safe(result)
+    assert 70 < result.longest_outage_s <= 240
