@@ -10,6 +10,7 @@ from multiprocessing import Pool
 
 from soak_cases import draw_case
 
+from lifeline_ros.core.messages.beacon import Trouble
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.summary import summarise
@@ -48,7 +49,7 @@ def fly(case, listener=None):
     fence += sum(s.wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
     unsteered = sum(f.end - f.start for f in faults if f.kind in ("restart", "takeover", "stall"))
     longest = (s.endurance or inf) + max(0, unsteered - s.reserve / 2)
-    held = world.mishaps.victims("takeover")
+    held = {a for a, beacon in world.latest.items() if beacon.trouble & Trouble.OVERRIDDEN}
     aloft = [row.airframe for row in world.rows if row.airframe not in held]
     failures = {
         f"clearance {result['min_clearance_m']} m": (result["min_clearance_m"] or 9) < 2,

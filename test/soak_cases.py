@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from walks import polar, random_walk, through
 
-from lifeline_ros.sim.faults import parse_command, parse_fault
+from lifeline_ros.sim.faults import parse_fault
 from lifeline_ros.sim.scenario import Scenario
 
 REPAIR_S = 240
@@ -162,15 +162,18 @@ def mixture(rng, seed):
         commands = [(at := rng.uniform(0, track.duration), "hold"), (at + 100, "resume")]
     if rng.random() < 0.1:
         commands.append((rng.uniform(0, track.duration), rng.choice(("recall", "land"))))
-    for name in rng.sample(("send_home", "give_back"), rng.choice((0, 0, 0, 1, 2))):
-        airframe, at = rng.randrange(settings["relays"] + 1), rng.uniform(0, track.duration)
-        commands.append(parse_command(f"{name}:{airframe}@{at:.0f}"))
+    airframes = range(settings["relays"] + 1)
+    for _ in range(rng.choice((0, 0, 0, 1, 2))):
+        commands.append((rng.uniform(0, track.duration), f"send_home:{rng.choice(airframes)}"))
+    faults = tuple(parse_fault(spec) for spec, _ in drawn)
+    for fault in faults:
+        if fault.kind == "gnss_loss" and rng.random() < 0.7:
+            commands += [(fault.end + 10, f"give_back:{airframe}") for airframe in airframes]
     allowed = inf if crowded or any(breaks for _, breaks in drawn) else 0.0
     relay_crash = len(drawn) == 1 and drawn[0][0].startswith("crash") and drawn[0][0][6] != "0"
     if relay_crash and settings.get("redundancy") == 2 and not batteries:
         allowed = 0.0
     elif relay_crash and radio_range <= 1000 and settings["relays"] == 2 * hops + 3:
         allowed = allowed if "radio_loss" in settings else REPAIR_S
-    faults = tuple(parse_fault(spec) for spec, _ in drawn)
     scenario = Scenario(track=track, seed=seed, faults=faults, commands=tuple(commands))
     return Case(settings, scenario, allowed)
