@@ -38,6 +38,8 @@ SETTLED_S = 60.0
 """On the ground for so long, a fleet that has no cause or means to fly again has landed."""
 TAKEN_OVER_S = 240.0
 """Longer than a failsafe takes to land."""
+LONGEST_FAULT_S = 3600.0
+"""A fleet is not stuck while it waits out a fault that ends within this time."""
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
 
@@ -243,7 +245,8 @@ class World:
             self.ended = ending
             return
         following = self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD)
-        if following and not self._track_is_over():
+        passing = any(f.end < self.time + LONGEST_FAULT_S for f, _ in self.mishaps.active)
+        if passing or (following and not self._track_is_over()):
             self._progress = None
             return
         out = [hypot(*row.position) for row in self.rows if row.identifier == COMPANION]

@@ -16,6 +16,8 @@ from lifeline_ros.paper.model import TOLERANCE, Point
 Segment = tuple[Vec3, Vec3]
 _UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
 _ADRIFT = int(Trouble.ADRIFT)
+MOST_ROOM = 40.0
+"""Metres given to a drone in doubt. More would close the pads, and part the line by itself."""
 
 
 class Obstacle(NamedTuple):
@@ -34,7 +36,7 @@ def will_not_move(beacon: Beacon, beat: int) -> bool:
 
 
 def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) -> list[Obstacle]:
-    (at, stop, wish), room = beacon.claim, beacon.doubt
+    (at, stop, wish), room = beacon.claim, min(beacon.doubt, MOST_ROOM)
     obstacles = [Obstacle((at, stop), room)]
     if with_wish and wish != stop:
         obstacles.append(Obstacle((stop, wish), room))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import atan2, cos, dist, radians, sin, tau
 
 from lifeline_ros.core.airspace.claims import (
+    MOST_ROOM,
     Obstacle,
     claimed,
     column,
@@ -26,15 +27,18 @@ _TURNS = tuple(radians(side * angle) for angle in range(10, 181, 10) for side in
 class Traffic:
     def __init__(self, beacons: list[Beacon], beat: int, rules: Rules, doubt: float = 0.0) -> None:
         """A drone in `doubt` of its own place gives that much more room to all others."""
-        self.beacons, self.beat, self._rules, self._doubt = beacons, beat, rules, doubt
-        self.standing = self.claims(b for b in beacons if will_not_move(b, beat))
-        """The claims that must be gone round."""
+        self.beacons, self.beat, self._rules = beacons, beat, rules
+        self.doubt = min(doubt, MOST_ROOM)
+        self.standing = self.claims(
+            b for b in beacons if doubt or b.doubt or will_not_move(b, beat)
+        )
+        """The claims that must be gone round: no wait and no sidestep would get past them."""
 
     def claims(self, beacons: Iterable[Beacon], *, with_wish: bool = True) -> list[Obstacle]:
         beat, rules = self.beat, self._rules
         obstacles = [o for b in beacons for o in claimed(b, beat, rules, with_wish=with_wish)]
-        if self._doubt:
-            return [Obstacle(segment, room + self._doubt) for segment, room in obstacles]
+        if self.doubt:
+            return [Obstacle(segment, room + self.doubt) for segment, room in obstacles]
         return obstacles
 
 

@@ -66,7 +66,9 @@ class Dispatch:
         order = order._replace(radius=inf)
         if wanted:
             order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
-        order = self._relief(order, line, [*self._unfit(line, fleet), *wanted], queue)
+        idle = [b for b in fleet if b.phase and b.airframe in waiting and order.launch == NOBODY]
+        order = self._relief(order, line, [*self._unfit(line, fleet), *wanted], queue, idle)
+        waiting = [airframe for airframe in waiting if airframe != order.relief]
         if order.relief == NOBODY:
             order = _guide(order, beat, line, fleet)
         if order.launch != NOBODY:
@@ -211,23 +213,28 @@ class Dispatch:
         return order._replace(radius=max(logistics.farthest(flight, rules), 1.0)), more
 
     def _relief(
-        self,
-        order: Order,
-        line: Line,
-        wanted: list[Need],
-        queue: list[Beacon],
+        self, order: Order, line: Line, wanted: list[Need], queue: list[Beacon], idle: list[Beacon]
     ) -> Order:
-        """One call at a time, repeated until the airframe answers. It leaves `queue`."""
+        """One call at a time, repeated until the airframe answers. It leaves `queue`.
+
+        With the pads empty, one that waits in the air will do, if it can stay for a while.
+        """
         rules = self._rules
         coming_in = order.radius == 0 or order.mode is Mode.RECALL
         for need in wanted:
-            if need.due > 0 or not queue:
+            if need.due > 0:
                 break
+            far = rules.far(need.position)
+            fit = queue or [
+                b for b in idle if logistics.stay(far, b.flight_left, rules) > rules.time_out(far)
+            ]
+            if not fit:
+                continue
             holder = line[need.identifier][0]
             if coming_in and need.due > -inf and logistics.comes_in_by_itself(need, holder, rules):
                 continue
-            fresh = next((b for b in queue if b.airframe == order.relief), queue[-1])
-            queue.remove(fresh)
+            fresh = next((b for b in fit if b.airframe == order.relief), fit[-1])
+            fit.remove(fresh)
             return order._replace(
                 relief=fresh.airframe,
                 relief_identifier=need.identifier,

@@ -1,6 +1,6 @@
 """Where a drone flies in each mode outside the rounds: to wait, to close a gap, or to land."""
 
-from math import dist
+from math import dist, hypot
 
 from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
 from lifeline_ros.core.airspace.lane import ANYONE, Lane
@@ -80,8 +80,11 @@ class Pilot(Transit):
 
     def come_down(self, route: Route, traffic: Traffic, order: Order, margin: float) -> None:
         """On its pad, unless it is told to land where it is, or the pad stays taken."""
-        rules, stop, beat = self._rules, self.claim.stop, traffic.beat
-        pad_column = column(self._pad, 0.0, rules.pad_level)
+        rules, stop, beat, pad = self._rules, self.claim.stop, traffic.beat, self._pad
+        if traffic.doubt:  # It might come down on a neighbour, so it lands beyond all the pads.
+            radius = rules.pad_radius + rules.separation + traffic.doubt
+            pad = rules.fenced((pad[0] * radius / hypot(*pad), pad[1] * radius / hypot(*pad)))
+        pad_column = column(pad, 0.0, rules.pad_level)
         if is_free(pad_column, traffic.standing, rules) or stop[2] > rules.pad_level + THERE:
             self._deadline = None
         elif self._deadline is None:
@@ -94,7 +97,7 @@ class Pilot(Transit):
             wanted = self._place or rules.space.landing_ground(stop[:2])
             self._place = landing_place(wanted, self._me, stop[2], traffic, rules)
             return self.plan(route.down_to(self._place), traffic)
-        return self.plan(route.home(self._pad), traffic)
+        return self.plan(route.home(pad), traffic)
 
     def fly_blind(self, known: Traffic, margin: float) -> tuple[Knot, ...]:
         """It keeps its turn whatever else is wrong, and minds only those that it hears again."""
