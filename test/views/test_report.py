@@ -48,7 +48,7 @@ def test_true_positions_give_the_simulators_figures(flown, report, source, fault
     code, summary = report(folder / source)
     assert (code, summary["held"]) == (status, status == 0)
     exact = ("broken_samples", "longest_outage_s", "peak_relays", "longest_flight_s")
-    for key in (*exact, "launches", "lights", "withdrawals"):
+    for key in (*exact, "mission_s", "launches", "lights", "withdrawals", "take_offs"):
         assert summary[key] == expected[key], key
     for key in ("reach_m", "min_clearance_m", "relays_over_fewest"):
         assert summary[key] == pytest.approx(expected[key], rel=0.02), key

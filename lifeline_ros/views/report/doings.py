@@ -14,7 +14,8 @@ def doings(before: dict[int, Row], after: dict[int, Row]) -> Iterator[tuple[str,
     for airframe, now in after.items():
         was = before.get(airframe)
         if was is None:
-            yield "take_off", f"airframe {airframe} leaves the ground"
+            # Some seconds after the logbook's "takes off", which is when it is told to.
+            yield "take_off", f"airframe {airframe} is aloft"
         elif in_line(now) and not in_line(was):
             if any(row.identifier == now.identifier for row in before.values()):
                 yield "hand_over", f"{name_of(now)} takes over from a tired airframe"

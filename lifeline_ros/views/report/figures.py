@@ -28,13 +28,20 @@ def summarise(found: Assessment) -> Summary:
         notes.append("the data begins in mid-flight")
     if airborne := sum(row.position[2] > 2 for row in found.aloft.values()):
         notes.append(f"the data ends in mid-flight, with {airborne} aloft")
+    ending = [moment.line for moment in mission[-judge.broken_samples :]]
+    if flight.source == "trace" and set(ending) == {Line.BROKEN}:
+        notes.append(
+            "the line broke only at its end, as it does on `land`: "
+            "a recording holds the operator's orders, and a trace does not"
+        )
     ratio = judge.relays_over_fewest
     margin = min((moment.margin for moment in mission), default=float("inf"))
     return {
         "held": False if failed or not mission else None if found.unknown_s else True,
         "source": flight.source,
         "radio_range_m": flight.settings.radio_range,
-        "mission_s": round(mission[-1].time - mission[0].time, 1) if mission else 0.0,
+        "mission_s": round(judge.mission_s, 1),
+        "line_s": round(mission[-1].time - mission[0].time, 1) if mission else 0.0,
         "reach_m": round(judge.reach, 1),
         "broken_samples": judge.broken_samples,
         "longest_outage_s": round(judge.longest_outage, 1),
@@ -47,6 +54,7 @@ def summarise(found: Assessment) -> Summary:
         "lights": counts["light"],
         "withdrawals": counts["withdrawal"],
         "hand_overs": counts["hand_over"],
+        "take_offs": counts["take_off"],
         "peak_relays": judge.peak_relays,
         "relays_over_fewest": None if ratio is None else round(ratio, 3),
         "longest_flight_s": round(found.longest_flight, 1),
@@ -76,7 +84,9 @@ def figures(summary: Summary) -> list[tuple[str, str, str]]:
         line,
         figure("link margin", "min_link_margin_m", " m", "at the least"),
         figure("clearance", "min_clearance_m", " m", "at the least"),
-        figure("mission", "mission_s", " s", ""),
+        figure(
+            "mission", "mission_s", " s", "from the companion's launch, while any drone is aloft"
+        ),
         figure("reach", "reach_m", " m", "from the base"),
         figure("relays aloft", "peak_relays", "", "at the most"),
         figure("efficiency", "relays_over_fewest", "", "times the fewest relays possible"),

@@ -1,0 +1,23 @@
+# An example of a fleet file. Every computer of the fleet needs the same copy.
+
+base:                   # Where the base's antenna stands. Measure it: preflight fails if it is off.
+  latitude: 47.0        # Degrees
+  longitude: 8.0
+  altitude: 500.0       # Metres above sea level, as PX4 reports it there
+
+settings:
+  radio_range: 100      # Short, so that a first flight stays in sight
+  geofence_radius: 150
+  endurance: 900        # Seconds of flight on one charge
+
+airframes:              # Numbered from 0. The first that is ready becomes the companion.
+  0:
+    pad: [-10, 0]       # Metres east and north of the base
+    link: mavlink
+    address: serial:/dev/ttyAMA0:921600
+    system_id: 11       # PX4's MAV_SYS_ID
+  1:
+    pad: [0, -10]
+    link: mavlink       # Or dds, with PX4's namespace as the address, such as /uav_1
+    address: serial:/dev/ttyAMA0:921600
+    system_id: 24

@@ -1,0 +1,39 @@
+# Every setting at its default. docs/settings.md gives the ranges.
+/**:
+  ros__parameters:
+    radio_range: 200.0  # Distance over which radios reliably work, m
+    step: 10.0  # The paper's D: the longest move in a round, m
+    tick: 5.0  # Time for one round, s
+    relays: 12  # Airframes besides the companion's
+    strategy: homeward  # homeward, paper, or module:Class for your own
+    redundancy: 1  # 2 halves the spacing, so that any one relay may be lost
+    fleet_id: 1  # Beacons of any other fleet are dropped
+
+    altitude: 40.0  # Cruise level above the base, m
+    level_height: 5.0  # Height between flight levels, m
+    pad_spacing: 10.0  # Distance between the pads of the default grid, m
+    # pads:  Your own pads: east and north of each airframe's, m
+    # geofence_radius:  No drone goes farther from the base, m
+    # base_latitude:  Of the base, degrees
+    # base_longitude:  Of the base, degrees
+    # base_altitude:  Of the base, m above sea level
+
+    min_clearance: 2.0  # Least distance between any two drones, m
+    position_error: 3.0  # Error budget: how far a drone may be off, m
+    hover_error: 1.0  # The part of that error which remains at rest, m
+    max_speed: 12.0  # The vehicles' limit, m/s
+    max_acceleration: 4.0  # The vehicles' limit, m/s^2
+    max_climb: 2.5  # The vehicles' limit, up and down, m/s
+    transit_speed: 10.0  # Top speed to and from the line, m/s
+
+    give_up: 70.0  # Silence after which a drone counts as lost, s
+    abandon: 300.0  # Time cut off before a drone flies home, s
+    # endurance:  Flight per charge, s; unlimited if unset
+    reserve: 120.0  # Flight time that should be left at landing, s
+    battery_swap: 120.0  # Battery change, s; if unset, the operator says when
+
+    radio_loss: 0.0  # Simulation: share of beacons lost
+    radio_late: 0.0  # Simulation: share of beacons up to two ticks late
+    radio_doubled: 0.0  # Simulation: share of beacons that come again later
+    wind: 4.0  # Built-in vehicles: mean wind, m/s
+    noise: 1.0  # Built-in vehicles: how far they wander, m

@@ -1,0 +1,35 @@
+"""A figure that both `simulate` and `report` give has one definition."""
+
+import pytest
+from released.surface import figures
+
+
+@pytest.fixture
+def both(tmp_path):
+    def both(*options):
+        (tmp_path / "walk.csv").write_text("time,x,y\n0,0,0\n200,330,0\n260,330,0\n")
+        trace = tmp_path / "trace.csv"
+        flown = figures("simulate", "--track", tmp_path / "walk.csv", "--trace", trace, *options)
+        return flown, figures("report", trace, "--out", tmp_path / "page.html")
+
+    return both
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["", "--set=endurance=500", "--fault=crash:1@200", "--command=recall@150", "--duration=150"],
+)
+def test_every_shared_figure_is_the_same(both, options):
+    flown, reported = both(*options.split())
+    shared = flown.keys() & reported.keys() - {"notes"}
+    assert shared >= {"mission_s", "relays_over_fewest", "take_offs"}
+    for key in shared:
+        assert reported[key] == pytest.approx(flown[key], abs=0.011), key
+    assert (reported["line_s"] < reported["mission_s"]) == (flown["ended"] == "landed")
+    assert not any("`land`" in note for note in reported["notes"])
+
+
+def test_a_trace_says_that_it_cannot_tell_the_order_to_land_from_a_break(both):
+    flown, reported = both("--command=land@250", "--track=")
+    assert (flown["held"], reported["held"]) == (True, False)
+    assert any("as it does on `land`" in note for note in reported["notes"])
