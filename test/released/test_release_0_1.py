@@ -49,7 +49,9 @@ def test_faults_orders_and_the_keys_of_simulate():
 
 
 def test_the_keys_of_plan():
-    assert set(surface.figures("plan", "--distance=50", "--duration=0")) >= set(THEN["keys"]["plan"])
+    assert set(surface.figures("plan", "--distance=50", "--duration=0")) >= set(
+        THEN["keys"]["plan"]
+    )
 
 
 def test_the_names_of_the_paper():
@@ -61,7 +63,9 @@ def test_the_names_of_the_paper():
 def test_the_manuals_own_strategy(tmp_path, monkeypatch):
     (tmp_path / "released_strategy.py").write_text(STRATEGY)
     monkeypatch.syspath_prepend(tmp_path)
-    summary = surface.figures("simulate", "--duration=150", "--set=strategy=released_strategy:Newest")
+    summary = surface.figures(
+        "simulate", "--duration=150", "--set=strategy=released_strategy:Newest"
+    )
     assert summary["held"]
     assert summary["launches"]
 
@@ -91,9 +95,21 @@ def test_a_bag_and_a_trace_give_the_same_figures(name, tmp_path):
 
 
 def test_a_beacons_public_fields():
-    names = "x y z identifier light alive launched phase round airframe fleet".split()
+    names = [
+        "x",
+        "y",
+        "z",
+        "identifier",
+        "light",
+        "alive",
+        "launched",
+        "phase",
+        "round",
+        "airframe",
+        "fleet",
+    ]
     assert wire.FIELDS[:11] == tuple(zip(names, "fffiBBBBiii", [1] * 11, strict=True))
-    phases = "PARKED TAKING_OFF OUTBOUND IN_LINE HOMEBOUND LANDING".split()
+    phases = ["PARKED", "TAKING_OFF", "OUTBOUND", "IN_LINE", "HOMEBOUND", "LANDING"]
     assert [Phase[name] for name in phases] == list(range(6))
 
 
@@ -108,7 +124,7 @@ def test_topics_services_checks_and_the_keys_of_run(tmp_path):
     pytest.importorskip("rclpy")
     from nodes.probe import probing
 
-    options = "--track=live --speed=10 --json --set=relays=0".split()
+    options = ["--track=live", "--speed=10", "--json", "--set=relays=0"]
     with lifeline_run(tmp_path, *options) as run, probing(run) as probe:
         probe.until(lambda: probe.holder(0))
         probe.wait_beats(30)
