@@ -74,8 +74,8 @@ class Links:
         return [peer for last, peer, _ in self._heard.values() if now - last < GONE * self._beat]
 
     def loss(self, airframe: int, now: float) -> int:
-        """Percent, with the hellos that are overdue."""
+        """Percent, with the hellos that are overdue. One miss does not condemn a new link."""
         last, _, missed = self._heard[airframe]
         overdue = [True] * int((now - last) / self._beat - 0.5)
         window = [*missed, *overdue][-WINDOW:]
-        return round(100 * sum(window) / len(window))
+        return round(100 * sum(window) / max(len(window), WINDOW // 2))

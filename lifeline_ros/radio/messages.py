@@ -39,6 +39,8 @@ class Drop(IntEnum):
     FORGED = 2
     STALE = 3
     REPLAYED = 4
+    OVERTAKEN = 5
+    """Never seen, but a newer one has been. A changing route does that, so it raises no alarm."""
 
 
 class Hello(NamedTuple):

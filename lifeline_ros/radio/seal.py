@@ -7,6 +7,7 @@ times that no earlier process could have taken, so it is deaf for its first `AHE
 
 import hmac
 import struct
+from collections import deque
 
 from lifeline_ros.radio.keys import Key
 from lifeline_ros.radio.messages import VERSION, Drop, Message, decode, encode
@@ -17,6 +18,8 @@ _HEADER = struct.Struct("<BHh6s")
 """Version, fleet, sender, and milliseconds."""
 _TAG = 10
 """Bytes of HMAC-SHA256 that are sent."""
+_REMEMBERED = 64
+"""Times kept for each sender and kind, only to tell a replay from a straggler."""
 
 
 class Seal:
@@ -26,7 +29,7 @@ class Seal:
         """For senders refused as stale: when that last was, and how far ahead their time was."""
         self._key, self._fleet_id, self._me = key, fleet_id, airframe
         self._floor = now + AHEAD_S
-        self._newest: dict[tuple[int, bytes], float] = {}
+        self._taken: dict[tuple[int, bytes], deque[float]] = {}
         self._sent = 0
 
     def close(self, message: Message, now: float) -> bytes:
@@ -63,10 +66,12 @@ class Seal:
             # A prompt one that comes during the deaf start is nobody's fault.
             return Drop.REPLAYED if now - time > AHEAD_S else None
         # By kind, since routed messages and broadcasts may overtake each other.
-        stream = sender, body[:1]
-        if sender == self._me or time <= self._newest.get(stream, 0):
+        taken = self._taken.setdefault((sender, body[:1]), deque(maxlen=_REMEMBERED))
+        if sender == self._me or time in taken:
             return Drop.REPLAYED
-        self._newest[stream] = time
+        if taken and time < taken[-1]:
+            return Drop.OVERTAKEN
+        taken.append(time)
         try:
             return sender, decode(body)
         except ValueError:

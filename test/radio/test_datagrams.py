@@ -57,7 +57,7 @@ MESSAGES = [
     Hello(None, ()),
     Hearsay(BEACON._replace(role=None, flight_left=inf)),
     Position(NOW + 0.25, (-1234.5, 0.001)),
-    Telemetry(HELLO, (0, 1, 2, 300, 40_000)),
+    Telemetry(HELLO, (0, 1, 2, 300, 40_000, 5)),
     Carried("preflight", bytes(range(40))),
     BatteryChanged(3, 1_800_000_000_000),
     Answer(5, True, "prêt"),
@@ -81,7 +81,7 @@ def test_every_field_arrives(message):
 
 def test_the_format_changes_only_with_its_version():
     digest = KEY.sign(b"".join(seal(3).close(message, NOW) for message in MESSAGES))
-    assert (VERSION, digest.hex()[:12]) == (1, "491ecb0ae51e")
+    assert (VERSION, digest.hex()[:12]) == (1, "d625b189e0dc")
 
 
 def test_any_float_arrives_to_the_last_bit():
@@ -129,6 +129,13 @@ def test_a_datagram_is_taken_once():
     taken = [bool(receiver.open(each, NOW)) for each in (first, first, second, first, second)]
     assert taken == [True, False, True, False, False]
     assert dropped(receiver) == {Drop.REPLAYED: 3}
+
+
+def test_a_straggler_is_dropped_but_not_called_a_replay():
+    sender, receiver = seal(3), seal(0)
+    first, second = (sender.close(HELLO, NOW) for _ in range(2))
+    assert [bool(receiver.open(each, NOW)) for each in (second, first)] == [True, False]
+    assert dropped(receiver) == {Drop.OVERTAKEN: 1}
 
 
 @pytest.mark.parametrize("ahead", [-BEHIND_S, -1, 0, AHEAD_S])
