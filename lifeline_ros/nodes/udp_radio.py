@@ -51,10 +51,12 @@ class UdpRadioNode(BeatNode):
         self._station = Station(
             rules, self._me, key, self._sockets, self.seconds(), flooded=given["flooded"]
         )
-        steers = given["router"] == "babel"
-        self._gate = Gate(given["interface"], 3 * rules.settings.tick) if steers else None
+        self._gate = None
+        if given["router"] == "babel":
+            domain = self.context.get_domain_id()
+            self._gate = Gate(given["interface"], 3 * rules.settings.tick, domain, given["port"])
         self._clouds = Clouds(rules)
-        self._drops = list(self._station.seal.drops)
+        self._suspect = 0
         self._complained: dict[str, float] = {}
         self._last_beat_at = self.seconds()
         self._neighbours = self.create_publisher(PointCloud2, topics.NEIGHBOURS, topics.BURSTS)
@@ -69,6 +71,8 @@ class UdpRadioNode(BeatNode):
         self._readable = self.create_guard_condition(self._on_readable)
         self._drained, self._closing = threading.Event(), False
         self._watcher = threading.Thread(target=self._watch, daemon=True)
+        # What came while this node was being built is old by now, and would look replayed.
+        list(self._sockets.read())
         self._watcher.start()
 
     def on_beat(self, beat: int) -> None:
@@ -141,11 +145,12 @@ class UdpRadioNode(BeatNode):
 
     def _count_drops(self, now: float) -> None:
         seal = self._station.seal
-        if seal.drops == self._drops:
+        suspect = sum(seal.drops) - seal.drops[Drop.OVERTAKEN]
+        if suspect == self._suspect:
             return
         counts = (f"{n} {why.name.lower()}" for why, n in zip(Drop, seal.drops, strict=True) if n)
         self._complain("drops", f"datagrams dropped so far: {', '.join(counts)}")
-        self._drops = list(seal.drops)
+        self._suspect = suspect
         # A cloud without fields counts as a drop in the next beacon, which the monitor reads.
         self._neighbours.publish(PointCloud2())
         for sender, (at, ahead) in seal.off_clock.items():

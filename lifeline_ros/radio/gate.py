@@ -1,7 +1,8 @@
-"""Withholds chosen neighbours' Babel packets from this computer's router, with nftables.
+"""Keeps two things from entering this computer by its radio, with nftables.
 
-Nothing else is filtered. Each entry lapses by itself, so a radio node that dies leaves the router
-as it would be without it.
+One is chosen neighbours' Babel packets. Each such entry lapses by itself, so a radio node that dies
+leaves the router as it would be without it. The other is DDS: with discovery on localhost, ROS
+still talks to any computer that names this one as a static peer, and would take its setpoints.
 """
 
 import ipaddress
@@ -13,7 +14,8 @@ from math import ceil, inf
 from lifeline_ros.errors import InputError
 
 BABEL_PORT = 6696
-_TABLE = "ip6 lifeline"
+_DDS_PORT, _PORTS_PER_DOMAIN = 7400, 250
+_TABLE = "inet lifeline"
 
 
 def find_tool(name: str) -> str | None:
@@ -22,7 +24,10 @@ def find_tool(name: str) -> str | None:
 
 
 class Gate:
-    def __init__(self, interface: str, lapse_s: float) -> None:
+    def __init__(self, interface: str, lapse_s: float, ros_domain: int, port: int) -> None:
+        """`port` is the radio's own, which stays open."""
+        dds = _DDS_PORT + _PORTS_PER_DOMAIN * ros_domain
+        last = min(dds + _PORTS_PER_DOMAIN - 1, 65_535)
         self._lapse_s = lapse_s
         self._shut: set[str] = set()
         self._set_at = -inf
@@ -31,6 +36,7 @@ class Gate:
             f"add table {_TABLE}\ndelete table {_TABLE}\ntable {_TABLE} {{\n"
             f"set shunned {{ type ipv6_addr; timeout {ceil(lapse_s)}s; }}\n"
             "chain routing { type filter hook input priority 0;\n"
+            f'iifname "{interface}" udp dport {dds}-{last} udp dport != {port} drop;\n'
             f'iifname "{interface}" udp dport {BABEL_PORT} ip6 saddr @shunned drop; }}\n}}\n'
         )
         if problem:

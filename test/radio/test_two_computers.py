@@ -46,7 +46,9 @@ class Computers:
     def start(self, number, *words):
         out = self._stack.enter_context((self.folder / f"{number}.out").open("a"))
         argv = [*self.network.computers[number], sys.executable, *map(str, words)]
-        process = subprocess.Popen(argv, env=self.env, stdout=out, stderr=out)
+        # The stranger's ROS names the drone as a peer, which discovery on localhost alone accepts.
+        env = self.env | ({"ROS_STATIC_PEERS": ADDRESSES[0]} if number == 1 else {})
+        process = subprocess.Popen(argv, env=env, stdout=out, stderr=out)
         self._stack.enter_context(process)
         self._stack.callback(process.terminate)
 
@@ -78,8 +80,10 @@ def test_all_that_the_base_needs_crosses_and_ros_does_not(namespaces, tmp_path):
         for number, folder in ((BASE_STATION, tmp_path), (0, tmp_path), (1, stranger)):
             computers.start_radio(number, folder)
             computers.start(number, Path(__file__).with_name("graph_end.py"), number)
+            if number == 0:  # DDS is shut out only from when the radio node is up.
+                computers.until(0, ["/airframe_0/neighbours", BASE_STATION])
 
-        computers.until(0, ["/airframe_0/neighbours", BASE_STATION])
+        computers.until(1, ["/lifeline/beacons", 1])
         computers.until(
             BASE_STATION,
             ["/base/neighbours", 0],
@@ -101,6 +105,7 @@ def test_all_that_the_base_needs_crosses_and_ros_does_not(namespaces, tmp_path):
     assert computers.output(0).count('["battery"]') == 1
     assert json.dumps(["/airframe_0/neighbours", 1]) not in computers.output(0)
     assert json.dumps(["/lifeline/beacons", 0]) not in computers.output(BASE_STATION)
+    assert json.dumps(["/lifeline/beacons", 1]) not in computers.output(0)
     assert "-2 dropped/forged" not in computers.output(BASE_STATION), "it has no link to those"
     assert "Traceback" not in "".join(map(computers.output, ADDRESSES))
     key = (tmp_path / "fleet.key").read_bytes().strip()
