@@ -39,7 +39,7 @@ def lifeline(*arguments):
     with subprocess.Popen(argv, stdout=subprocess.PIPE) as process:
         summary = json.loads(process.stdout.read())
         usage = os.wait4(process.pid, 0)[2]
-    if not summary["held"]:
+    if arguments[0] != "track" and not summary["held"]:
         raise SystemExit(f"the mission failed, so its figures mean nothing: {summary}")
     return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
@@ -54,6 +54,25 @@ def simulate(folder):
     baseline = f"{summary['mission_s']:.0f} s in {cpu:.1f} s of CPU"
     row(f"simulate, {name}", f"{speed:.0f} x real time", baseline, ">= 1000 x", speed >= 1000)
     row("  its memory", f"{memory:.0f} MB", "", "< 300 MB", memory < 300)
+
+
+def long_track(folder):
+    with (folder / "long.gpx").open("w") as file:
+        file.write("<gpx><trk><trkseg>\n")
+        for second in range(360_000):
+            when = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(1_750_000_000 + second))
+            place = f'lat="{45 + second * 9e-6:.7f}" lon="7.6540000"'
+            file.write(f"<trkpt {place}><ele>912.3</ele><time>{when}</time></trkpt>\n")
+        file.write("</trkseg></trk></gpx>\n")
+    figures, cpu, memory = lifeline("track", folder / "long.gpx")
+    row(
+        "track, a GPX of 100 hours",
+        f"{cpu:.1f} s of CPU",
+        f"{figures['points']:,} points",
+        "<= 5 s",
+        cpu <= 5,
+    )
+    row("  its memory", f"{memory:.0f} MB", "", "<= 150 MB", memory <= 150)
 
 
 def scaling(folder):
@@ -189,7 +208,9 @@ def fleet(folder):
 
 
 def main():
-    benchmarks = {work.__name__: work for work in (simulate, scaling, monitor, node, fleet)}
+    benchmarks = {
+        work.__name__: work for work in (simulate, long_track, scaling, monitor, node, fleet)
+    }
     chosen = sys.argv[1:] or list(benchmarks)
     if unknown := set(chosen) - set(benchmarks):
         raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(benchmarks)}")
