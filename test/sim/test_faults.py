@@ -77,13 +77,23 @@ def test_with_redundancy_a_crash_breaks_nothing(who, start, strategy):
     assert result.crashed == 1
 
 
-@pytest.mark.parametrize("start", [20, 400])
-def test_the_companion_is_succeeded(start):
-    result = fly(WALK, f"crash:0@{start}", relays=8)
+@pytest.mark.parametrize(("start", "walk"), [(20, out_and_back(700, speed=1.0)), (400, WALK)])
+def test_the_companion_is_succeeded(start, walk):
+    result = fly(walk, f"crash:0@{start}", relays=8)
     assert_safe(result)
     assert len(times_of(result, "becomes the companion")) == 1
     assert result.longest_outage_s <= 180
     assert result.reach_m > 600
+
+
+def test_a_team_that_leaves_every_radio_s_range_before_the_succession_is_met_on_its_way_back():
+    result = fly(WALK, "crash:0@20", relays=8)
+    assert_safe(result)
+    [succeeded] = times_of(result, "becomes the companion")
+    assert times_of(result, "out of range of every radio")[0] < succeeded
+    assert result.longest_outage_s <= 180
+    assert result.reach_m > 350
+    assert times_of(result, "in radio range again")[0] < 1000
 
 
 def test_two_neighbours_crash():

@@ -53,6 +53,7 @@ class Monitor:
         self._rules = rules
         self._commitments = Commitments(rules)
         self._recorded: dict[int, Role] = {}
+        self._ever_held: set[int] = set()
         self._had_companion = False
 
     def hear(self, beat: int, telemetry: Iterable[Beacon]) -> None:
@@ -62,6 +63,7 @@ class Monitor:
                 self._recorded[beacon.airframe] = role
                 if beacon.airframe != BASE_STATION:
                     self._commitments.record(role)
+                    self._ever_held.add(role.robot.identifier)
 
     def check(self, beat: int) -> Report:
         rules, beacons = self._rules, self.roster.beacons
@@ -93,6 +95,9 @@ class Monitor:
             checks = [*self._commitments.check(complete), self._chain(links)]
         checks.append(self._clearance(present))
         checks = self._distrust(checks, unheard, lately, silent, stranger)
+        if stranger:
+            # One that was heard to leave the line is no fault of the radio's.
+            stranger = self._stranger(order, silent, self._ever_held)
         checks += [
             advisories.contact(beat, self.roster, unheard, lately, stranger, linked=bool(links)),
             advisories.clocks(beat, self.roster, rules),
@@ -104,14 +109,15 @@ class Monitor:
         time = beat * rules.beat
         return Report(time, order.mode, checks, drones, silent, links, self.team, order)
 
-    def _stranger(self, order: Order, silent: set[int]) -> str:
+    def _stranger(self, order: Order, silent: set[int], former: Iterable[int] = ()) -> str:
         """A member that must exist, yet was never heard: the monitor may have started late."""
         beacons = self.roster.beacons
         if order.mode not in ON_MISSION:
             return ""
         if BASE_STATION not in beacons:
             return "the base"
-        known, followed = {NOBODY, order.launch}, set()
+        known = {NOBODY, order.launch, *former}
+        followed = set()
         for beacon in beacons.values():
             if role := beacon.role:
                 known.add(role.robot.identifier)
