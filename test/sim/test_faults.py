@@ -109,7 +109,7 @@ def test_a_fleet_that_hears_nothing_for_good_comes_home():
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("relays", [0, 1, 3])
 def test_an_empty_base_leashes_the_companion_until_the_team_returns(relays, strategy):
-    walk = through([(900, 0), (600, 500), (0, 0), (0, 100), (0, -100)], speed=1.7)
+    walk = through([(900, 0), (600, 500), (0, 0), (0, 100), (0, -130)], speed=1.7)
     gaps = []
 
     def watch(world):

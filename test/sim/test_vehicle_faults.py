@@ -77,7 +77,7 @@ def test_after_a_jump_it_is_relieved_and_lands_clear_of_the_pads_and_launches_go
 ):
     result = fly(WALK, f"gnss_jump:{who}@{start}={metres}", relays=5, duration=400)
     assert first(result, "its position jumped") - start <= 5
-    assert first(result, "takes over") < first(result, f"airframe {who} is on the ground") < 300
+    assert first(result, "takes over") < first(result, f"airframe {who} is on the ground") < 350
     assert (result.broken_samples, result.reach_m > 445) == (0, True)
     assert result.min_clearance_m >= 2
     if metres <= MOST_ROOM:

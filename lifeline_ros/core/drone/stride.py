@@ -53,21 +53,23 @@ class Stride:
         if Way.BLOCKED not in ways:
             return self._role, at
         goal = free_place(move.goal, (at[2], at[2]), self._traffic.standing, rules, [at[:2]])
-        keeps = partial(self._keeps_links, role)
+        keeps = partial(self._keeps_links, role, rules.zones.Dp)
         return (
             self._step(role, goal, keeps)
             or self._step(role, role.robot.position, keeps, SHORT_STEP)
+            # The way round may lead away from its target, which the leash then holds for it.
+            or self._step(role, goal, partial(self._keeps_links, role, rules.zones.Dmax))
             or (passed(self._role), at)
         )
 
-    def _keeps_links(self, role: Role, place: Point) -> bool:
+    def _keeps_links(self, role: Role, reach: float, place: Point) -> bool:
         rules, here = self._rules, self._at[:2]
         target = role.target_position if role.target != NOBODY else None
         if rules.hills:
             return TerrainLine(rules, rules.hills).may_move(here, place, target, self._followers)
         anchors = anchors_of(here, self._followers, rules.zones)
         if target:
-            anchors.append(Anchor(target, rules.zones.Dp))
+            anchors.append(Anchor(target, reach))
         return keeps_all(anchors, here, place)
 
     def _step(
