@@ -115,6 +115,7 @@ class Desk:
             self.outbox.append(command)
 
     def answer(self, command: Command, accepted: bool, words: str) -> None:
+        words = words.removeprefix(f"{command.name} ")
         with self._lock:
             command.accepted, command.words = accepted, words
             self.note("command" if accepted else "warning", f"{command.title}: {words}")

@@ -26,7 +26,9 @@ MARKERS = {
     State.LOST: "x",
 }
 """Shapes say what colours say."""
-_SIZES = {State.COMPANION: 22, State.PARKED: 7, State.SILENT: 17, State.LOST: 17}
+_SIZES = {State.COMPANION: 22, State.SILENT: 17, State.LOST: 17, State.PARKED: 7}
+_SIZES |= {State.RELAY: 14, State.LIT: 14}
+"""Where names would overlap, the larger mark keeps its own."""
 PROFILE_SAMPLES = 300
 Row = dict[str, Any]
 """A mark has `x`, `y` and `marker`; a line `xs` and `ys`. Colours are names from the legend."""
@@ -64,7 +66,7 @@ def profile_layers(now: Situation, terrain: Terrain | None) -> dict[str, list[Ro
     marks = [_mark(spots[0], "square", "ink", "base", 13)]
     marks += [_drone(link.outer, spots[i + 1], now) for i, link in enumerate(now.links)]
     if team and known[-1]:
-        marks.append(_team(now, spots[-1]) | {"offset": -24})
+        marks.append(_team(now, spots[-1]) | {"text": "", "size": 20})
         if now.links:
             colour = "team" if now.check("team").level is Level.OK else "bad"
             lines.append(_line(spots[-2:], colour, dash="dotted", width=2))

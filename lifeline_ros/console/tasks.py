@@ -43,7 +43,9 @@ def _for_the_team(now: Situation) -> Iterator[Task]:
         return
     team, reach, s = now.check("team"), now.check("reach"), now.rules.settings
     if not now.team_is_fresh:
-        yield Task(0, "Ask the team where it is, and to check its tracker")
+        # The fix comes along the chain, so a break explains it.
+        if not any(link.margin is None for link in now.links):
+            yield Task(0, "Ask the team where it is, and to check its tracker")
     elif team.level is Level.ERROR:
         yield Task(0, "Reach the team by other means: it must go back towards the companion")
     elif team.level is Level.WARN:
@@ -61,7 +63,7 @@ def _for_the_drones(now: Situation) -> Iterator[Task]:
     silent = [drone for drone in now.aloft if now.states[drone.airframe] is State.SILENT]
     if cut := next((drone for drone in silent if drone.live_role), None):
         left = now.rules.settings.give_up - (now.report.time - cut.beat * now.rules.beat)
-        text = f"Stand by: {cut.name} is silent, and is given up in {duration(left)}"
+        text = f"Stand by: {cut.name} is given up in {duration(left)}"
         yield Task(-1, text)
     elif chain.level in (Level.ERROR, Level.STALE) and now.order.mode in ON_MISSION:
         yield Task(-1, "Stand by: the team may have no link until the line is whole again")

@@ -26,6 +26,7 @@ from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
+from lifeline_ros.nodes.simulated_links import SimulatedLinks
 from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
 from lifeline_ros.recording.contents import TRUTH
@@ -72,6 +73,7 @@ class WorldNode(BeatNode):
         self._deliveries[GROUND_STATION] = self.create_publisher(
             PointCloud2, topics.TELEMETRY, topics.RELIABLE
         )
+        self._losses = SimulatedLinks(self, self.rules)
         self._fixes = {
             radio: self.create_publisher(
                 PointStamped,
@@ -130,6 +132,7 @@ class WorldNode(BeatNode):
                 self._fixes[radio].publish(message_from_fix(fix))
         for radio, publisher in self._deliveries.items():
             publisher.publish(self._clouds.pack(beat * self.rules.beat, inboxes[radio]))
+        self._losses.hear(beat, inboxes)
 
     def on_beacons(self, message: PointCloud2) -> None:
         beacons, _ = self._clouds.unpack(message)

@@ -36,7 +36,7 @@ def test_a_sound_mission_raises_no_alarm_and_marks_nobody():
     json.dumps(picture, allow_nan=False)
     assert picture["verdict"]["text"] == "the line is whole"
     assert picture["team"]["bearing"] == "400 m from the base, 090° true"
-    assert [mark["text"] for mark in picture["profile"]["marks"]] == ["base", "2", "1", "0", "team"]
+    assert [mark["text"] for mark in picture["profile"]["marks"]] == ["base", "2", "1", "0", ""]
     assert picture["profile"]["marks"][-1]["x"] == pytest.approx(400, abs=15)
 
 

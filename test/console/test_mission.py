@@ -1,0 +1,128 @@
+"""The console's node in a fleet of real nodes, and an operator in real Chromium."""
+
+import re
+import socket
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("bokeh")
+pytest.importorskip("utm")
+
+from console.rig import chromium, page_at, shows, until_true
+from geometry_msgs.msg import PoseStamped
+from nodes.probe import probing
+from running import LIFELINE, Running, lifeline_run, settings
+
+from lifeline_ros.nodes import topics
+
+pytestmark = pytest.mark.slow
+FLEET_FILE = Path(__file__).parents[2] / "config" / "fleet.yaml"
+
+
+def address(run):
+    return run.until(lambda: re.search(r"with commands: (\S+)\n", run.output))[1]
+
+
+def confirm(page, button):
+    page.click(button)
+    page.click("#confirmed")
+
+
+def click_the_map_until(run, page, words):
+    """DDS spreads the news of a listener at its own pace."""
+
+    def click():
+        width = page.locator("#map").bounding_box()["width"]
+        page.click("#map", position={"x": width - 25, "y": 25})
+        page.wait_for_timeout(500)
+
+    return run.until(lambda: re.search(words, page.inner_text("#log")), click)
+
+
+def test_a_whole_mission_with_a_fault(tmp_path):
+    def see(name):
+        page.screenshot(path=tmp_path / f"{name}.png")
+
+    track = tmp_path / "walk.csv"
+    track.write_text("time,x,y\n0,0,0\n120,200,40\n90000,200,40\n")
+    fleet = settings(relays=3, auto_start=0, endurance=3000, battery_swap="null", radio_loss=0.05)
+    options = "--track", track, "--fault", "silence:1@150+40", "--speed", 20, "--json"
+    with (
+        lifeline_run(tmp_path, *fleet, *options, "--view", 0) as run,
+        chromium() as browser,
+        page_at(browser, address(run)) as page,
+    ):
+        shows(page, "#tasks", "then start")
+        page.click("#preflight")
+        shows(page, "#checks", "nothing failed")
+        see("preflight")
+        page.click("#checks .cancel")
+        assert page.inner_text("#order b").lower() == "on the ground:"
+        confirm(page, "#buttons [name=start]")
+        shows(page, "#commands", "✓ Start")
+
+        shows(page, "#alarms .new", re.compile(r"relay 1 \(airframe \d\) is silent"))
+        see("fault")
+        shows(page, "#alarms .new", "alarm, over")
+        heard = page.evaluate("beeps.length")
+        until_true(page, f"beeps.length > {heard}")
+        shows(page, "#verdict", "the line is whole")
+        page.click("#acknowledge")
+        page.locator("#alarms .new").first.wait_for(state="detached")
+
+        shows(page, "#fleet", re.compile(r"\d+ m, [1-9]\d?% lost"))
+
+        for name, mode in ("hold", "holding"), ("resume", "following the team"):
+            page.click(f"#buttons [name={name}]")
+            shows(page, "#order", re.compile(rf"{mode}: has reached (\d) of \1 aloft"))
+
+        confirm(page, "#fleet [data-key='0'] [name=send_home]")
+        shows(page, "#commands", "✓ Send home, airframe 0")
+        shows(page, "#tasks", "Change the battery of airframe 0")
+        see("battery")
+        confirm(page, "#tasks [data-key$=',0'] [name=battery_changed]")
+        shows(page, "#commands", "✓ Battery changed, airframe 0")
+
+        # As a real fleet's team node would, on the simulation's domain.
+        with probing(run) as probe:
+            overheard = []
+            listener = probe.node.create_subscription(
+                PoseStamped, topics.GOAL, overheard.append, topics.RELIABLE
+            )
+            probe.wait_beats(40)
+            click_the_map_until(run, page, "Not sent: /probe listens")
+            probe.wait_beats(5)
+            assert not overheard
+            probe.node.destroy_subscription(listener)
+            sent = click_the_map_until(run, page, r"sent to east (\d+) m, north (\d+) m")
+            assert int(sent[1]) > 200
+            assert int(sent[2]) > 40
+
+        confirm(page, "#buttons [name=recall]")
+        shows(page, "#order", "coming home")
+        see("recall")
+        confirm(page, "#buttons [name=land]")
+        shows(page, "#commands", "Land: accepted")
+        summary = run.summary()
+        shows(page, ".stale #stale", "No answer from the console")
+        see("ended")
+    assert (summary["ended"], summary["hand_overs"], summary["airborne_at_end"]) == ("landed", 1, 0)
+
+
+def test_the_console_of_a_fleet_file_waits_for_its_base_and_steers_nobody(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        argv = [*LIFELINE, "console", "--fleet", FLEET_FILE, "--view", port]
+        with Running(argv, tmp_path) as run, probing(run) as probe:
+            assert f":{port}/" not in address(run)
+            assert f"port {port} is busy" in run.output
+            node = probe.node
+            (name,) = probe.until(lambda: [n for n in node.get_node_names() if "console" in n])
+            heard = node.get_subscriber_names_and_types_by_node
+            probe.until(lambda: topics.TELEMETRY in dict(heard(name, "/")))
+            published = node.get_publisher_names_and_types_by_node(name, "/")
+            assert {topic for topic, _ in published} <= {"/rosout", "/parameter_events"}
+    assert run.process.returncode == 0
+    assert "Traceback" not in run.output
