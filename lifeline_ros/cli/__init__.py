@@ -12,7 +12,7 @@ from lifeline_ros.errors import InputError
 _LISTED_FIRST = ("simulate", "run", "report", "plan", "track")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lifeline",
         description="Relay drones that keep a radio chain between a base and a rescue team.",
@@ -25,7 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = importlib.import_module(f"{__name__}.{name}")
         if hasattr(module, "register"):
             module.register(subparsers.add_parser)
-    args = parser.parse_args(argv)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = make_parser().parse_args(argv)
     try:
         return int(args.action(args))
     except InputError as error:
