@@ -12,6 +12,7 @@ WALK_MPS = 1.4
 _LONG_PAUSE_S = 3600.0
 _BETWEEN_OUTINGS_S = 60.0
 _SHORTEST_LEG_S = 1e-3
+_RUN = 5
 _AT_A_WALK = f"walked at {WALK_MPS} m/s"
 
 
@@ -47,6 +48,7 @@ def _seconds(
     walk, far = metres / WALK_MPS, metres > FAR_M
     seconds = np.where(elapsed > 0, elapsed, walk)
     undecided = np.abs(elapsed) > 0
+    too_fast = (elapsed > 0) & (metres > IMPOSSIBLE_MPS * elapsed)
     # The first that applies to a stretch decides it.
     for applies, played, note in (
         (elapsed < 0, walk, f"the time goes back: that leg is {_AT_A_WALK}"),
@@ -67,7 +69,13 @@ def _seconds(
         ),
         (elapsed > _LONG_PAUSE_S, elapsed, "more than an hour between two points: played in full"),
         (
-            metres > IMPOSSIBLE_MPS * elapsed,
+            # Planners export drawn lines as tracks too, with the times at which they were drawn.
+            _in_a_run(too_fast),
+            walk,
+            f"nobody could keep these times, at over {IMPOSSIBLE_MPS:g} m/s: {_AT_A_WALK}",
+        ),
+        (
+            too_fast,
             elapsed,
             f"a jump at more than {IMPOSSIBLE_MPS:g} m/s is played as recorded",
         ),
@@ -78,3 +86,8 @@ def _seconds(
         seconds[chosen] = played[chosen]
         undecided &= ~chosen
     return seconds
+
+
+def _in_a_run(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    run = (~marked).cumsum()
+    return np.asarray(marked & (np.bincount(run, marked)[run] >= _RUN))

@@ -7,6 +7,7 @@ from lifeline_ros.terrain.load import load_terrain, radius_for
 from lifeline_ros.terrain.tiles import uncovered
 from lifeline_ros.tracks.dates import DAY_S
 from lifeline_ros.tracks.fixes import extent, legs
+from lifeline_ros.tracks.spikes import IMPOSSIBLE_MPS
 from lifeline_ros.tracks.track import Track
 from lifeline_ros.tracks.walks import NOWHERE_M
 
@@ -24,6 +25,12 @@ def doubts(track: Track) -> list[str]:
         return [f"the walk goes nowhere: it stays within {metres:.0f} m of its start"]
     clock = np.arange(0, track.duration + _STEP_S, _STEP_S)
     steps = legs(np.column_stack([np.interp(clock, track.times, axis) for axis in points.T]))
+    # A loop that takes less than a step would not show in them.
+    each, times = legs(points), np.array(track.times)
+    leaps = np.append(
+        0, (each * (each > np.maximum(NOWHERE_M, IMPOSSIBLE_MPS * np.diff(times)))).cumsum()
+    )
+    steps = np.maximum(steps, np.diff(np.interp(clock, times, leaps)))
     fast = steps[steps > _RUNNING_MPS * _STEP_S]
     if fast.sum() > _SPRINT_M:
         return [

@@ -37,6 +37,10 @@ def test_airframes_go_by_their_numbers_and_not_their_order(read):
     assert file.links[1] == {"link": "dds", "address": "/uav_1", "system_id": 40, "drag": 0.2}
 
 
+def test_a_link_may_be_in_capitals(read):
+    assert read(GOOD.replace("mavlink", "MAVLINK")).links == read(GOOD).links
+
+
 def test_a_battery_is_fresh_only_on_the_operators_word(read):
     assert read(GOOD).rules.settings.battery_swap is None
 

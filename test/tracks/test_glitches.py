@@ -2,6 +2,8 @@
 
 import pytest
 
+from lifeline_ros.tracks.warnings import doubts
+
 START = 1749891600
 
 
@@ -47,3 +49,15 @@ def test_a_visit_by_car_with_the_receiver_off_stays(play):
 def test_the_walk_between_two_glitches_at_one_place_stays(play):
     fixes = [(START - 1, 9000), *walk(0, 20), (START + 195, 9000), *walk(20, 180)]
     assert len(play(fixes).points) == 200
+
+
+def test_a_stretch_that_was_drawn_into_a_track_is_walked(play):
+    drawn = [(START + 990 + step / 4, 1188 + 140 * step) for step in range(1, 7)]
+    track = play(walk(0, 100) + drawn)
+    assert track.duration == pytest.approx(990 + 600, abs=0.1)
+    assert any("nobody could keep these times" in note for note in track.notes)
+
+
+def test_a_loop_of_seconds_is_not_taken_for_a_walk(read):
+    (warning,) = doubts(read("time,x,y\n0,0,0\n4,3000,0\n8,0,0\n"))
+    assert "nobody could walk this: 6,000 m" in warning
