@@ -23,7 +23,7 @@ from lifeline_ros.fleet.description import (
 )
 from lifeline_ros.fleet.simulation import Simulation, check_simulation, world_parameters
 from lifeline_ros.fleet.watchers import watchers
-from lifeline_ros.mesh.namespaces import INTERFACE, network, tool
+from lifeline_ros.mesh.namespaces import INTERFACE, Prefix, network, tool
 from lifeline_ros.radio.keys import make_key
 from lifeline_ros.radio.messages import TEAM
 from lifeline_ros.sim.scenario import LIVE
@@ -65,11 +65,15 @@ def mesh_fleet(simulation: Simulation) -> Iterator[Fleet]:
                 nodes.append(replace(tether, namespace=nodes[0].namespace))
                 nodes += [drone_node(number, shared)] if number != TEAM else []
             fleet.nodes += [replace(node, prefix=prefix) for node in nodes]
-            # babeld deletes and rewrites these two files, which by default are the machine's.
-            files = "-I", str(folder / f"{number}.pid"), "-S", str(folder / f"{number}.state")
-            argv = *prefix, tool("babeld"), "-c", str(babel), *files, INTERFACE
-            fleet.programs.append(Program(name=f"babeld{number}", argv=argv))
+            fleet.programs.append(router(number, prefix, babel))
         yield fleet
+
+
+def router(number: int, prefix: Prefix, configuration: Path) -> Program:
+    # babeld deletes and rewrites these two files, which by default are the machine's.
+    pid, state = (str(configuration.with_name(f"{number}.{kind}")) for kind in ("pid", "state"))
+    options = "-c", str(configuration), "-I", pid, "-S", state
+    return Program(name=f"babeld{number}", argv=(*prefix, tool("babeld"), *options, INTERFACE))
 
 
 def babel_configuration(speed: float) -> str:
