@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Callable
 from functools import partial
-from math import inf
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -19,8 +18,8 @@ from lifeline_ros.radio.messages import Answer, BatteryChanged, Carried, Message
 Send = Callable[[int, Message], None]
 _TYPES = {topics.PREFLIGHT: DiagnosticArray, topics.STATUS: DiagnosticStatus}
 _LARGEST = 60_000
-_STATUS_EVERY_S = 30.0
-"""Unless its words change. A beacon already tells the base all that the fleet acts on."""
+_STATUS_EVERY = 30
+"""Beats, unless its words change. A beacon already tells the base all that the fleet acts on."""
 _ANSWER_S = 6.0
 
 
@@ -28,7 +27,7 @@ class DroneEnd:
     def __init__(self, node: BeatNode, send: Send) -> None:
         self._node, self._send = node, partial(send, BASE_STATION)
         self._status: DiagnosticStatus | None = None
-        self._told: tuple[float, object] = -inf, None
+        self._told: object = None
         self._asked: tuple[int, Future] | None = None
         self._battery = node.create_client(Trigger, topics.BATTERY_CHANGED)
         preflight = partial(self._carry, topics.PREFLIGHT)
@@ -36,11 +35,11 @@ class DroneEnd:
         node.create_subscription(DiagnosticStatus, topics.STATUS, self._on_status, topics.LATCHED)
 
     def on_beat(self, now: float) -> None:
-        if status := self._status:
-            when, words = self._told
-            if (status.level, status.message) != words or now - when > _STATUS_EVERY_S:
-                self._told = now, (status.level, status.message)
-                self._carry(topics.STATUS, status)
+        # Each on a beat of its own, since the last relay carries them all.
+        due = (self._node.beat_at(now) - self._node.options["airframe"]) % _STATUS_EVERY == 0
+        if (status := self._status) and (due or (status.level, status.message) != self._told):
+            self._told = status.level, status.message
+            self._carry(topics.STATUS, status)
 
     def hear(self, sender: int, message: Message) -> None:
         if (

@@ -20,6 +20,7 @@ class Writer:
     def __init__(self) -> None:
         self.data = bytearray()
         self._reals: list[float] = []
+        self._epoch = 0
 
     def count(self, value: int) -> None:
         """Seven bits to a byte, the lowest first."""
@@ -30,6 +31,10 @@ class Writer:
 
     def whole(self, value: int) -> None:
         self.count(_folded(int(value)))
+
+    def moment(self, value: int) -> None:
+        self.whole(value - self._epoch)
+        self._epoch = self._epoch or value
 
     def real(self, value: float) -> None:
         if value in self._reals:
@@ -54,7 +59,7 @@ class Reader:
     """Every method raises ValueError for bytes that no Writer wrote."""
 
     def __init__(self, data: bytes) -> None:
-        self._data, self._at = data, 0
+        self._data, self._at, self._epoch = data, 0, 0
         self._reals: list[float] = []
 
     def count(self) -> int:
@@ -68,6 +73,13 @@ class Reader:
 
     def whole(self) -> int:
         return _unfolded(self.count())
+
+    def moment(self) -> int:
+        value = self._epoch + self.whole()
+        if abs(value) >= 2**62:
+            raise ValueError("a beat is too large")
+        self._epoch = self._epoch or value
+        return value
 
     def real(self) -> float:
         rest, form = divmod(self.count(), 4)
@@ -101,6 +113,8 @@ class Codec(NamedTuple):
 
 
 WHOLE = Codec(Writer.whole, Reader.whole)
+MOMENT = Codec(Writer.moment, Reader.moment)
+"""A beat. All but a message's first are written as their distance from it."""
 EXACT = Codec(Writer.real, Reader.real)
 MEASURED = Codec(lambda out, x: out.real(round(x, 3) if isfinite(x) else x), Reader.real)
 """To the nearest thousandth."""

@@ -14,6 +14,7 @@ from lifeline_ros.radio.codec import (
     EXACT,
     FLAG,
     MEASURED,
+    MOMENT,
     TEXT,
     WHOLE,
     Codec,
@@ -103,7 +104,7 @@ _ROLE = record(
     round=WHOLE,
     robot=_ROBOT,
     before=_ROBOT,
-    term=WHOLE,
+    term=MOMENT,
     target=WHOLE,
     target_position=_POINT,
     leash=EXACT,
@@ -113,10 +114,10 @@ _ROLE = record(
 )
 _ORDER = record(
     Order,
-    beat=WHOLE,
+    beat=MOMENT,
     mode=one_of(Mode),
     next_identifier=WHOLE,
-    companion_term=WHOLE,
+    companion_term=MOMENT,
     heir=WHOLE,
     search=_POINT,
     radius=MEASURED,
@@ -137,7 +138,7 @@ _ORDER = record(
 _BEACON = record(
     Beacon,
     airframe=WHOLE,
-    beat=WHOLE,
+    beat=MOMENT,
     position=row(MEASURED, MEASURED, MEASURED),
     phase=one_of(Phase),
     claim=record(Claim, at=_VEC3, stop=_VEC3, wish=_VEC3),

@@ -109,8 +109,9 @@ def measure(redundancy, folder, stack):
         time.sleep(1)
     start, samples = len(heard()), []
     for _ in range(MEASURED_TICKS + 1):
+        # Between two beats' bursts, so that each sample holds five of them.
+        time.sleep(5 - (time.time() - 0.2) % 5)
         samples.append((time.monotonic(), air.sent()))
-        time.sleep(5)
     rates = [
         max(later[port_of(n)] - earlier[port_of(n)] for n in numbers) * 8 / 1000 / (end - begin)
         for (begin, earlier), (end, later) in pairwise(samples)
