@@ -100,7 +100,8 @@ class World:
         if self.mishaps.active:
             self.crashed |= self.mishaps.victims("crash")
             silent = self.mishaps.victims("silence", "crash")
-        flying = [a for a, p in truth.items() if self._is_aloft(a, p) and a not in self.crashed]
+        moved = [a for a, p in truth.items() if p != self._resting.get(a) and a not in self.crashed]
+        flying = [airframe for airframe in moved if self._is_aloft(airframe, truth[airframe])]
         self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
         pairs = self.judge.sample(clock, rows, on_mission=self.mode in ON_MISSION)
         if self._trace:
@@ -190,8 +191,6 @@ class World:
             self._trace.close()
 
     def _is_aloft(self, airframe: int, position: Vec3) -> bool:
-        if position == self._resting.get(airframe):
-            return False
         if position[2] - self.rules.space.ground(position[:2])[2] > OFF_THE_GROUND:
             return True
         # One that has flown into a hill must stay in the trace.
@@ -207,17 +206,16 @@ class World:
         return self.time >= (track.duration if self._steered_to is None else self._rest_until)
 
     def _overhear(self, beat: int, sent: dict[int, list[Beacon]]) -> None:
-        own = [beacons[0] for a, beacons in sent.items() if beacons and a not in self.crashed]
-        for beacon in own:
-            self.latest[beacon.airframe], self._heard_at[beacon.airframe] = beacon, beat
-            if beacon.airframe == BASE_STATION:
-                if beacon.order.mode is not self.mode:
-                    self.mode, self._started = beacon.order.mode, True
-            elif self.zero is None and beacon.phase is Phase.IN_LINE:
-                self.zero, alarms = beat * self.rules.beat, self.logbook.alarms
-                for index, clock in enumerate(self._early_alarms):
-                    alarms[index] = alarms[index]._replace(time=round(clock - self.zero, 1))
-        self.logbook.hear(self.event_time, self.mode, own)
+        own = {a: beacons[0] for a, beacons in sent.items() if beacons and a not in self.crashed}
+        self.latest |= own
+        self._heard_at |= dict.fromkeys(own, beat)
+        if (base := own.get(BASE_STATION)) and base.order.mode is not self.mode:
+            self.mode, self._started = base.order.mode, True
+        if self.zero is None and any(beacon.phase is Phase.IN_LINE for beacon in own.values()):
+            self.zero, alarms = beat * self.rules.beat, self.logbook.alarms
+            for index, clock in enumerate(self._early_alarms):
+                alarms[index] = alarms[index]._replace(time=round(clock - self.zero, 1))
+        self.logbook.hear(self.event_time, self.mode, own.values())
 
     def _holder(self, identifier: int) -> Beacon | None:
         rows = [row for row in self.rows if row.identifier == identifier]
@@ -262,9 +260,10 @@ class World:
         dismissed = self.mode in (Mode.IDLE, Mode.LAND)
         if self.rows:
             self._aloft_at = clock
-            taken = {a for a, beacon in fleet.items() if beacon.trouble & Trouble.OVERRIDDEN}
+            aloft = (fleet.get(row.airframe) for row in self.rows)
+            steered = (not (beacon and beacon.trouble & Trouble.OVERRIDDEN) for beacon in aloft)
             ends_soon = (f.end < self.time + PATIENCE_S for f, _ in self.mishaps.active)
-            if any(row.airframe not in taken for row in self.rows) or any(ends_soon):
+            if any(steered) or any(ends_soon):
                 self._in_control_at = clock
             for_good = clock - self._in_control_at > TAKEN_OVER_S and not self._commands
             return "taken_over" if dismissed and for_good else None

@@ -94,6 +94,11 @@ class BuiltinVehicle:
         """The time is that of the position, which is old while the vehicle gives none."""
         if self._time <= self._stalled_until:
             return self._sensed
+        if not (
+            self.airborne or self._override or self._time < self._blind_until or any(self._offset)
+        ):
+            self._sensed = Sensed(time, self.position, _PARKED)
+            return self._sensed
         blind = self._is_blind()
         if not blind:
             # Half of the wander is error in its own estimate, which it cannot see.
@@ -122,10 +127,9 @@ class BuiltinVehicle:
         return self._blind_from <= self._time < self._blind_until
 
     def _status(self, blind_s: float) -> VehicleStatus:
-        jump = hypot(*self._offset)
-        if not (self._override or blind_s or jump or self._time_left is not None):
+        if not (self._override or blind_s or any(self._offset) or self._time_left is not None):
             return _FLYING if self.airborne else _PARKED
-        error = doubt_m(self._settings.position_error, jump_m=jump, blind_s=blind_s)
+        error = doubt_m(self._settings.position_error, jump_m=hypot(*self._offset), blind_s=blind_s)
         cause = self._override or (
             Cause.NO_POSITION if blind_s else Cause.POSITION_JUMPED if error else Cause.NONE
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from math import dist
-from typing import NamedTuple
 
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.faults import Facts, Response, responses
@@ -22,13 +21,6 @@ from lifeline_ros.paper.model import BASE, Point, Robot
 LIFT_OFF_TIMEOUT_S, CLIMB_TIMEOUT_S = 25.0, 60.0
 SETTLED = 0.7
 """Of the error budget: near enough to the hover point for the take-off to be over."""
-
-
-class Output(NamedTuple):
-    beacons: list[Beacon]
-    """Its own, then hearsay. Empty while a restarted drone finds out what it was doing."""
-    setpoint: Setpoint | None
-    """One a tick."""
 
 
 class Drone:
@@ -51,8 +43,11 @@ class Drone:
 
     def step(
         self, beat: int, heard: Iterable[Beacon], sensed: Sensed, team: tuple[float, Point] | None
-    ) -> Output:
-        """Call once a beat. Beats may be skipped; the drone then sits a tick out."""
+    ) -> tuple[list[Beacon], Setpoint | None]:
+        """Call once a beat: its beacon and hearsay, and once a tick a setpoint.
+
+        Beats may be skipped; the drone then sits a tick out. After a restart it listens first.
+        """
         now, tick, hood = beat * self._rules.beat, beat // BEATS, self.hood
         # Hear.
         hood.hear(beat, heard)
@@ -60,7 +55,7 @@ class Drone:
         if self.phase or tick != self._tick:
             self._pursuit.hear(now, team)
             if self._tick is None and not self._wake(beat, sensed):
-                return Output([], None)
+                return [], None
             self.health.assess(now, sensed, self._setpoint)
         # Choose: at once where someone waits for the answer, and else once a tick.
         self._answer_calls(beat)
@@ -71,7 +66,7 @@ class Drone:
             give_back = hood.order.give_back == self.airframe and not hood.is_cut_off(beat)
             setpoint = self._setpoint = Setpoint(self._action, knots, give_back)
         # Announce.
-        return Output(self._announce(beat, sensed), setpoint)
+        return self._announce(beat, sensed), setpoint
 
     def _on(self, event: Event, beat: int) -> bool:
         """The one place where the mode changes."""

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 Vec3 = tuple[float, float, float]
@@ -37,25 +36,28 @@ class Setpoint(NamedTuple):
 
     def sample(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
         """Position, velocity and acceleration on the minimum-jerk curve through the knots."""
-        if time <= self.knots[0].time:
-            return self.knots[0].position, self.knots[0].velocity, ZERO
-        for start, end in pairwise(self.knots):
+        start = self.knots[0]
+        if time <= start.time:
+            return start.position, start.velocity, ZERO
+        for end in self.knots:
             if time < end.time:
                 return _minimum_jerk(start, end, time)
-        return self.knots[-1].position, ZERO, ZERO
+            start = end
+        return start.position, ZERO, ZERO
 
 
 def _minimum_jerk(start: Knot, end: Knot, time: float) -> tuple[Vec3, Vec3, Vec3]:
-    if start.position == end.position and start.velocity == end.velocity == ZERO:
-        return start.position, ZERO, ZERO
-    span = end.time - start.time
-    s = (time - start.time) / span
-    (x0, y0, z0), (x1, y1, z1) = start.position, end.position
-    (vx0, vy0, vz0), (vx1, vy1, vz1) = start.velocity, end.velocity
+    (t0, (x0, y0, z0), v0), (t1, (x1, y1, z1), v1) = start, end
     dx, dy, dz = x1 - x0, y1 - y0, z1 - z0
+    weights = _weights((time - t0) / (t1 - t0), t1 - t0)
+    if v0 == v1 == ZERO:
+        (p, _, _), (v, _, _), (a, _, _) = weights
+        position = x0 + p * dx, y0 + p * dy, z0 + p * dz
+        return position, (v * dx, v * dy, v * dz), (a * dx, a * dy, a * dz)
+    (vx0, vy0, vz0), (vx1, vy1, vz1) = v0, v1
     (x, y, z), velocity, acceleration = [
         (a * dx + b * vx0 + c * vx1, a * dy + b * vy0 + c * vy1, a * dz + b * vz0 + c * vz1)
-        for a, b, c in _weights(s, span)
+        for a, b, c in weights
     ]
     return (x0 + x, y0 + y, z0 + z), velocity, acceleration
 
