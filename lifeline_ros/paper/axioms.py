@@ -3,7 +3,7 @@
 import random
 from math import cos, dist, sin, tau
 
-from lifeline_ros.paper.model import Observation, Point, Robot, Zones, within
+from lifeline_ros.paper.model import Observation, Point, Robot, Zones
 from lifeline_ros.paper.strategies import Strategy
 
 
@@ -13,7 +13,7 @@ class AxiomError(ValueError):
 
 def choose_target_spec(obs: Observation, target: Robot) -> bool:
     def near(robot: Robot) -> bool:
-        return within(dist(obs.me.position, robot.position), obs.zones.Dp)
+        return dist(obs.me.position, robot.position) <= obs.zones.loose.Dp
 
     if target not in obs.robots:
         return False
@@ -23,15 +23,13 @@ def choose_target_spec(obs: Observation, target: Robot) -> bool:
 
 
 def choose_new_pos_spec(obs: Observation, target: Point, new_pos: Point) -> bool:
-    zones = obs.zones
-    return within(dist(new_pos, target), zones.Dp) and within(
-        dist(new_pos, obs.me.position), zones.D
-    )
+    zones = obs.zones.loose
+    return dist(new_pos, target) <= zones.Dp and dist(new_pos, obs.me.position) <= zones.D
 
 
 def move_to_spec(obs: Observation, new_pos: Point, answer: bool) -> bool:
     """`move_to_true_spec` and `move_to_false_spec` together leave only one answer."""
-    return answer != any(within(dist(r.position, new_pos), obs.zones.danger) for r in obs.robots)
+    return answer != any(dist(r.position, new_pos) <= obs.zones.loose.danger for r in obs.robots)
 
 
 def check_observation(strategy: Strategy, obs: Observation) -> None:

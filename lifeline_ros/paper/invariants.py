@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from lifeline_ros.paper.geometry import close_pairs
-from lifeline_ros.paper.model import COMPANION, Robot, Zones, within
+from lifeline_ros.paper.model import COMPANION, Robot, Zones
 
 Views = dict[Robot, list[tuple[float, Robot]]]
 """For each live relay, the distance and state of every robot that it sees."""
@@ -13,11 +13,12 @@ Culprits = Iterator[tuple[int, ...]]
 def views(configuration: Iterable[Robot], zones: Zones) -> Views:
     live = [robot for robot in configuration if robot.live]
     seen: Views = {robot: [] for robot in live if robot.identifier != COMPANION}
-    for distance, i, j in close_pairs([robot.position for robot in live], zones.Dmax):
+    sight = zones.loose.Dmax
+    for distance, i, j in close_pairs([robot.position for robot in live], sight):
         lower, higher = live[i], live[j]
         if lower.identifier > higher.identifier:
             lower, higher = higher, lower
-        if lower.identifier < higher.identifier:
+        if lower.identifier < higher.identifier and distance <= sight:
             seen[higher].append((distance, lower))
     return seen
 
@@ -25,7 +26,7 @@ def views(configuration: Iterable[Robot], zones: Zones) -> Views:
 def _pairs_within(seen: Views, limit: float) -> Iterator[tuple[Robot, Robot]]:
     for relay, view in seen.items():
         for distance, other in view:
-            if within(distance, limit):
+            if distance <= limit:
                 yield relay, other
 
 
@@ -41,22 +42,22 @@ def no_collision(seen: Views, zones: Zones) -> Culprits:
 
 def executed_means_light_on(seen: Views, zones: Zones) -> Culprits:
     """A relay that is about to withdraw has its light on."""
-    pairs = _pairs_within(seen, zones.D)
+    pairs = _pairs_within(seen, zones.loose.D)
     return ((relay.identifier, other.identifier) for relay, other in pairs if not relay.light)
 
 
 def executioner_means_light_off(seen: Views, zones: Zones) -> Culprits:
     """A robot that makes another withdraw has its light off."""
-    pairs = _pairs_within(seen, zones.D)
+    pairs = _pairs_within(seen, zones.loose.D)
     return ((other.identifier, relay.identifier) for relay, other in pairs if other.light)
 
 
 def exists_at_less_than_Dp(seen: Views, zones: Zones) -> Culprits:
     """A relay that sees only lit robots has one of them within Dp."""
-    pursuit = zones.Dp
+    pursuit = zones.loose.Dp
     for relay, view in seen.items():
         for distance, other in view:
-            if not other.light or within(distance, pursuit):
+            if not other.light or distance <= pursuit:
                 break
         else:
             if view:

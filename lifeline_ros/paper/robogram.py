@@ -3,21 +3,12 @@
 from collections.abc import Iterable, Sequence
 from math import dist
 
-from lifeline_ros.paper.model import (
-    BASE,
-    COMPANION,
-    Observation,
-    Point,
-    Robot,
-    Zones,
-    observe,
-    within,
-)
+from lifeline_ros.paper.model import BASE, COMPANION, Observation, Point, Robot, Zones, observe
 from lifeline_ros.paper.strategies import Strategy
 
 
 def must_withdraw(obs: Observation) -> bool:
-    return any(within(dist(obs.me.position, robot.position), obs.zones.D) for robot in obs.robots)
+    return any(dist(obs.me.position, robot.position) <= obs.zones.loose.D for robot in obs.robots)
 
 
 def move_or_light(strategy: Strategy, obs: Observation, new_pos: Point) -> Robot:
@@ -35,7 +26,7 @@ def robogram(strategy: Strategy, obs: Observation) -> Robot:
 
 
 def launch_is_due(robots: Iterable[Robot], zones: Zones) -> bool:
-    return not any(r.live and within(dist(r.position, BASE), zones.launch) for r in robots)
+    return not any(r.live and dist(r.position, BASE) <= zones.loose.launch for r in robots)
 
 
 def next_configuration(

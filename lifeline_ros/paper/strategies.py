@@ -4,7 +4,7 @@ from math import dist
 from typing import Protocol, runtime_checkable
 
 from lifeline_ros.paper.geometry import nearest_in_both, towards
-from lifeline_ros.paper.model import Observation, Point, Robot, within
+from lifeline_ros.paper.model import Observation, Point, Robot
 
 
 @runtime_checkable
@@ -26,22 +26,23 @@ class Paper:
         preferred = unlit or [
             robot
             for robot in obs.robots
-            if within(dist(obs.me.position, robot.position), obs.zones.Dp)
+            if dist(obs.me.position, robot.position) <= obs.zones.loose.Dp
         ]
         return min(preferred or obs.robots, key=lambda robot: robot.identifier)
 
     def choose_new_pos(self, obs: Observation, target: Point) -> Point:
-        if within(dist(obs.me.position, target), obs.zones.Dp):
+        if (gap := dist(obs.me.position, target)) <= obs.zones.loose.Dp:
             return obs.me.position
-        return towards(obs.me.position, target, obs.zones.D)
+        return towards(obs.me.position, target, obs.zones.step_for(gap))
 
     def move_to(self, obs: Observation, new_pos: Point) -> bool:
-        danger = obs.zones.danger
-        return not any(within(dist(robot.position, new_pos), danger) for robot in obs.robots)
+        danger = obs.zones.loose.danger
+        return not any(dist(robot.position, new_pos) <= danger for robot in obs.robots)
 
 
 class Homeward(Paper):
     """Of the points that the axiom allows, take the nearest to the base."""
 
     def choose_new_pos(self, obs: Observation, target: Point) -> Point:
-        return nearest_in_both(obs.base, obs.me.position, obs.zones.D, target, obs.zones.Dp)
+        here, zones = obs.me.position, obs.zones
+        return nearest_in_both(obs.base, here, zones.step_for(dist(here, target)), target, zones.Dp)

@@ -2,7 +2,7 @@
 
 import random
 
-from paper.boundaries import AT_THE_BOUNDARY
+from paper.boundaries import at_the_boundary
 from paper.walks import ZONES
 
 from lifeline_ros.paper import Robot, invariants
@@ -17,7 +17,7 @@ def culprits(invariant, *robots):
     return list(invariant(invariants.views(robots, ZONES), ZONES))
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(8)
 def test_path(excess, inside):
     assert culprits(invariants.path, at(0, 0), at(40 + excess, 1)) == ([] if inside else [(1,)])
 
@@ -27,27 +27,27 @@ def test_path_is_not_kept_by_a_higher_or_withdrawn_robot():
     assert culprits(invariants.path, *robots) == [(2,)]
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(0)
 def test_no_collision(excess, inside):
     robots = at(0, 0), at(excess, 1), at(0, 2, alive=False), at(0, 3, launched=False)
     assert culprits(invariants.no_collision, *robots) == ([(1, 0)] if inside else [])
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(1)
 def test_executed_means_light_on(excess, inside):
     invariant = invariants.executed_means_light_on
     assert culprits(invariant, at(0, 0), at(5 + excess, 1)) == ([(1, 0)] if inside else [])
     assert culprits(invariant, at(0, 0), at(5 + excess, 1, light=True)) == []
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(1)
 def test_executioner_means_light_off(excess, inside):
     invariant, executed = invariants.executioner_means_light_off, at(5 + excess, 2, light=True)
     assert culprits(invariant, at(0, 1, light=True), executed) == ([(1, 2)] if inside else [])
     assert culprits(invariant, at(0, 1), executed) == []
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(7)
 def test_exists_at_less_than_dp(excess, inside):
     invariant, pair = invariants.exists_at_less_than_Dp, (at(35 + excess, 1, light=True), at(0, 2))
     assert culprits(invariant, *pair) == ([] if inside else [(2, 1)])

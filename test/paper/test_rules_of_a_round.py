@@ -3,7 +3,7 @@
 from math import nan
 
 import pytest
-from paper.boundaries import AT_THE_BOUNDARY
+from paper.boundaries import at_the_boundary
 from paper.walks import ZONES
 
 from lifeline_ros.paper import Homeward, Paper, Robot, Zones, within
@@ -37,7 +37,7 @@ def test_the_tolerance_is_a_micrometre():
     assert not within(nan, 1)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(8)
 def test_sight_ends_at_dmax(excess, inside):
     assert bool(seeing(at(40 + excess)).robots) == inside
 
@@ -47,28 +47,32 @@ def test_a_relay_sees_only_live_robots_of_lower_identifier():
     assert seeing(*hidden, at(9, 4)).robots == (at(9, 4),)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(1)
 def test_a_relay_withdraws_within_d_and_does_not_move(excess, inside):
     after = robogram(Homeward(), seeing(at(5 + excess)))
-    assert after == (ME._replace(alive=False) if inside else at(-5, 5))
+    assert after == (ME._replace(alive=False) if inside else ME._replace(light=True))
+
+
+def test_a_relay_that_a_step_takes_out_of_danger_backs_away():
+    assert robogram(Homeward(), seeing(at(5.001))) == at(-5, 5)
 
 
 def test_a_relay_that_sees_nobody_withdraws():
     assert robogram(Paper(), seeing()) == ME._replace(alive=False)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(2)
 def test_a_null_move_within_two_d_lights_up(excess, inside):
     assert robogram(Paper(), seeing(at(10 + excess))) == ME._replace(light=inside)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(2)
 def test_danger_is_measured_from_the_destination(excess, inside):
     after = robogram(Paper(), seeing(at(40), at(15 + excess, 1), me=ME._replace(light=True)))
     assert after == (ME._replace(light=True) if inside else at(5, 5))
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(7)
 def test_paper_moves_only_for_a_target_beyond_dp(excess, inside):
     after = robogram(Paper(), seeing(at(35 + excess)))
     assert after.position == pytest.approx((100 if inside else 105, 0))
@@ -83,15 +87,24 @@ def test_the_target_is_the_lowest_unlit_robot_however_far():
     assert Paper().choose_target(seeing(at(20, 3), at(20, 1, light=True), at(40, 2))) == at(40, 2)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(7)
 def test_of_lit_robots_the_target_is_within_dp(excess, inside):
     obs = seeing(at(35 + excess, 1, light=True), at(20, 2, light=True))
     assert Paper().choose_target(obs).identifier == (1 if inside else 2)
 
 
-@AT_THE_BOUNDARY
+@at_the_boundary(4)
 def test_the_base_launches_beyond_dmax_less_four_d(excess, inside):
     assert launch_is_due([Robot(0, (0, 20 + excess))], ZONES) != inside
+
+
+@pytest.mark.parametrize("strategy", [Paper(), Homeward()], ids=["paper", "homeward"])
+def test_a_link_that_has_used_up_its_tolerance_gets_it_back_at_full_speed(strategy):
+    robots = [Robot(0, (50 + 7.9e-6, 0)), Robot(1, (10, 0))]
+    for _ in range(60):
+        robots = next_configuration(robots[:2], (robots[0].position[0] + 5, 0), strategy, ZONES)
+    assert robots[1].alive
+    assert robots[0].position[0] - robots[1].position[0] == pytest.approx(40, abs=1e-8)
 
 
 def test_a_launch_takes_a_new_identifier_and_ignores_robots_that_are_not_live():

@@ -79,8 +79,8 @@ def test_the_base_link_reaches_its_proved_bound():
     assert base_link(history[-1]) == ZONES.Dmax - 2 * ZONES.D
 
 
-def test_a_relay_can_be_lost_where_two_distances_both_fall_inside_the_tolerance():
-    """A limit that docs/proof.md states: the relay cannot see its target's executioner."""
+def test_no_relay_is_lost_where_two_distances_both_fall_inside_the_tolerance():
+    """The relay must still see the executioner of its target."""
 
     def broken_after_a_round(excess):
         target = -(ZONES.Dp + excess)
@@ -91,4 +91,4 @@ def test_a_relay_can_be_lost_where_two_distances_both_fall_inside_the_tolerance(
         return before, broken(after, ZONES)
 
     assert broken_after_a_round(0.4 * TOLERANCE) == ([], [])
-    assert broken_after_a_round(0.9 * TOLERANCE) == ([], ["path"])
+    assert broken_after_a_round(0.9 * TOLERANCE) == ([], [])

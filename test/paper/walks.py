@@ -2,7 +2,7 @@
 
 from math import cos, dist, hypot, pi, sin, tau
 
-from lifeline_ros.paper import Robot, Zones, within
+from lifeline_ros.paper import Robot, Zones
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.invariants import INVARIANTS, views
 from lifeline_ros.paper.model import BASE
@@ -51,7 +51,7 @@ WALKS = {
 def broken(robots, zones):
     seen = views(robots, zones)
     names = [invariant.__name__ for invariant in INVARIANTS if any(invariant(seen, zones))]
-    if not within(base_link(robots), zones.Dmax - 2 * zones.D):
+    if base_link(robots) > zones.loose.Dmax - 2 * zones.loose.D:
         names.append("base_link")
     return names
 

@@ -8,6 +8,7 @@ import z3
 
 from lifeline_ros.paper import Zones, model
 
+TOLERANCE = z3.Real("tolerance")
 _path = []
 """What holds on the way through the code that is being run."""
 
@@ -25,7 +26,7 @@ def replaced(*modules, **names):
 
 
 def runs(function, rejected=()):
-    """Each (condition, result) of `function`, with no tolerance. `rejected` errors end a way."""
+    """Each (condition, result) of `function`, with any tolerance. `rejected` errors end a way."""
     found, scripts = [], [[]]
     while scripts:
         script, answers = scripts.pop(), {}
@@ -47,7 +48,7 @@ def runs(function, rejected=()):
         with (
             patch.object(z3.BoolRef, "__bool__", branch),
             patch.object(z3.ArithRef, "__bool__", lambda number: bool(number != 0)),
-            replaced(model, TOLERANCE=0),
+            replaced(model, TOLERANCE=TOLERANCE),
         ):
             try:
                 result = function()
@@ -95,3 +96,10 @@ def greatest(*terms):
 D, DMAX = z3.Reals("D Dmax")
 [(ZONES_ACCEPTED, ZONES)] = runs(lambda: Zones(D, DMAX), rejected=ValueError)
 """The product's zones for any D and Dmax, and the condition on which it accepts them."""
+GIVEN_D, GIVEN_DMAX = z3.Reals("given_D given_Dmax")
+[(GIVEN_ACCEPTED, GIVEN)] = runs(lambda: Zones(GIVEN_D, GIVEN_DMAX), rejected=ValueError)
+_, _LOOSE = runs(lambda: GIVEN.loose, rejected=ValueError)[0]
+LOOSENED = z3.And(
+    GIVEN_ACCEPTED, TOLERANCE >= 0, TOLERANCE <= GIVEN_D, D == _LOOSE.D, _LOOSE.Dmax == DMAX
+)
+"""The code is given `GIVEN`. It compares with `ZONES`, of which the induction speaks."""

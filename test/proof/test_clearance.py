@@ -12,7 +12,7 @@ from proof.any_rules import IN_BOUNDS, SETTINGS, any_rules, exact_arithmetic
 from proof.lemmas import statements
 from proof.protocol import Round
 from proof.solver import can_be_met, proves, refutes, without
-from proof.symbolic import D, runs
+from proof.symbolic import TOLERANCE, D, runs
 from proof.worlds import ANY, SMALL
 from z3 import And, Bools, Function, If, Implies, IntSort, Not, Or, Reals, RealSort
 
@@ -80,7 +80,7 @@ def test_the_levels_do_not_protect_a_relay_that_withdraws():
 
 GAP, HIGHER_SHARE, LOWER_SHARE = Reals("gap higher_share lower_share")
 LIGHTS = Bools("higher_now higher_then lower_now lower_then")
-EXAMPLE = SETTINGS.step == 12, SETTINGS.level_height == 5
+EXAMPLE = SETTINGS.step == 12, SETTINGS.level_height == 5, TOLERANCE == 1e-6
 
 
 @cache
@@ -95,10 +95,11 @@ def in_space():
     higher_now, higher_then, lower_now, lower_then = (If(light, lit, unlit) for light in LIGHTS)
     higher = higher_now + HIGHER_SHARE * (higher_then - higher_now)
     lower = lower_now + LOWER_SHARE * (lower_then - lower_now)
+    step = SETTINGS.step + TOLERANCE
     premises = {
-        "settings": And(IN_BOUNDS, defined),
+        "settings": And(IN_BOUNDS, defined, TOLERANCE >= 0),
         "higher_first": LOWER_SHARE <= HIGHER_SHARE,
-        "apart": apart(GAP, SETTINGS.step, LOWER_SHARE * SETTINGS.step, LIGHTS),
+        "apart": apart(GAP, step, LOWER_SHARE * step, LIGHTS),
     }
     return premises, GAP * GAP + (higher - lower) * (higher - lower), clearance
 

@@ -4,7 +4,7 @@ import pytest
 from proof.lemmas import USES, statements
 from proof.protocol import BASE_LINK, Configuration, Round
 from proof.solver import can_be_met, proves, refutes, without
-from proof.symbolic import DMAX, D
+from proof.symbolic import DMAX, LOOSENED, ZONES_ACCEPTED, D
 from proof.worlds import ANY, SMALL
 from z3 import And, Not, Q, Real
 
@@ -85,6 +85,11 @@ def test_no_smaller_bound_on_the_base_link_is_inductive():
     )
 
 
-def test_path_is_not_inductive_once_every_comparison_has_the_tolerance():
+def test_the_loose_zones_are_an_instance_of_the_protocol_for_any_tolerance():
+    assert can_be_met([LOOSENED, Real("tolerance") > 0])
+    assert proves([LOOSENED], ZONES_ACCEPTED)
+
+
+def test_path_would_not_be_inductive_with_the_same_tolerance_on_every_limit():
     loose = Round(SMALL, tolerance=Q(*TOLERANCE.as_integer_ratio()))
     assert refutes([*loose.premises.values(), D == 5, DMAX == 40], loose.then.invariants()["path"])

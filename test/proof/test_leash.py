@@ -1,10 +1,10 @@
-"""`leashed` and `anchors_of`, run on z3 terms, keep a link within Dmax + D."""
+"""`leashed` and `anchors_of`, run on z3 terms, keep a link within Dmax + D of the loose zones."""
 
 import pytest
 import z3
 from proof.contracts import by_contract
 from proof.solver import can_be_met, proves, refutes, without
-from proof.symbolic import DMAX, ZONES, ZONES_ACCEPTED, D, always, replaced
+from proof.symbolic import DMAX, GIVEN, LOOSENED, D, always, replaced
 from proof.worlds import ANY, SMALL
 from z3 import And, Or
 
@@ -22,7 +22,7 @@ def after_move(world, followers, target, claim):
     def move():
         robots = {name: Robot(1, world.point(name)) for name in followers}
         roles = [Role(0, r, r, leash=z3.Real(f"leash_{name}")) for name, r in robots.items()]
-        return claim(leash.leashed(me, wanted, leash.anchors_of(me, roles, ZONES), target, ZONES))
+        return claim(leash.leashed(me, wanted, leash.anchors_of(me, roles, GIVEN), target, GIVEN))
 
     with replaced(leash, **by_contract(world)):
         return always(move)
@@ -31,9 +31,11 @@ def after_move(world, followers, target, claim):
 def common_premises(world, followers):
     leashes = [z3.Real(f"leash_{name}") for name in followers]
     return {
-        "zones": ZONES_ACCEPTED,
+        "zones": LOOSENED,
         "wants_a_step": world.dist(world.point("me"), world.point("wanted")) <= D,
-        "leash": And([Or(length == 0, And(length >= D, length <= DMAX)) for length in leashes]),
+        "leash": And(
+            [Or(length == 0, And(length >= GIVEN.D, length <= GIVEN.Dmax)) for length in leashes]
+        ),
     }
 
 
@@ -57,7 +59,10 @@ def as_target(world, has_target, followers=("follower",)):
 
 def as_follower(world):
     me, target = world.point("me"), world.point("target")
-    premises = {"wants_to_keep_up": world.dist(world.point("wanted"), target) <= DMAX}
+    premises = {
+        "zones": LOOSENED,
+        "wants_to_keep_up": world.dist(world.point("wanted"), target) <= DMAX,
+    }
     return premises, after_move(
         world, ("follower",), target, lambda then: follower_keeps_up(world.dist, target, me, then)
     )

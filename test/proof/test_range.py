@@ -70,6 +70,15 @@ def budget(end):
     return premises, s.radio_range >= PLANNED + ERROR + OTHER_ERROR
 
 
+def test_the_tolerance_lengthens_a_link_by_no_more_in_space_than_on_the_plane():
+    """So the budget below, which is for the given zones, is overdrawn by micrometres at most."""
+    more, longer = Reals("more longer")
+    premises = [ACROSS >= 0, more >= 0, PLANNED >= 0, PLANNED**2 == ACROSS**2 + Z**2]
+    premises += [longer**2 == (ACROSS + more) ** 2 + Z**2]
+    assert proves(premises, longer <= PLANNED + more)
+    assert refutes(premises, longer <= PLANNED)
+
+
 @pytest.mark.parametrize("end", ["drone", "base"])
 def test_a_stretched_link_is_in_radio_range(end):
     premises, claim = budget(end)

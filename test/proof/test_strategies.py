@@ -1,17 +1,28 @@
 """`Paper` and `Homeward`, run on z3 terms, meet the very axioms that the induction assumes.
 
-So do the checks in `axioms.py`, exactly. A relay sees up to three robots here, anywhere.
+So do the checks in `axioms.py`, exactly, for any tolerance.
+A relay sees up to three robots here, anywhere.
 """
 
 import pytest
 from proof.contracts import by_contract
 from proof.protocol import Round
 from proof.solver import can_be_met, proves, refutes, without
-from proof.symbolic import DMAX, ZONES, ZONES_ACCEPTED, always, replaced, truth
+from proof.symbolic import DMAX, GIVEN, LOOSENED, ZONES, always, replaced, truth
 from proof.worlds import ANY, SMALL
-from z3 import And, Implies
+from z3 import And, Implies, Not, Or
 
-from lifeline_ros.paper import Homeward, Observation, Paper, Robot, axioms, strategies
+from lifeline_ros.paper import (
+    Homeward,
+    Observation,
+    Paper,
+    Robot,
+    Zones,
+    axioms,
+    model,
+    robogram,
+    strategies,
+)
 
 STRATEGIES = pytest.mark.parametrize("strategy", [Paper(), Homeward()], ids=["paper", "homeward"])
 CROWDS = pytest.mark.parametrize("count", [1, 2, 3])
@@ -27,10 +38,10 @@ class Scene:
         self.world, self.me, self.round = world, count, Round(world)
         now, self._axioms = self.round.now, self.round.axioms()
         robots = [Robot(r, now.at(r), now.lit(r)) for r in range(count + 1)]
-        self.obs = Observation(robots[-1], tuple(robots[:-1]), ZONES, now.base)
+        self.obs = Observation(robots[-1], tuple(robots[:-1]), GIVEN, now.base)
         self.new_pos, self.moves = self.round.new_pos(count), self.round.moves(count)
         self.premises = {
-            "zones": ZONES_ACCEPTED,
+            "zones": LOOSENED,
             "live": And([now.live(r) for r in range(count + 1)]),
             "in_range": And([world.dist(now.at(count), now.at(r)) <= DMAX for r in range(count)]),
             "decides": world.forall(lambda r: self.round.decides(r) == (r == count)),
@@ -45,7 +56,7 @@ class Scene:
         return And([self._axioms[name] for name in names])
 
     def geometry(self):
-        return replaced(strategies, axioms, **by_contract(self.world))
+        return replaced(strategies, axioms, model, robogram, **by_contract(self.world))
 
     def proves(self, claim):
         return proves([*self.world.laws, *self.premises.values()], claim)
@@ -108,3 +119,25 @@ def test_check_strategy_asks_exactly_what_the_induction_assumes(count):
         }
     for names, passes in checks.items():
         assert scene.proves(Implies(scene.chose(target), passes == scene.meets(names))), names
+
+
+@CROWDS
+def test_a_relay_sees_and_withdraws_and_the_base_launches_as_in_the_model(count):
+    scene = Scene(ANY, count)
+    obs, now = scene.obs, scene.round.now
+    with scene.geometry(), replaced(robogram, BASE=now.base):
+        sees = truth(lambda: model.observe(obs.me, obs.robots[:1], GIVEN).robots)
+        withdraws = truth(lambda: robogram.must_withdraw(obs))
+        launches = truth(lambda: robogram.launch_is_due(obs.robots, GIVEN))
+    del scene.premises["in_range"]
+    assert scene.proves(sees == now.sees(count, 0))
+    assert scene.proves(withdraws == Or([now.sees(count, r, ZONES.D) for r in range(count)]))
+    near = [now.near(now.at(r), now.base, ZONES.launch) for r in range(count)]
+    assert scene.proves(launches == Not(Or(near)))
+
+
+@STRATEGIES
+def test_a_step_of_exactly_d_would_lose_a_target_at_the_edge_of_the_tolerance(strategy):
+    scene = Scene(SMALL, 1)
+    with replaced(Zones, step_for=lambda zones, distance: zones.D):
+        assert refutes(scene.premises.values(), choose_new_pos(scene, strategy))

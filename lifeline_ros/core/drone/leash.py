@@ -58,4 +58,4 @@ def drawn_closer(role: Role, reach: float, followers: list[Role], zones: Zones) 
 
 def keeps_all(anchors: list[Anchor], me: Point, point: Point) -> bool:
     """Whether the move stays within each anchor's radius, or at least gets no farther out."""
-    return all(within(min(0.0, each.slack(me)), each.slack(point)) for each in anchors)
+    return all(within(0.0, a.slack(point)) or a.slack(me) <= a.slack(point) for a in anchors)
