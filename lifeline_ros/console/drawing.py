@@ -131,7 +131,8 @@ def _team(now: Situation, at: Point) -> Row:
 
 def _drone(drone: Beacon, at: Point, now: Situation) -> Row:
     state, quiet = now.states[drone.airframe], drone.airframe in now.unheard_s
-    text = "" if drone.phase is Phase.PARKED else f"{drone.airframe}{'?' * quiet}"
+    at_home = drone.phase is Phase.PARKED and not now.is_afield(drone)
+    text = "" if at_home else f"{drone.airframe}{'?' * quiet}"
     size = _SIZES.get(state, 13)
     return _mark(at, MARKERS[state], state.colour, text, size, hollow=quiet)
 

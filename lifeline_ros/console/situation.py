@@ -5,7 +5,7 @@ from functools import cached_property
 from math import hypot, inf
 
 from lifeline_ros.core.drone.team import FRESH_TICKS
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Order, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Order, Phase, Trouble
 from lifeline_ros.core.messages.roster import Line, line_of
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level
@@ -86,6 +86,11 @@ class Situation:
             return "link: no data"
         words = length(margin) if margin >= 0 else f"broken by {length(-margin)}"
         return f"link: {words}{self._loss(companion, TEAM)[1]}"
+
+    def is_afield(self, drone: Beacon) -> bool:
+        """Down away from its pad, or given up: somebody must go and get it."""
+        down = drone.phase is Phase.PARKED and drone.trouble & Trouble.OFF_PAD
+        return bool(down) or self.states[drone.airframe] is State.LOST
 
     def check(self, name: str) -> Check:
         unknown = Check(name, Level.STALE, "not checked")

@@ -44,7 +44,7 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
         quiet = drone is None or airframe in now.unheard_s
         left = drone.flight_left if drone else inf
         flying = drone is not None and drone.phase is not Phase.PARKED
-        spent = drone is not None and not flying and drone.trouble == Trouble.SPENT
+        spent = drone is not None and not flying and bool(drone.trouble & Trouble.SPENT)
         time = "spent" if spent else "not known" if left == inf else duration(left)
         margin = link.margin if link and link.margin is not None else 1e9
         role = _role(drone, state) if drone else state.words
@@ -67,7 +67,9 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
                     rank[0] * 1e10 + rank[1],
                     min(left, 1e9) + 2e9 * (not flying),
                     -1e9 if link and link.margin is None else margin,
-                    -1 if spent else -2 * (2 * bool(wrong) + (quiet and flying) + flying),
+                    -1
+                    if spent and len(wrong) == 1
+                    else -2 * (2 * bool(wrong) + (quiet and flying) + flying),
                 ],
                 "commands": offered(drone) if drone and not quiet else [],
             }
@@ -88,8 +90,7 @@ def _wrong(drone: Beacon, now: Situation, frame: MapFrame | None) -> list[str]:
     wrong = troubles(drone)
     if drone.airframe in now.unheard_s:
         wrong.insert(0, f"not heard for {duration(now.unheard_s[drone.airframe])}")
-    down_afield = drone.phase is Phase.PARKED and drone.trouble & Trouble.OFF_PAD
-    if now.states[drone.airframe] is State.LOST or down_afield:
+    if now.is_afield(drone):
         where = place(drone.position[:2], frame)
         wrong.append(f"last at {where.get('degrees', where['bearing'])}")
     return wrong

@@ -68,7 +68,7 @@ def _for_the_drones(now: Situation) -> Iterator[Task]:
     elif chain.level in (Level.ERROR, Level.STALE) and now.order.mode in ON_MISSION:
         yield Task(-1, "Stand by: the team may have no link until the line is whole again")
     for airframe, drone in now.drones.items():
-        if now.states[airframe] is State.LOST:
+        if now.is_afield(drone):
             yield Task(inf, f"Have airframe {airframe} fetched: the table has its last position")
         elif drone.trouble & Trouble.OVERRIDDEN and drone in now.heard:
             why = drone.cause.words or "its pilot or a failsafe has it"
@@ -79,7 +79,9 @@ def _for_the_drones(now: Situation) -> Iterator[Task]:
 def _batteries(now: Situation) -> Iterator[Task]:
     """Each call for an airframe takes a ready one. The calls that are left over wait for these."""
     rules, s = now.rules, now.rules.settings
-    parked = [drone for drone in now.heard if drone.phase is Phase.PARKED]
+    parked = [
+        drone for drone in now.heard if drone.phase is Phase.PARKED and not now.is_afield(drone)
+    ]
     spent = sorted(drone.airframe for drone in parked if drone.trouble & Trouble.SPENT)
     if s.battery_swap is not None or not spent:
         return

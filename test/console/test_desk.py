@@ -69,6 +69,16 @@ def test_a_lost_drone_keeps_its_last_position():
     assert any(f"airframe {relay} fetched" in task["text"] for task in picture["tasks"])
 
 
+def test_one_that_landed_afield_is_named_on_the_map_and_must_be_fetched():
+    watched = Watched(100, relays=1, endurance=3000, battery_swap=None)
+    watched.fly_to(70)
+    watched.mission.base.command("land")
+    picture = watched.until(lambda p: "not on its pad" in wrong(p, 0))
+    assert "0" in [mark["text"] for mark in picture["map"]["marks"]]
+    (task,) = (task["text"] for task in picture["tasks"] if "airframe 0" in task["text"])
+    assert task.startswith("Have airframe 0 fetched")
+
+
 @pytest.mark.parametrize(("simulated", "stale"), [(False, True), (True, False)])
 def test_reports_that_stop_or_crawl_are_not_live(simulated, stale):
     watched = Watched(100, relays=1, simulated=simulated)
