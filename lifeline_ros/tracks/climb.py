@@ -20,7 +20,11 @@ def climb(points: Array, elevations: Array) -> float | None:
         # if it is farther from the median than a 45 degree slope over the same ground explains.
         half = _WINDOW // 2
         windows = np.lib.stride_tricks.sliding_window_view
-        around = np.median(windows(np.pad(height, half, mode="reflect"), _WINDOW), axis=1)
+        # In pieces, since a median copies its windows.
+        pieces = np.array_split(
+            windows(np.pad(height, half, mode="reflect"), _WINDOW), 1 + len(height) // 10_000
+        )
+        around = np.concatenate([np.median(piece, axis=1) for piece in pieces])
         steps = np.pad(legs(points[known]), half, mode="edge")
         ground = windows(steps, 2 * half).sum(axis=1) / 2
         height = np.where(np.abs(height - around) > _NOISE_M + ground, around, height)
