@@ -188,7 +188,7 @@ class Dispatch:
         fleet: list[Beacon],
         wanted: list[Need],
         waiting: int,
-    ) -> tuple[Order, int]:
+    ) -> tuple[Order, float]:
         """Sets the radius, and returns how many airframes may go to lengthen the line."""
         rules, flight = self._rules, self._flight
         parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
@@ -200,7 +200,7 @@ class Dispatch:
         if not logistics.spares_last(wanted, ready, flight, rules):
             self._draw_in_until = beat + LEAST_DRAW_IN
         if beat <= self._draw_in_until:
-            return order._replace(radius=0.0), 0
+            return order._replace(radius=0.0), 0.0
         extent = max(hypot(*need.position) for need in wanted)
         more, longer = 0, list(wanted)
         while more < min(2, len(ready)):

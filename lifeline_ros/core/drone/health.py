@@ -46,9 +46,8 @@ class Health:
             if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
                 trouble |= Trouble.ADRIFT
         self.off_course_s = self.off_course_s + self._rules.beat if trouble else 0.0
-        self.doubt = (
-            ceil(status.position_error_m - budget) if status.position_error_m > budget else 0
-        )
+        excess = status.position_error_m - budget
+        self.doubt = float(ceil(excess)) if excess > 0 else 0.0
         if self.doubt:
             trouble |= Trouble.IN_DOUBT
         if setpoint is None or setpoint.action is Action.PARK:
