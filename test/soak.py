@@ -24,8 +24,14 @@ def fly_seed(seed, *, mountains=False):
     return seed, hours, case.longest_outage == 0, problems
 
 
+def is_overridden(world, row):
+    trouble = world.latest[row.airframe].trouble
+    return trouble and trouble & Trouble.OVERRIDDEN
+
+
 def fly(case, listener=None):
-    rules, launched, farthest = rules_for(Settings(**case.settings)), Counter(), 0.0
+    rules = rules_for(Settings(**case.settings))
+    launched, overridden, farthest = Counter(), Counter(), 0.0
 
     def on_event(event):
         if event.kind == "launch":
@@ -35,6 +41,7 @@ def fly(case, listener=None):
 
     def on_tick(world):
         nonlocal farthest
+        overridden.update(row.airframe for row in world.rows if is_overridden(world, row))
         farthest = max([farthest, *(hypot(*row.position[:2]) for row in world.rows)])
 
     try:
@@ -47,10 +54,10 @@ def fly(case, listener=None):
     fence = s.geofence_radius or inf
     fence += sum(f.amount for f in faults if f.kind in ("gust", "gnss_jump"))
     fence += sum(s.wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
-    unsteered = sum(f.end - f.start for f in faults if f.kind in ("restart", "takeover", "stall"))
+    unsteered = sum(f.end - f.start for f in faults if f.kind in ("restart", "stall"))
+    unsteered += s.tick * max(overridden.values(), default=0)
     longest = (s.endurance or inf) + max(0, unsteered - s.reserve / 2)
-    held = {a for a, beacon in world.latest.items() if beacon.trouble & Trouble.OVERRIDDEN}
-    aloft = [row.airframe for row in world.rows if row.airframe not in held]
+    aloft = [row.airframe for row in world.rows if not is_overridden(world, row)]
     failures = {
         f"clearance {result['min_clearance_m']} m": (result["min_clearance_m"] or 9) < 2,
         f"outage {result['longest_outage_s']} s": result["longest_outage_s"] > case.longest_outage,

@@ -62,7 +62,7 @@ def test_a_beacon_of_the_present_beat_waits_for_the_next():
 def test_a_lost_drone_is_learnt_again_after_it_was_too_far_to_matter():
     hood = Neighbourhood(RULES, 1, 90)
     hood.hear(130, [GOOD])
-    hood.forget_absent(130, (500.0, 0.0, 40.0))
+    hood.forget_absent(130, (500.0, 0.0, 40.0), Phase.IN_LINE)
     assert hood.beacons == {}
     hood.hear(160, [GOOD, GOOD._replace(airframe=4, beat=159)])
     assert hood.hearsay(160, HERE) == [GOOD]
@@ -72,5 +72,5 @@ def test_a_lost_drone_is_learnt_again_after_it_was_too_far_to_matter():
 def test_a_parked_drone_keeps_no_memory_of_traffic():
     hood = Neighbourhood(RULES, 1, 90)
     hood.hear(101, [GOOD])
-    hood.forget_absent(110, (10.0, 0.0, 0.0), parked=True)
+    hood.forget_absent(110, (10.0, 0.0, 0.0), Phase.PARKED)
     assert hood.beacons == {}

@@ -12,6 +12,11 @@ def test_a_short_soak(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 
 
+@pytest.mark.parametrize("seed", [21139])
+def test_missions_that_once_failed(seed):
+    assert soak.fly(soak_cases.draw_case(seed))[1] == []
+
+
 @pytest.mark.parametrize("seed", [465, 809, 1027, 1419, 10295])
 def test_a_line_that_is_pulled_over_lost_drones(seed):
     assert soak.fly(soak_cases.lost_drones(Random(seed), seed))[1] == []

@@ -132,7 +132,7 @@ class Base:
         return True
 
     def _on_tick(self, beat: int) -> None:
-        self.hood.forget_absent(beat, ZERO)
+        self.hood.forget_absent(beat, ZERO, Phase.STATION)
         fleet = self.roster.recent(beat)
         line = line_of(fleet)
         unused = max((beacon.order.next_identifier for beacon in fleet), default=1)

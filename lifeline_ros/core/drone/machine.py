@@ -110,7 +110,7 @@ class Drone:
 
     def _choose(self, beat: int, sensed: Sensed, *, punctual: bool) -> tuple[Knot, ...]:
         hood, pilot = self.hood, self._pilot
-        hood.forget_absent(beat, pilot.claim.at, parked=self.state is State.PARKED)
+        hood.forget_absent(beat, pilot.claim.at, self.phase)
         if self.state is State.PARKED:
             self._on_the_pad(beat, fit=punctual and not self.health.trouble)
         elif self.state is State.TAKING_OFF:
@@ -235,7 +235,7 @@ class Drone:
             return self._on(Event.ON_THE_GROUND, beat)
         rules, hood, at = self._rules, self.hood, self._rules.space.chart(sensed.position)
         past = hood.hearsay_of_me
-        hood.forget_absent(beat, at)
+        hood.forget_absent(beat, at, Phase.IN_LINE)
         deaf = MISSED < hood.silence(beat) < rules.abandon
         if past is None and deaf and hood.expects_company(at):
             self._since = beat

@@ -21,6 +21,7 @@ from lifeline_ros.paper.model import BASE, Point
 
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
 _LINKED = (Phase.IN_LINE, Phase.STATION)
+_IN_TRANSIT = (Phase.OUTBOUND, Phase.HOMEBOUND)
 _NEVER = -(10**12)
 FADING = 2.2
 """Mean beats between a neighbour's beacons: over half are lost, which chance alone rarely does."""
@@ -41,6 +42,7 @@ class Neighbourhood:
         self._me = airframe
         self._newest: dict[int, int] = {}
         self._spacing: dict[int, float] = {}
+        self._lost: dict[int, Beacon] = {}
         self._newest_line_order = -1
         self._early: list[Beacon] = []
         self._unheard_from = self._unheard_until = _NEVER
@@ -82,16 +84,30 @@ class Neighbourhood:
             for airframe, spacing in self._spacing.items()
         )
 
-    def forget_absent(self, beat: int, position: Vec3, *, parked: bool = False) -> None:
-        """Drop the silent neighbours that may simply have flown out of range, landed or left."""
+    def forget_absent(self, beat: int, position: Vec3, phase: Phase) -> None:
+        """Drop the silent neighbours that may simply have flown out of range, landed or left.
+
+        A drone in transit still avoids those that it has left behind as lost: it may come that way
+        again with nobody there to remind it.
+        """
         for airframe, beacon in list(self.beacons.items()):
-            if beat - beacon.beat > BEATS and (
-                parked or not self._is_missed(beacon, beat, position)
+            if (age := beat - beacon.beat) > BEATS and not (
+                phase and self._is_missed(beacon, beat, position)
             ):
                 del self.beacons[airframe]
+                if age > RECENT and beacon.phase in FLYING:
+                    self._lost[airframe] = beacon
                 self._spacing.pop(airframe, None)
                 # Hearsay may bring the same beacon back when it matters again.
                 self._newest[airframe] = beacon.beat - 1
+        if self._lost:
+            self._lost = {
+                airframe: beacon
+                for airframe, beacon in self._lost.items()
+                if phase in _IN_TRANSIT
+                and self._newest[airframe] < beacon.beat
+                and beat - beacon.beat <= self._rules.longest_hover
+            }
 
     def _is_missed(self, beacon: Beacon, beat: int, position: Vec3) -> bool:
         return (
@@ -112,7 +128,8 @@ class Neighbourhood:
         )
 
     def traffic(self) -> list[Beacon]:
-        return [b for b in self.beacons.values() if Phase.PARKED < b.phase < Phase.STATION]
+        heard = (b for b in self.beacons.values() if b.phase and b.airframe != BASE_STATION)
+        return [*heard, *self._lost.values()]
 
     def base_target(self) -> Point:
         """Where the base's end of the line is."""
