@@ -1,6 +1,6 @@
 """The kinds of leg that the fleet flies, and how far a vehicle strays from each.
 
-`python -m px4.legs px4-mavlink`, from test/, prints the tracking table of docs/px4.md.
+`python -m px4.legs px4-mavlink`, from test/, prints the figures of test_builtin_tracking.py.
 """
 
 import argparse

@@ -1,7 +1,5 @@
 """What is learnt on the built-in vehicle holds for PX4 only if that vehicle is no kinder."""
 
-import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -17,6 +15,15 @@ STEP_S = Rules(Settings()).beat
 START = (0.0, 0.0, 25.0)
 COLUMNS = "horizontal max", "horizontal rms", "vertical max", "vertical rms"
 LEGS = *STEPS, *TRANSITS
+ON_PX4 = {
+    "10 m across": (0.91, 0.46, 0.38, 0.20),
+    "5 m up or down": (0.76, 0.34, 0.42, 0.24),
+    "Both at once": (0.85, 0.45, 0.49, 0.23),
+    "Hover, 30 s": (0.58, 0.25, 0.57, 0.24),
+    "Transit, 0 to 10 m/s and back": (0.96, 0.36, 0.58, 0.23),
+    "Vertical transit, 2 m/s": (0.53, 0.26, 1.04, 0.39),
+}
+"""Metres from SIH's truth to the trajectory: the worst of five runs of `px4.legs` on PX4 1.18."""
 
 
 class BuiltinRig:
@@ -46,20 +53,14 @@ def builtin():
     return {leg: np.median(rows.reshape(6, 5, 4).max(1), axis=0) for leg, rows in table.items()}
 
 
-def measured_on_px4(leg):
-    page = (Path(__file__).parents[2] / "docs" / "px4.md").read_text(encoding="utf-8")
-    cells = re.search(rf"^\| {re.escape(leg)} \|(.*)\|$", page, re.MULTILINE)[1]
-    return np.array([float(cell) for cell in cells.split("|")])
-
-
 @pytest.mark.parametrize("column", COLUMNS)
 @pytest.mark.parametrize("leg", LEGS)
 def test_the_built_in_vehicle_strays_at_least_as_far_as_px4(builtin, leg, column):
     index = COLUMNS.index(column)
-    assert builtin[leg][index] >= measured_on_px4(leg)[index]
+    assert builtin[leg][index] >= ON_PX4[leg][index]
 
 
 @pytest.mark.parametrize("leg", LEGS)
 def test_px4_stays_within_the_default_error_budget(leg):
-    horizontal, _, vertical, _ = measured_on_px4(leg)
+    horizontal, _, vertical, _ = ON_PX4[leg]
     assert np.hypot(horizontal, vertical) < Settings().position_error
