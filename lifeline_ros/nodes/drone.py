@@ -86,7 +86,7 @@ class DroneNode(BeatNode):
             self.poll()
 
     def _on_status(self, message: DiagnosticStatus) -> None:
-        self._status = status_from_message(message)
+        self._status = status_from_message(message).after(self._status)
 
     def _on_team(self, message: PointStamped) -> None:
         self._team = fix_from_message(message) or self._team

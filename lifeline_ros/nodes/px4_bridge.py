@@ -13,7 +13,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from lifeline_ros.core.messages.vehicle import VehicleStatus
+from lifeline_ros.core.messages.vehicle import Cause, VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.nodes import topics
@@ -145,8 +145,8 @@ class Px4Bridge(Node):
                 self._odometry.publish(self._odometry_message(fix))
             if self._truth and (truth := self._truth.poll(now)):
                 self._true_odometry.publish(self._odometry_message(truth))
-        if self._autopilot.telemetry.state is None and self._cycles * CYCLE_S < SILENCE_S:
-            return  # It may have been restarted in flight, and must not report a landing.
+        if self._autopilot.status.cause is Cause.NO_LINK and self._cycles * CYCLE_S < SILENCE_S:
+            return  # PX4 has not had the time to answer.
         status, report_due = self._autopilot.status, self._cycles % _CYCLES_PER_REPORT == 0
         if report_due or status != self._last_status:
             self._publish_status(status)

@@ -197,8 +197,9 @@ def test_a_gnss_jump_leaves_it_in_doubt_by_as_much_as_it_is_off(build):
     rig.pilot.falsify_gnss(north_m=20)
     fly_on = partial(rig.send, Action.FLY, level, give_back=True)
     rig.until(lambda: rig.status.cause is Cause.POSITION_JUMPED, 30, fly_on)
-    rig.until(lambda: math.dist(rig.bridge.position, level) < 1, 30, fly_on)
+    rig.until(lambda: math.dist(rig.truth, level) > 18, 30, fly_on)
     rig.run(5)
+    assert math.dist(rig.bridge.position, level) < 1
     assert math.dist(rig.truth, level) == pytest.approx(20, abs=2)
     assert rig.status.cause is Cause.POSITION_JUMPED
     assert rig.status.position_error_m == pytest.approx(20, abs=3)

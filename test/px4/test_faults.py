@@ -93,6 +93,23 @@ def test_a_cut_link_is_reported_and_its_return_ends_the_failsafe(rig):
     assert rig.status.problem == ""
 
 
+@pytest.mark.parametrize("cut_s", [0, 5])
+def test_a_bridge_that_restarts_in_flight_never_passes_for_a_landing(rig, cut_s):
+    rig.take_off()
+    status = rig.status
+    rig.bridge.restart()
+    began = rig.bridge.now
+    rig.bridge.freeze(True)
+    rig.stand_in.control.cut = cut_s > 0
+    rig.run(1.5)  # PX4's first messages are already waiting at its first cycle.
+    rig.bridge.freeze(False)
+    while rig.bridge.now < began + 12:
+        rig.stand_in.control.cut = rig.bridge.now < began + cut_s
+        rig.run(0.01)
+        assert (status := rig.status.after(status)).airborne
+    assert not status.overridden
+
+
 @pytest.mark.parametrize("cleared", [False, True])
 def test_a_stall_that_hid_another_failsafe_is_not_taken_for_the_only_cause(rig, cleared):
     rig.take_off()

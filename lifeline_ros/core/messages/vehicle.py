@@ -1,6 +1,6 @@
 """The contract between a drone's decisions and whatever flies them. ENU, metres, frame `map`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -143,3 +143,8 @@ class VehicleStatus:
     position_error_m: float = 0.0
     """How far it may be from its last odometry, in whole metres. 0 while that is in no doubt."""
     cause: Cause = Cause.NONE
+
+    def after(self, last: "VehicleStatus | None") -> "VehicleStatus":
+        """A bridge that restarts without a link cannot know that its vehicle flies."""
+        blind = last and last.airborne and self.cause is Cause.NO_LINK
+        return replace(self, airborne=True) if blind else self

@@ -132,7 +132,8 @@ class Autopilot:
             self._link.send_target(self._target(now, estimate))
             self._heard_at = state.time
             self._commands.pursue(self._command(state), now)
-        self.status = self._status(now, state)
+        if state is None or self._heard_at > -math.inf:
+            self.status = self._status(now, state)
 
     def checks(self, now: float) -> list[Check]:
         return [*self._checks(now), check_arming(self.telemetry, self.status, now)]
