@@ -25,6 +25,7 @@ class Reports:
         self._device = device
         self._sentences: dict[str, NmeaFix] = {}
         """Of each kind, those of the receiver's latest instant."""
+        self._joined_at: float | None = None
 
     def read(self, line: bytes, now: float) -> Reading | None:
         if not line.startswith(b"{"):
@@ -47,4 +48,7 @@ class Reports:
         errors = [float(report.get(key, 0)) / _SIGMAS for key in ("eph", "epx", "epy")]
         errors += [METRES_PER_HDOP * (s.hdop or 0) for s in self._sentences.values()]
         time = seconds_from_iso(report["time"]) if "time" in report else now
+        self._joined_at = self._joined_at or time
+        if time == self._joined_at and not self._sentences:
+            return None  # It connected after this instant's sentences, which may have been void.
         return Reading(float(report["lat"]), float(report["lon"]), time, max(errors))

@@ -25,9 +25,9 @@ def by_nmea(line):
 
 def by_gpsd(**fields):
     report = {"class": "TPV", "device": "/dev/a", "mode": 3, "lat": PLACE[0], "lon": PLACE[1]}
-    return gpsd.Reports("/dev/a").read(
-        json.dumps(report | {"time": utc(THEN)} | fields).encode(), NOW
-    )
+    reports = gpsd.Reports("/dev/a")
+    assert reports.read(json.dumps(report | {"time": utc(THEN - 1)}).encode(), NOW) is None
+    return reports.read(json.dumps(report | {"time": utc(THEN)} | fields).encode(), NOW)
 
 
 def by_xml(when=THEN, device="Rope 1", **fields):
@@ -140,3 +140,17 @@ def test_a_time_of_day_is_dated_across_midnight(offset):
     assert (
         nmea.Sentences().read(gga(midnight + offset), midnight - offset).time == midnight + offset
     )
+
+
+def test_gpsd_s_report_counts_only_if_the_sentences_before_it_were_heard_and_valid():
+    def report(when):
+        fix = {"class": "TPV", "mode": 3, "lat": PLACE[0], "lon": PLACE[1], "time": utc(when)}
+        return reports.read(json.dumps(fix).encode(), NOW)
+
+    reports = gpsd.Reports("")
+    assert [report(THEN - 2), report(THEN - 2)] == [None, None]
+    reports.read(rmc(THEN - 1, "V"), NOW)
+    with pytest.raises(Refused, match="no fix"):
+        report(THEN - 1)
+    reports.read(rmc(THEN), NOW)
+    assert report(THEN)[:2] == PLACE
