@@ -79,7 +79,7 @@ class Judge:
         pairs = list(close_pairs(points, radio_range))
         self._clearance(time, rows, pairs)
         if self.heights:
-            self.heights.sample(time, rows)
+            self.heights.sample(rows)
         if self.sightlines:
             linked, names = self.sightlines.linked, [BASE_STATION, *(row.airframe for row in rows)]
             pairs = [

@@ -24,7 +24,7 @@ from lifeline_ros.terrain.sight import Radios, Sight
 from lifeline_ros.terrain.stations import Stations
 from lifeline_ros.terrain.surface import LEVELS_BELOW, Surface, check_heights
 
-STEADY_CLIMB = 0.9
+STEADY_CLIMB = 0.95
 """The share of `max_climb` that a flight to or from the line uses."""
 NEARBY = 150.0
 """Metres. So short a way is flown straight, and `land` looks this far for gentle ground."""
@@ -72,6 +72,7 @@ class Airspace:
         stations = Stations(self.sight, self.routes, self._speed)
         self.at, self.chart = self.surface.at, self.surface.chart
         self.station, self.lookout, self.way = stations.station, stations.lookout, self.routes.way
+        self.homeward = self.routes.homeward
 
     def grade(self, follower: Point | None, target: Point) -> Grade:
         return self.sight.grade(follower, target)

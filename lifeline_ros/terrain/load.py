@@ -1,10 +1,11 @@
 """From the setting `terrain` to the ground about the base."""
 
+from dataclasses import replace
 from functools import lru_cache
-from math import hypot
+from math import ceil, hypot
 from pathlib import Path
 
-from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.settings.schema import MOST_RELAYS, Settings
 from lifeline_ros.errors import InputError, require
 from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.terrain.cut_file import SUFFIX, read_cut
@@ -37,6 +38,14 @@ def radius_for(settings: Settings) -> float:
     """How much ground a fleet can use, with a margin."""
     reach = min((settings.relays + 1) * settings.radio_range, settings.geofence_radius or 1e9)
     return min(reach, 15_000.0) + MARGIN
+
+
+def reaching(settings: Settings, distance: float) -> Settings:
+    """With a fleet large enough for the ground to be read that far out."""
+    s = settings
+    relays = min(ceil(min(distance, LARGEST_RADIUS) / s.radio_range), MOST_RELAYS)
+    short = (s.terrain or s.geofence) and relays > s.relays
+    return replace(s, relays=relays, pads=()) if short else s
 
 
 _generated = lru_cache(maxsize=2)(generate_named)

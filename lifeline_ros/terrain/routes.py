@@ -5,7 +5,7 @@ A drone climbs far more slowly than it flies, so the quickest way goes round a s
 
 from functools import lru_cache
 from heapq import heappop, heappush
-from math import ceil, dist, hypot, inf
+from math import ceil, dist, gcd, hypot, inf
 
 import numpy as np
 
@@ -18,7 +18,7 @@ STRIDE = 4
 """Cells between the nodes of the search."""
 LENGTH = 0.1
 """What distance weighs on a climb, where it costs no time: of equal ways, the shorter wins."""
-STRAIGHTER = 1.03
+STRAIGHTER = 1.02
 """A straight leg may take this much longer than the corners that it replaces."""
 
 
@@ -28,6 +28,7 @@ class Routes:
         self._speed, self._climb_rate = speed, climb_rate
         self._spacing = STRIDE * surface.cell
         free = bounds.room[::STRIDE, ::STRIDE] == ROOMY
+        free[:2] = free[-2:] = free[:, :2] = free[:, -2:] = False  # No edge leaves the grid.
         self._width = free.shape[1]
         self._free = np.zeros_like(free)
         if free.any():
@@ -38,9 +39,9 @@ class Routes:
         self.heights = heights.ravel().data
         self.edges = [
             (i * self._width + j, hypot(i, j) * self._spacing / speed)
-            for i in (-1, 0, 1)
-            for j in (-1, 0, 1)
-            if i or j
+            for i in range(-2, 3)
+            for j in range(-2, 3)
+            if gcd(i, j) == 1
         ]
         self._node = lru_cache(maxsize=4096)(self._find_node)
         self._searches = lru_cache(maxsize=8)(lambda root: _Search(self, root, climb_rate))
@@ -56,7 +57,16 @@ class Routes:
     def travel(self, place: Point) -> float:
         """Seconds between the base and there."""
         assert self._home
-        return self._home.time(self._node(place))
+        (x, y), spacing, time = self._surface.corner, self._spacing, self._home.time
+        (row, v), (column, u) = (
+            divmod((place[1] - y) / spacing, 1),
+            divmod((place[0] - x) / spacing, 1),
+        )
+        i, j, width = int(row), int(column), self._width
+        if min(i, j) < 0 or self._free[i : i + 2, j : j + 2].sum() < 4:
+            return time(self._node(place))
+        a, b, c, d = (time(i * width + j + k) for k in (0, 1, width, width + 1))
+        return (a + (b - a) * u) * (1 - v) + (c + (d - c) * u) * v
 
     def route(self, a: Point, b: Point) -> list[Point]:
         """The corners after `a`, ending with `b`."""
@@ -75,6 +85,12 @@ class Routes:
         assert self._home
         nodes = self._home.path(self._node(place))
         return self._place(next(node for node in nodes if self._home.time(node) <= seconds))
+
+    def homeward(self, place: Point) -> Point:
+        """A little farther along the quickest way to the base."""
+        assert self._home
+        ahead = self._home.path(self._node(place))[:4]
+        return self._place(ahead[-1]) if len(ahead) == 4 else BASE
 
     def is_open(self, a: Point, b: Point) -> bool:
         """Whether the straight way keeps as far from the edge of the bounds as its ends allow."""

@@ -26,7 +26,9 @@ class Stations:
         self._view = lru_cache(maxsize=128)(self._find_view)
         self._lookouts = lru_cache(maxsize=8)(self._find_lookouts)
 
-    def station(self, here: Point, target: Point, reach: float, sight: float) -> Point:
+    def station(
+        self, here: Point, target: Point, reach: float, sight: float, radius: float
+    ) -> Point:
         longest, height = self._sight.reach - reach, self._sight.surface.height
         # Straight towards the base and as far as the radio allows, if the ground does.
         place, z = towards(target, BASE, longest), height(*target)
@@ -34,24 +36,32 @@ class Stations:
             length = dist((*place, height(*place)), (*target, z))
             place = towards(target, place, dist(target, place) * longest / max(length, longest))
         grade = self._sight.grade(place, target)
-        if grade.approach >= sight and grade.room > 2 * GRAIN:
+        if grade.approach >= sight and grade.room > 2 * GRAIN and self._is_within(place, radius):
             return place
         xs, ys, out = self._view(_coarse(target), longest, sight)
         if not len(xs):
             return target
-        best = (out + INERTIA * np.hypot(xs - here[0], ys - here[1])).argmin()
-        return float(xs[best]), float(ys[best])
+        cost = out + INERTIA * np.hypot(xs - here[0], ys - here[1])
+        places = ((float(xs[i]), float(ys[i])) for i in cost.argsort())
+        return next((place for place in places if self._is_within(place, radius)), target)
 
     def lookout(self, here: Point, team: Point, radius: float) -> Point:
         place = self._routes.reachable(team)
-        if radius == np.inf or self._routes.travel(place) * self._speed <= radius:
+        if self._is_within(place, radius):
             return place
         xs, ys, out = self._lookouts(_coarse(place))
         if len(xs) and out.min() <= radius:
             cost = np.hypot(xs - here[0], ys - here[1]) + np.hypot(xs - team[0], ys - team[1]) / 2
             best = np.where(out <= radius, cost, np.inf).argmin()
             return float(xs[best]), float(ys[best])
+        # Out of sight from anywhere in reach: it waits as near as it may to where it would see.
+        if len(xs):
+            best = (out + np.hypot(xs - here[0], ys - here[1]) / 4).argmin()
+            place = float(xs[best]), float(ys[best])
         return self._routes.short_of(place, radius / self._speed)
+
+    def _is_within(self, place: Point, radius: float) -> bool:
+        return radius == np.inf or self._routes.travel(place) * self._speed <= radius
 
     def _find_view(self, target: Point, reach: float, sight: float) -> tuple[Floats, ...]:
         xs, ys = self._sight.view(target, reach, sight)

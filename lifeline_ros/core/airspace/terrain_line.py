@@ -32,6 +32,7 @@ SLACK = 1.0
 CLOSING_IN = 0.5
 """The metres of ease that a metre nearer to the target is worth to a relay whose link is uneasy."""
 HEADINGS = 8
+NO_RELAY, CATCHING_UP = "no relay is ready", "a relay is catching up"
 
 
 class TerrainLine:
@@ -75,18 +76,26 @@ class TerrainLine:
     def _companion(
         self, role: Role, level: float, seen: Look, order: Order, team: Point | None
     ) -> tuple[Role, Point]:
-        here, hills = role.robot.position, self._hills
-        if order.mode is Mode.RECALL or order.radius == 0:
-            goal = BASE
+        here, hills, far = role.robot.position, self._hills, self._rules.far
+        radius = 0.0 if order.mode is Mode.RECALL and order.radius < inf else order.radius
+        if radius < inf and far(here) > radius + self._rules.leg:
+            goal, radius = hills.homeward(here), inf
+        elif order.mode is Mode.RECALL or radius == 0:
+            goal, radius = BASE, inf
         else:
             following = team is not None and order.mode is Mode.FOLLOW
             goal = hills.lookout(here, team if team and following else here, order.radius)
         goal = hills.way(here, goal)
         there = self._towards(here, goal, level)
-        if leashed := self._slack(there, seen) < 0:
+
+        def beyond(place: Point) -> float:
+            """The straight way to a place in the batteries' reach may lead over one that is not."""
+            return max(far(place) - radius, 0) if radius < inf else 0
+
+        if (leashed := self._slack(there, seen) < 0) or beyond(there):
             there = max(
                 self._moves(here, goal, level, None, seen),
-                key=lambda place: (min(self._slack(place, seen), 0), -dist(place, goal)),
+                key=lambda at: (min(self._slack(at, seen), 0), -beyond(at), -dist(at, goal)),
             )
         robot, leash = Robot(COMPANION, there), leashed * self._rules.zones.Dp
         return Role(role.round + 1, robot, role.robot, role.term, leash=leash), goal
@@ -104,7 +113,7 @@ class TerrainLine:
         if needless:
             there, leashed = me.position, False
         elif target:
-            there, leashed = self._follow(me.position, level, target.position, seen)
+            there, leashed = self._follow(me.position, level, target.position, seen, order.radius)
         else:
             there, leashed = self._search(me.position, level, order.search, seen)
         light = needless or any(dist(robot.position, there) <= zones.danger for robot in lower)
@@ -129,6 +138,25 @@ class TerrainLine:
         crowded = any(dist(r.position, BASE) <= 3 * self._step for r in seen.robots)
         return target, not crowded and (target is None or self.ease(None, target.position) < 0)
 
+    def why_leashed(self, companion: Role, roles: list[Role]) -> str:
+        """The leash is passed on from the innermost link that cannot grow. `roles` has the base."""
+        target = companion
+        for follower in sorted(roles, key=lambda role: role.robot.identifier):
+            if follower.target != target.robot.identifier or follower.robot.light:
+                continue
+            if (place := _place(follower)) is None:
+                return NO_RELAY if follower.leash else CATCHING_UP
+            if not follower.leash:
+                grade = self._hills.grade(place, target.robot.position)
+                relay = f"relay {follower.robot.identifier}"
+                if grade.room < EASY_ROOM:
+                    return f"{relay} has to go round the geofence"
+                if min(grade.sight, grade.approach) - LEASH_SIGHT < grade.reach + self._step / 2:
+                    return f"the ground would cut {relay} off"
+                return CATCHING_UP
+            target = follower
+        return CATCHING_UP
+
     def _target(
         self, here: Point | None, current: int, robots: list[Robot], seen: Look
     ) -> Robot | None:
@@ -145,11 +173,16 @@ class TerrainLine:
             return target
         ease = self.ease(here, onward.position)
         passes = ease >= PASS_OVER or (target.light and ease >= -self._step)
+        passes = passes and self.spare(here, onward.position) >= self._step
         return onward if passes and (target.light or not onward.light) else target
 
-    def _follow(self, here: Point, level: float, target: Point, seen: Look) -> tuple[Point, bool]:
+    def _follow(
+        self, here: Point, level: float, target: Point, seen: Look, radius: float
+    ) -> tuple[Point, bool]:
         hills, step = self._hills, self._step
-        station = hills.station(here, target, EASY_REACH * step, step + STATION_SIGHT)
+        if radius < inf:
+            radius = max(radius, self._rules.far(target))
+        station = hills.station(here, target, EASY_REACH * step, step + STATION_SIGHT, radius)
         there = self._towards(here, station, level)
         leashed = self._slack(there, seen) < 0
         if not leashed and self.ease(there, target) >= -SLACK:  # Which keeps both restraints.

@@ -9,6 +9,7 @@ from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.base import logistics
 from lifeline_ros.core.base.forecast import Forecast
 from lifeline_ros.core.base.logistics import Need
+from lifeline_ros.core.base.tether import Tether
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster, slack
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
@@ -32,7 +33,7 @@ class Dispatch:
         """The airframes that the operator has sent home, until they are on their way."""
         self._parked_since: dict[int, int] = {}
         self._trail: deque[Point] = deque(maxlen=PACE_ROUNDS + 1)
-        self._forecast = Forecast(rules)
+        self._forecast, self._tether = Forecast(rules), Tether(rules)
         self._least_charge = -logistics.stay(0, 0.0, rules)
         """Seconds of flight below which an airframe would need a relief as soon as it is up."""
         self._draw_in_until = -1
@@ -197,7 +198,10 @@ class Dispatch:
             b.phase in (Phase.TAKING_OFF, Phase.OUTBOUND) and b.errand == NOBODY for b in fleet
         )
         ready = sorted([*ready, *[0.0] * min(waiting, airborne_waiting)])
-        if not logistics.spares_last(wanted, ready, flight, rules):
+        radius = logistics.farthest(flight, rules)
+        if rules.hills:
+            radius = min(radius, self._tether.radius(line, fleet, wanted, ready, flight))
+        if not (radius > 0 if rules.hills else logistics.spares_last(wanted, ready, flight, rules)):
             self._draw_in_until = beat + LEAST_DRAW_IN
         if beat <= self._draw_in_until:
             return order._replace(radius=0.0), 0.0
@@ -205,12 +209,12 @@ class Dispatch:
         more, longer = 0, list(wanted)
         while more < min(2, len(ready)):
             # The line grows at the base, but its far end is what moves out.
-            far = extent + more * rules.zones.Dp
+            far = 0.0 if rules.hills else extent + more * rules.zones.Dp
             longer.append(Need(logistics.stay(0, flight, rules) - rules.time_out(0), 0, (far, 0.0)))
             if not logistics.spares_last(longer, ready[more + 1 :], flight, rules):
                 break
             more += 1
-        return order._replace(radius=max(logistics.farthest(flight, rules), 1.0)), more
+        return order._replace(radius=max(radius, 1.0)), more
 
     def _relief(
         self, order: Order, line: Line, wanted: list[Need], queue: list[Beacon], idle: list[Beacon]

@@ -13,6 +13,8 @@ SHORTEST_STAY_S = 90.0
 """A relief must be able to stay this long, which limits how far out the line may go."""
 DRAW_IN_PACE = 0.8
 """Share of its top speed at which the line comes in, allowing for hand-overs and stalls."""
+LONGEST_CHASE_S = 30.0
+"""Over terrain, where no allowance covers a climb, and the line waits for its reliefs instead."""
 OPERATOR_SWAP_S = 300.0
 """What planning assumes where only the operator knows how long a battery change takes."""
 
@@ -30,6 +32,9 @@ def lead_time(distance: float, rules: Rules) -> float:
     s = rules.settings
     pace = s.step / s.tick
     chase = 0.6 * pace / max(rules.transit_speed - pace, pace / 2)
+    if rules.hills:
+        out = rules.time_out(distance)
+        return out + min(chase * out, LONGEST_CHASE_S) + 4 * s.tick
     return (1 + chase) * rules.time_out(distance) + 4 * s.tick
 
 
@@ -48,8 +53,11 @@ def farthest(flight: float, rules: Rules) -> float:
     """The radius at which a full battery is still worth sending."""
     if flight == inf:
         return inf
-    per_metre = stay(0, flight, rules) - stay(1, flight, rules)
-    return max(0.0, (stay(0, flight, rules) - SHORTEST_STAY_S) / per_metre)
+    radius = 0.0
+    for _ in range(2 if rules.hills else 1):  # Once for each slope of `lead_time`.
+        per_metre = stay(radius, flight, rules) - stay(radius + 1, flight, rules)
+        radius += (stay(radius, flight, rules) - SHORTEST_STAY_S) / per_metre
+    return max(0.0, radius)
 
 
 def needs(line: Line, fleet: list[Beacon], beat: int, rules: Rules) -> list[Need]:
@@ -86,14 +94,20 @@ def supply(
     return ready
 
 
-def spares_last(wanted: list[Need], ready: list[float], flight: float, rules: Rules) -> bool:
-    """Play the reliefs forward for as long as it would take to draw the whole line in."""
+def spares_last(
+    wanted: list[Need], ready: list[float], flight: float, rules: Rules, farther: float = 0.0
+) -> bool:
+    """Play the reliefs forward for as long as it would take to draw the whole line in.
+
+    With `farther`, as if each post were that many metres farther out.
+    """
     if not wanted:
         return True
     s = rules.settings
     extent = max(hypot(*need.position) for need in wanted)
     horizon = extent / (DRAW_IN_PACE * s.step / s.tick) + turnaround(0, rules)
-    jobs = [(need.due, rules.far(need.position)) for need in wanted]
+    sooner = 2 * farther / rules.transit_speed
+    jobs = [(need.due - sooner, max(rules.far(need.position) + farther, 0)) for need in wanted]
     spares = sorted(ready)
     heapq.heapify(jobs)
     while jobs[0][0] <= horizon:

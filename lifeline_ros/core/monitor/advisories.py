@@ -2,6 +2,7 @@
 
 from math import dist
 
+from lifeline_ros.core.airspace.terrain_line import CATCHING_UP, NO_RELAY, TerrainLine
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     Beacon,
@@ -99,12 +100,18 @@ def vehicles(heard: list[Beacon], rules: Rules) -> Check:
     return Check("vehicles", Level.OK, "no trouble reported")
 
 
-def reach(order: Order, companion: Role, rules: Rules) -> Check:
-    left = order.distance_left
+def reach(order: Order, companion: Role, roles: list[Role], rules: Rules) -> Check:
+    left, hills = order.distance_left, rules.hills
     if order.radius == 0:
         return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
     if companion.leash:
-        return Check("reach", Level.WARN, "the companion is leashed: no relay is ready", left)
+        why = TerrainLine(rules, hills).why_leashed(companion, roles) if hills else NO_RELAY
+        # That passes by itself, and the check `team` warns if it lasts too long.
+        level = Level.OK if why == CATCHING_UP else Level.WARN
+        return Check("reach", level, f"the companion is leashed: {why}", left)
+    if hills and rules.far(companion.robot.position) > order.radius - rules.leg:
+        message = "the companion is as far out and as high as one battery allows"
+        return Check("reach", Level.WARN, message, 0.0)
     if left < rules.zones.Dp and order.mode is not Mode.RECALL:
         return Check("reach", Level.WARN, "the line is near its full length", left)
     return Check("reach", Level.OK, "the line can grow", left)
@@ -114,6 +121,9 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
     radio_range = rules.settings.radio_range
     antenna = rules.team_antenna(position)
     margin = radio_range - dist(companion.position, antenna)
+    if rules.hills and dist(rules.fenced(position), position) > rules.settings.step:
+        level = Level.ERROR if rules.space.link(companion.position, antenna) < 0 else Level.WARN
+        return Check("team", level, "the team is beyond the geofence or the known ground")
     if margin < 0:
         return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
     if (sight := rules.space.link(companion.position, antenna)) < 0:

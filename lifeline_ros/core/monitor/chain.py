@@ -17,10 +17,6 @@ class Chain(NamedTuple):
     links: list[Link]
     """From the base outward. If the chain is broken, one of them is the gap."""
 
-    @property
-    def weakest(self) -> Link:
-        return max(self.links)
-
 
 def best_chain(
     points: Sequence[Vec3], end: int, radio_range: float, link: Spare | None = None

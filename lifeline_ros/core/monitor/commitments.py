@@ -96,11 +96,12 @@ class Commitments:
         places = {i: role.robot.position for i, role in roles.items() if role.robot.alive}
         targets = {i: places.get(roles[i].target) for i in places if i != COMPANION}
         links = [(spare(places[i], at), i) for i, at in targets.items() if at]
-        nearest = sorted(places, reverse=True)[:3]
-        worst = {
-            "path": min(links, default=None),
-            "base_link": max(((spare(None, places[i]), i) for i in nearest), default=None),
-        }
+        to_base = []
+        for identifier in sorted(places, reverse=True):
+            to_base.append((spare(None, places[identifier]), identifier))
+            if to_base[-1][0] >= 0:
+                break
+        worst = {"path": min(links, default=None), "base_link": max(to_base, default=None)}
         checks = []
         for name in COMMITMENT_CHECKS:
             if (link := worst.get(name)) is None:

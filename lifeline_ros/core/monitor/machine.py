@@ -184,7 +184,9 @@ class Monitor:
         if COMPANION not in line:
             level = Level.STALE if self._had_companion else Level.OK
             return Check("reach", level, "no companion is heard")
-        return advisories.reach(order, line[COMPANION][1], self._rules)
+        members = [beacon for beacon, _ in line.values()] + [self.roster.beacons.get(BASE_STATION)]
+        roles = [beacon.role for beacon in members if beacon and beacon.role]
+        return advisories.reach(order, line[COMPANION][1], roles, self._rules)
 
     def _team(self, beat: int, order: Order, line: Line) -> Check:
         rules = self._rules

@@ -1,0 +1,55 @@
+"""Over terrain: how far out the spare batteries can keep the companion.
+
+There a little farther is often a long climb, and a little nearer may still see the team. So the
+base shortens the line by degrees, where on flat ground it draws it in.
+"""
+
+from collections import deque
+from math import inf
+
+from lifeline_ros.core.base.logistics import Need, spares_last
+from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.messages.roster import Line
+from lifeline_ros.core.settings.rules import Rules
+
+GROWTH_S, SHRINKING_S = (100.0, 30.0, 10.0), (0.0, -15.0, -40.0)
+"""Seconds of flight by which the line is tried longer, and then shorter."""
+IN_HAND = 10
+"""The line grows only while one spare in this many is not counted on."""
+RESERVE_KEPT, HAND_OVER_TICKS = 0.75, 4
+MEMORY_TICKS = 24
+"""The least radius stands for this long, since reliefs fall due in bunches."""
+
+
+class Tether:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._radii: deque[float] = deque(maxlen=MEMORY_TICKS)
+
+    def radius(
+        self, line: Line, fleet: list[Beacon], wanted: list[Need], ready: list[float], flight: float
+    ) -> float:
+        """Once a tick, with `ready` sorted. 0 if the line must be drawn in."""
+        rules = self._rules
+        out = rules.far(min(wanted, key=lambda need: need.identifier).position)
+        room = min(self._room(need, line, fleet, flight) for need in wanted)
+        for seconds in (*GROWTH_S, *SHRINKING_S):
+            spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready
+            farther = seconds * rules.transit_speed
+            if spares_last(wanted, spares, flight, rules, farther):
+                self._radii.append(inf if seconds == GROWTH_S[0] else max(out + farther, 0.0))
+                return min(*self._radii, max(out + room, 1.0))
+        return 0.0
+
+    def _room(self, need: Need, line: Line, fleet: list[Beacon], flight: float) -> float:
+        """The metres by which a post may move out, and its relief still come in time."""
+        rules, post = self._rules, self._rules.far(need.position)
+        arrival = rules.time_out(post)
+        for relief in fleet:
+            if relief.errand == need.identifier:
+                way = rules.space.distance(relief.claim.at[:2], need.position)
+                climb = max(rules.time_out(0) - (flight - relief.flight_left), 0)
+                arrival = min(arrival, climb + way / rules.transit_speed)
+        left = line[need.identifier][0].flight_left - arrival - rules.time_home(post)
+        spare = left - RESERVE_KEPT * rules.settings.reserve - HAND_OVER_TICKS * rules.settings.tick
+        return max(spare, 0) * rules.transit_speed / 2

@@ -1,0 +1,147 @@
+"""The rule for terrain, run on z3 terms, keeps every link, whatever "has a link" means."""
+
+from types import SimpleNamespace
+
+import pytest
+import z3
+from proof.solver import can_be_met, proves, refutes, without
+from proof.symbolic import D, always, replaced, truth
+from proof.worlds import ANY, SMALL
+from z3 import And, ForAll, Implies
+
+from lifeline_ros.core.airspace import terrain_line
+from lifeline_ros.core.airspace.terrain import Grade
+from lifeline_ros.core.messages.beacon import Role
+from lifeline_ros.core.messages.rounds import Look
+from lifeline_ros.paper import Robot
+
+RULES = SimpleNamespace(zones=SimpleNamespace(D=D), audible=z3.Real("audible"))
+
+
+def measure(world, name):
+    """Any function of two places. The product's are pairs, so a term is wrapped in a tuple."""
+    function = z3.Function(name, world.place, world.place, z3.RealSort())
+    return lambda a, b: function(a[0], b[0])
+
+
+def line_in(world):
+    line = terrain_line.TerrainLine(RULES, None)
+    line.spare, line.ease = measure(world, "spare"), measure(world, "ease")
+    return line
+
+
+def places(world, names):
+    return [(world.point(name),) for name in names.split()]
+
+
+def role(identifier, place, target=-1, light=False):
+    robot = Robot(identifier, place, light=light)
+    return Role(0, robot, robot, target=target)
+
+
+def one_round(world, *, heard=True):
+    """A follower `f` and its target `t` decide at once, and either may stall."""
+    line = line_in(world)
+    f, f_then, t, t_then, other, onward = places(world, "f f_then t t_then other onward")
+    followers = [role(5, other), *[role(4, f)] * heard]
+    premises = {
+        "step": D > 0,
+        "link": line.spare(f, t) >= (0 if heard else D),
+        "follower": truth(lambda: line.may_move(f, f_then, t, [role(6, other)])),
+        "target": truth(lambda: line.may_move(t, t_then, onward, followers)),
+        "sound": And(
+            [Implies(line.spare(at, t) >= D, line.spare(at, t_then) >= 0) for at in (f, f_then)]
+        ),
+    }
+    ends = (f_then, t_then), (f, t_then), (f_then, t)
+    return premises, And([line.spare(*pair) >= 0 for pair in ends])
+
+
+def passing_over(world):
+    """A new target has not heard of its follower yet, so their link must be sound."""
+    line, (here, target, onward) = line_in(world), places(world, "here target onward")
+    roles = [role(2, target, 1, z3.Bool("lit")), role(1, onward, 0, z3.Bool("onward_lit"))]
+    robots = [each.robot for each in roles]
+
+    def claim():
+        chosen = line._target(here, 2, robots, Look(True, None, robots, [], roles))
+        return z3.BoolVal(True) if chosen is robots[0] else line.spare(here, onward) >= D
+
+    with replaced(terrain_line, dist=measure(world, "distance")):
+        return {}, always(claim)
+
+
+def easy_and_unleashed(world):
+    """Such a move is taken without asking `may_move`, which would allow it."""
+    here, there, target, follower = places(world, "here there target follower")
+    grades = [measure(world, name) for name in Grade._fields]
+    hills = SimpleNamespace(grade=lambda a, b: Grade(*(each(a, b) for each in grades)))
+    line, followers = terrain_line.TerrainLine(RULES, hills), [role(4, follower)]
+    with replaced(terrain_line, inf=z3.Real("far")):
+        premises = {
+            "step": D >= 1,
+            "easy": truth(lambda: line.ease(there, target) >= -terrain_line.SLACK),
+            "unleashed": truth(
+                lambda: line._slack(there, Look(True, None, [], followers, [])) >= 0
+            ),
+        }
+    return premises, truth(lambda: line.may_move(here, there, target, followers))
+
+
+THEOREMS = {
+    "a round": (one_round, "link follower target sound"),
+    "a round with a new target": (
+        lambda world: one_round(world, heard=False),
+        "link follower sound",
+    ),
+    "passing over": (passing_over, ""),
+    "easy and unleashed": (easy_and_unleashed, "easy unleashed"),
+}
+
+
+@pytest.mark.parametrize("name", THEOREMS)
+def test_is_proved(name):
+    premises, claim = THEOREMS[name][0](ANY)
+    assert proves(premises.values(), claim)
+
+
+@pytest.mark.parametrize("name", THEOREMS)
+def test_premises_can_be_met_and_are_needed(name):
+    theorem, needed = THEOREMS[name]
+    premises, claim = theorem(SMALL)
+    assert can_be_met([z3.BoolVal(True), *premises.values()])
+    assert [n for n in needed.split() if not refutes(without(premises, n), claim)] == []
+
+
+def test_any_relation_has_such_a_measure():
+    """So nothing above depends on distances, or on what the ground is like."""
+    link, step = (z3.Function(n, ANY.place, ANY.place, z3.BoolSort()) for n in ("link", "step"))
+    f, t, t_then, anywhere = map(ANY.point, ("f", "t", "t_then", "anywhere"))
+
+    def spare(a, b):
+        sound = ForAll([anywhere], Implies(step(b, anywhere), link(a, anywhere)))
+        return z3.If(link(a, b), z3.If(sound, D, 0), -1)
+
+    assert proves([D > 0], (spare(f, t) >= 0) == link(f, t))
+    assert proves([D > 0, spare(f, t) >= D, step(t, t_then)], spare(f, t_then) >= 0)
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_links_to_lower_targets_join_each_relay_to_the_companion_both_ways(symmetric):
+    """The step of an induction on the identifier. The base counts as the highest."""
+    world = ANY if symmetric else SMALL
+    link, path = world.flags("link", 2), world.flags("path", 2)
+    live, me = world.flags("live"), z3.Int("me")
+    target = z3.Function("target", z3.IntSort(), z3.IntSort())(me)
+    premises = [
+        world.forall(lambda a: path(a, a)),
+        world.forall(lambda a, b, c: Implies(And(link(a, b), path(b, c)), path(a, c))),
+        world.forall(lambda a, b, c: Implies(And(path(a, b), link(b, c)), path(a, c))),
+        world.forall(lambda a: Implies(And(live(a), a < me), And(path(a, 0), path(0, a)))),
+        And(live(target), target < me, link(me, target)),
+    ]
+    claim = And(path(me, 0), path(0, me))
+    if symmetric:
+        assert proves([*premises, world.forall(lambda a, b: link(a, b) == link(b, a))], claim)
+    else:
+        assert refutes([*premises, me == 1, target == 0], claim)
