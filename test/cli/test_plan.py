@@ -51,6 +51,7 @@ def test_it_warns_of_terrain_and_of_a_fast_team(tmp_path, capsys):
     answer = plan(capsys, "--track", write_csv(out_and_back(400, speed=6), tmp_path / "run.csv"))
     assert answer["team_speed_m_s"] == 2
     assert [warning[:16] for warning in answer["warnings"]] == [
+        "nobody could wal",
         "terrain: the gro",
         "the team reaches",
     ]
