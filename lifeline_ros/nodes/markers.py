@@ -6,10 +6,13 @@ from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from lifeline_ros.nodes import topics
+from lifeline_ros.terrain import Terrain
 from lifeline_ros.views.scene import Scene, Scenery
+from lifeline_ros.views.scene_ground import Extent, mesh
 from lifeline_ros.views.scene_shapes import Shape
 
 PERIOD_S = 0.25
@@ -24,11 +27,37 @@ class MarkerPublisher:
     def __init__(self, node: Node, scenery: Scenery) -> None:
         self._scenery = scenery
         self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, topics.RELIABLE)
+        self._ground = node.create_publisher(Marker, topics.GROUND, topics.RELIABLE)
+        self._ground_shown: tuple[Extent, int] | None = None
         node.create_timer(PERIOD_S, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _publish(self) -> None:
-        if self._publisher.get_subscription_count():
-            self._publisher.publish(message_from_scene(self._scenery.scene(time.monotonic())))
+        viewers, terrain = self._ground.get_subscription_count(), self._scenery.terrain
+        if not (viewers or self._publisher.get_subscription_count()):
+            self._ground_shown = None
+            return
+        scene = self._scenery.scene(time.monotonic())
+        self._publisher.publish(message_from_scene(scene))
+        # The ground is large, so it is sent only for a new view or a new viewer.
+        if terrain and viewers and self._ground_shown != (scene.extent, viewers):
+            self._ground.publish(message_from_ground(terrain, scene.extent))
+        self._ground_shown = scene.extent, viewers
+
+
+def message_from_ground(terrain: Terrain, extent: Extent) -> Marker:
+    marker, corners = Marker(ns="ground", type=Marker.TRIANGLE_LIST), mesh(terrain, extent)
+    marker.header.frame_id = topics.FRAME
+    marker.scale.x = marker.scale.y = marker.scale.z = marker.color.a = 1.0
+    shared = {
+        ((x, y, z), (r, g, b)): (
+            Point(x=x, y=y, z=z),
+            ColorRGBA(r=r / 255, g=g / 255, b=b / 255, a=1.0),
+        )
+        for (x, y, z), (r, g, b) in set(corners)
+    }
+    marker.points = [shared[corner][0] for corner in corners]
+    marker.colors = [shared[corner][1] for corner in corners]
+    return marker
 
 
 def message_from_scene(scene: Scene) -> MarkerArray:

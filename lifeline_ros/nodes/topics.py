@@ -22,6 +22,7 @@ TEAM = "/lifeline/team/position"
 TEAM_FIX = "/lifeline/team/fix"
 GOAL = "/goal_pose"
 MARKERS = "/lifeline/markers"
+GROUND = "/lifeline/ground"
 DIAGNOSTICS = "/diagnostics"
 CLOCK = "/clock"
 

@@ -2,16 +2,19 @@
 
 import textwrap
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil, hypot
 from typing import NamedTuple
 
 from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level, worst
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import BASE
+from lifeline_ros.terrain import load_terrain
+from lifeline_ros.terrain.fence import load_fence
 from lifeline_ros.views.scene_fleet import FleetPicture, State, weakest_link
 from lifeline_ros.views.scene_ground import Extent, Trail, ground
 from lifeline_ros.views.scene_shapes import GREY, LEVEL_COLOURS, PINK, Shape, on_ground, path, ring
@@ -35,7 +38,8 @@ class Scene(NamedTuple):
     def banner(self) -> Shape:
         """The verdict as a label north of the fleet, for a viewer that has no panel for it."""
         lines = textwrap.wrap(f"{self.level.name}: {self.cause}", 48)
-        lines.append(f"weakest link: {self.weakest}; grid: {self.extent.cell:g} m")
+        has_grid = any(shape.layer == "grid" for shape in self.shapes)
+        lines.append(f"weakest link: {self.weakest}" + f"; grid: {self.extent.cell:g} m" * has_grid)
         (x, y), span = self.extent
         drones = (point for shape in self.shapes if shape.kind == "dots" for point in shape.points)
         # In steps, or it would tremble with the northernmost drone.
@@ -57,6 +61,8 @@ class Scenery:
         self._heard: deque[float] = deque(maxlen=3)
         self._trail = Trail()
         self._extent = Extent()
+        self._zones = load_fence(rules.settings).zones
+        self.terrain = load_terrain(rules.settings)
 
     def hear(self, report: Report, now: float) -> None:
         self._report = report
@@ -67,7 +73,7 @@ class Scenery:
     def scene(self, now: float) -> Scene:
         rules, report = self._rules, self._report
         if report is None:
-            empty = list(ground(rules, self._extent))
+            empty = self._draped(ground(rules, self._zones, self._extent))
             cause = "no report yet"
             return Scene(Level.STALE, cause, "unknown", [], {}, [], self._extent, 0.0, empty)
         if (age := now - self._heard[-1]) > self._patience():
@@ -84,7 +90,11 @@ class Scenery:
             points.append(report.team.position)
         self._extent = extent = self._extent.fitted(points)
         fleet = FleetPicture(report, rules, extent.unit)
-        shapes = [*ground(rules, extent), *self._team(report, team_is_fresh), *fleet.shapes()]
+        shapes = [
+            *ground(rules, self._zones, extent),
+            *self._team(report, team_is_fresh),
+            *fleet.shapes(),
+        ]
         counts = Counter(state for _, state in fleet.states)
         verdict = worst(report.checks)
         return Scene(
@@ -95,9 +105,22 @@ class Scenery:
             fleet={state: counts[state] for state in State if counts[state]},
             troubles=[c for c in report.checks if c.level is not Level.OK and c is not verdict],
             extent=extent,
-            altitude=rules.cruise_level,
-            shapes=[shape for shape in shapes if shape.points],
+            altitude=max([rules.cruise_level, *(drone.position[2] for drone in report.drones)]),
+            shapes=self._draped(shapes),
         )
+
+    def _draped(self, shapes: Iterable[Shape]) -> list[Shape]:
+        """What is drawn at height 0 lies on the ground."""
+        terrain, lift = self.terrain, self._extent.unit
+        drawn = [shape for shape in shapes if shape.points]
+        if terrain is None:
+            return drawn
+
+        def draped(point: Vec3) -> Vec3:
+            x, y, z = point
+            return (x, y, terrain.height(x, y) + lift) if z == 0 and terrain.knows(x, y) else point
+
+        return [shape._replace(points=tuple(map(draped, shape.points))) for shape in drawn]
 
     def _patience(self) -> float:
         """Longer on a slow clock, which two long gaps in a row tell from a pause."""

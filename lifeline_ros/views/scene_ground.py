@@ -1,16 +1,32 @@
 """The part of the map in view, the team's trail, and what lies on the ground."""
 
 from collections.abc import Iterator
-from math import atan2, ceil, copysign, cos, dist, floor, hypot, sin
+from itertools import chain, pairwise, product
+from math import atan2, ceil, copysign, cos, dist, floor, hypot, isfinite, sin
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
-from lifeline_ros.views.scene_shapes import DIM, FAINT, GREY, ORANGE, WHITE, Shape, path, ring
+from lifeline_ros.terrain import Terrain, relief
+from lifeline_ros.terrain.fence import Zone
+from lifeline_ros.views.scene_shapes import (
+    DIM,
+    FAINT,
+    GREY,
+    ORANGE,
+    WHITE,
+    Colour,
+    Shape,
+    on_ground,
+    path,
+    ring,
+)
 
 SMALLEST_SPAN = 320.0
 MOST_TRAIL_POINTS = 400
+MESH_SIDE, OUTLINE = 48, 100
 
 
 class Extent(NamedTuple):
@@ -54,9 +70,12 @@ class Trail:
             self._spacing = max(2 * self._spacing, dist(*self.points[-2:]) / 2)
 
 
-def ground(rules: Rules, extent: Extent) -> Iterator[Shape]:
+def ground(rules: Rules, zones: tuple[Zone, ...], extent: Extent) -> Iterator[Shape]:
     unit = extent.unit
-    yield Shape("lines", "grid", "grid", FAINT, 0.15, _grid(extent))
+    if rules.settings.terrain is None:
+        yield Shape("lines", "grid", "grid", FAINT, 0.15, _grid(extent))
+    edges = (path(map(on_ground, _outline(each))) for zone in zones for each in zone.rings)
+    yield Shape("lines", "geofence", "polygons", ORANGE, 0.2, tuple(chain.from_iterable(edges)))
     half = rules.settings.pad_spacing / 4
     corners = (-half, -half), (half, -half), (half, half), (-half, half), (-half, -half)
     squares = (path((x + i, y + j, 0.0) for i, j in corners) for x, y in rules.pads)
@@ -72,6 +91,34 @@ def ground(rules: Rules, extent: Extent) -> Iterator[Shape]:
         angle = atan2(y, x) - 20 * unit / radius
         at = radius * cos(angle), radius * sin(angle), 0.0
         yield Shape("label", "geofence", "label", ORANGE, 2.6, (at,), "geofence")
+
+
+def mesh(terrain: Terrain, extent: Extent) -> list[tuple[Vec3, Colour]]:
+    """The corners of triangles that cover the known ground in view, anticlockwise from above."""
+    (x, y), reach = extent.centre, 0.8 * extent.span
+    shaded = relief(terrain, (x - reach, y - reach), (x + reach, y + reach), MESH_SIDE)
+    # Darkened, since all else is drawn for a dark background.
+    heights, colours = shaded.heights.tolist(), (shaded.colours // 2).tolist()
+    corners = []
+    for row, column in product(range(len(heights) - 1), range(len(heights[0]) - 1)):
+        cells = [(row + i, column + j) for i, j in ((0, 0), (0, 1), (1, 1), (0, 0), (1, 1), (1, 0))]
+        if all(isfinite(heights[i][j]) for i, j in cells):
+            for i, j in cells:
+                at = x - reach + j * shaded.spacing, y - reach + i * shaded.spacing, heights[i][j]
+                corners.append((at, tuple(colours[i][j])))
+    return corners
+
+
+def _outline(ring: tuple[Point, ...]) -> list[Point]:
+    """About `OUTLINE` points, so that long edges follow the ground and fine ones cost little."""
+    parts, corners = (
+        max(OUTLINE // len(ring), 1),
+        [*ring[: -1 : len(ring) // OUTLINE + 1], ring[-1]],
+    )
+    along = (
+        towards(a, b, dist(a, b) * k / parts) for a, b in pairwise(corners) for k in range(parts)
+    )
+    return [*along, ring[-1]]
 
 
 def _grid(extent: Extent) -> tuple[Vec3, ...]:

@@ -15,10 +15,12 @@ from sensor_msgs.msg import PointCloud2
 from views.test_scene import RULES, line_report, scene_of
 from visualization_msgs.msg import Marker, MarkerArray
 
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.markers import MarkerPublisher, message_from_scene
 from lifeline_ros.nodes.vehicle_messages import stamp_from_seconds
+from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.views.scene import Scenery
 
 MONITOR = sys.executable, "-m", "lifeline_ros.nodes.monitor", "--ros-args", "-p"
@@ -50,6 +52,22 @@ def test_no_scene_is_made_until_someone_subscribes(tmp_path):
         assert not made
         probe.node.create_subscription(MarkerArray, topics.MARKERS, received.append, 1)
         probe.until(lambda: received)
+
+
+def test_the_ground_is_sent_once_to_a_viewer(tmp_path):
+    scenery, grounds, scenes = Scenery(rules_for(Settings(terrain="generated:hill"))), [], []
+    with Running(["sleep", "infinity"], tmp_path) as idle, probing(idle) as probe:
+        MarkerPublisher(probe.node, scenery)
+        probe.node.create_subscription(Marker, topics.GROUND, grounds.append, 1)
+        probe.until(lambda: grounds)
+        probe.node.create_subscription(MarkerArray, topics.MARKERS, scenes.append, 1)
+        probe.until(lambda: len(scenes) > 2)
+    [ground] = grounds
+    assert (ground.type, len(ground.points) % 3) == (Marker.TRIANGLE_LIST, 0)
+    assert len(ground.colors) == len(ground.points)
+    top = max(ground.points, key=lambda point: point.z)
+    assert top.z == pytest.approx(scenery.terrain.height(top.x, top.y))
+    assert top.z > 50
 
 
 def test_the_monitor_draws_the_line_and_greys_it_when_the_clock_stops(tmp_path):
@@ -88,5 +106,6 @@ def test_the_rviz_configuration_names_our_frame_and_topics():
     parts = [*manager["Displays"], *manager["Tools"]]
     assert {part["Class"]: part["Topic"]["Value"] for part in parts if "Topic" in part} == {
         "rviz_default_plugins/MarkerArray": topics.MARKERS,
+        "rviz_default_plugins/Marker": topics.GROUND,
         "rviz_default_plugins/SetGoal": topics.GOAL,
     }

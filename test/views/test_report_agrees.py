@@ -29,6 +29,14 @@ def test_every_shared_figure_is_the_same(both, options):
     assert not any("`land`" in note for note in reported["notes"])
 
 
+def test_the_heights_over_terrain_are_the_same(tmp_path):
+    trace, hill = tmp_path / "trace.csv", "--set=terrain=generated:hill"
+    flown = figures("simulate", "--trace", trace, "--duration=300", hill)
+    reported = figures("report", trace, "--out", tmp_path / "page.html", hill)
+    for key in ("least_height_m", "farthest_from_ground_m"):
+        assert reported[key] == pytest.approx(flown[key], abs=0.11), key
+
+
 def test_a_trace_says_that_it_cannot_tell_the_order_to_land_from_a_break(both):
     flown, reported = both("--command=land@250", "--track=")
     assert (flown["held"], reported["held"]) == (True, False)

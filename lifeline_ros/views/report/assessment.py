@@ -10,7 +10,14 @@ from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.views.report.doings import doings
-from lifeline_ros.views.report.flight import Flight, OnProgress, Sample, in_line, is_companion
+from lifeline_ros.views.report.flight import (
+    Flight,
+    OnProgress,
+    Sample,
+    height_gauge,
+    in_line,
+    is_companion,
+)
 
 
 class Line(IntEnum):
@@ -43,6 +50,9 @@ class Moment(NamedTuple):
     """For each: airframe, identifier, look, and east, north and up in decimetres."""
     chain: "array[int]"
     """The best chain's airframes, outward."""
+    weakest: int = 0
+    gaps: tuple[int, ...] = ()
+    """Like `weakest`, they count the chain's links from the base's."""
 
 
 _NEWS = {
@@ -58,6 +68,7 @@ class Assessment:
         self.judge = Judge(flight.settings)
         # Old positions are good enough for the line, but would show near misses that never were.
         self.spacing = Judge(flight.settings) if flight.source == "telemetry" else self.judge
+        self.height = height_gauge(flight.settings)
         self.moments: list[Moment] = []
         self.events = list(flight.events)
         self.zero: float | None = None
@@ -83,7 +94,8 @@ class Assessment:
         self._begun = dismissed or (sample.on_mission and (self._begun or companion is not None))
         if companion and self.zero is None:
             self.zero = time
-        margin, chain = self._chain(sample) if self._begun else (inf, [])
+        margins, chain = self._chain(sample) if self._begun else ([], [])
+        margin = min(margins, default=inf)
 
         broken, least = self.judge.broken_samples, self.spacing.min_clearance
         if self._begun and sample.doubtful and not 0 <= margin < inf:
@@ -108,23 +120,26 @@ class Assessment:
         relays = max(len(everyone) - 1, 0)
         fewest = max(ceil(reach / radio_range) - 1, 0)
         moment = Moment(time, line, margin, clearance, relays, fewest, drones, array("i", chain))
+        if chain:
+            gaps = tuple(i for i, spare in enumerate(margins) if spare < 0)
+            moment = moment._replace(weakest=margins.index(margin), gaps=gaps)
         self._note(moment, {row.airframe: row for row in everyone})
         self.moments.append(moment)
 
-    def _chain(self, sample: Sample) -> tuple[float, list[int]]:
+    def _chain(self, sample: Sample) -> tuple[list[float], list[int]]:
         members = [row for row in sample.rows if in_line(row)]
         end = next((i for i, row in enumerate(members, 1) if is_companion(row)), None)
         if end is None:
-            return inf, []
+            return [], []
         radio_range = self.flight.settings.radio_range
         points, radios = [self.judge.antenna, *(row.position for row in members)], self.judge.radios
         chain = best_chain(points, end, radio_range, radios.link if radios else None)
         airframes = [members[outer - 1].airframe for _, _, outer in chain.links]
-        return radio_range - chain.weakest[0], airframes
+        return [radio_range - length for length, _, _ in chain.links], airframes
 
     def _note(self, moment: Moment, aloft: dict[int, Row]) -> None:
         time, before = moment.time, self.moments[-1] if self.moments else moment
-        self.events += [Event(time, *doing) for doing in doings(self.aloft, aloft)]
+        self.events += [Event(time, *doing) for doing in doings(self.aloft, aloft, self.height)]
         self.aloft = aloft
         self._took_off = {airframe: self._took_off.get(airframe, time) for airframe in aloft}
         first = min(self._took_off.values(), default=time)

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.views.report.flight import in_line, name_of
+from lifeline_ros.views.report.flight import Gauge, in_line, name_of
 
 MID_AIR = 8.0
 """Metres. An airframe whose rows end higher than this has not landed."""
 
 
-def doings(before: dict[int, Row], after: dict[int, Row]) -> Iterator[tuple[str, str]]:
+def doings(
+    before: dict[int, Row], after: dict[int, Row], height: Gauge
+) -> Iterator[tuple[str, str]]:
     """The kind and the words of each. Both samples are keyed by airframe."""
     for airframe, now in after.items():
         was = before.get(airframe)
@@ -33,7 +35,7 @@ def doings(before: dict[int, Row], after: dict[int, Row]) -> Iterator[tuple[str,
     for airframe, was in before.items():
         if airframe in after:
             continue
-        if was.position[2] > MID_AIR:
-            yield "alarm", f"{name_of(was)} is lost at a height of {was.position[2]:.0f} m"
+        if height(was.position) > MID_AIR:
+            yield "alarm", f"{name_of(was)} is lost at a height of {height(was.position):.0f} m"
         else:
             yield "landing", f"airframe {airframe} touches down"

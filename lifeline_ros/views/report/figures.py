@@ -26,7 +26,7 @@ def summarise(found: Assessment) -> Summary:
         notes.append("the companion was never launched")
     elif found.moments[0].line is not Line.DOWN:
         notes.append("the data begins in mid-flight")
-    if airborne := sum(row.position[2] > 2 for row in found.aloft.values()):
+    if airborne := sum(found.height(row.position) > 2 for row in found.aloft.values()):
         notes.append(f"the data ends in mid-flight, with {airborne} aloft")
     ending = [moment.line for moment in mission[-judge.broken_samples :]]
     if flight.source == "trace" and set(ending) == {Line.BROKEN}:

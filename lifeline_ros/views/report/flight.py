@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.trace import Row
+from lifeline_ros.terrain import load_terrain
 
 OnProgress = Callable[[float], None]
 """Takes the share of the work that is done."""
@@ -43,6 +45,15 @@ class Flight:
     """The invariants that were found broken while reading."""
     unchecked: list[str] = field(default_factory=list)
     """What this source cannot show."""
+
+
+Gauge = Callable[[Vec3], float]
+
+
+def height_gauge(settings: Settings) -> Gauge:
+    """Gives a position's height over the ground."""
+    terrain = load_terrain(settings)
+    return lambda at: at[2] - (terrain.height(at[0], at[1]) if terrain else 0.0)
 
 
 def in_line(row: Row) -> bool:

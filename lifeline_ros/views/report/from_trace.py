@@ -11,9 +11,10 @@ from lifeline_ros.core.messages.beacon import FARTHEST, LARGEST_COUNT
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.trace import COLUMNS, Row
+from lifeline_ros.terrain.load import reaching
 from lifeline_ros.textfile import read_text
 from lifeline_ros.views.report.doings import MID_AIR
-from lifeline_ros.views.report.flight import Flight, OnProgress, Sample
+from lifeline_ros.views.report.flight import Flight, Gauge, OnProgress, Sample, height_gauge
 from lifeline_ros.views.report.trace_table import Table, read_table
 
 MOST_BYTES = 1_000_000_000
@@ -27,9 +28,12 @@ def flight_from_trace(path: Path, settings: Settings, progress: OnProgress) -> F
     try:
         table = read_table(text, notes, progress)
         _check_values(table)
-        table = _without_half_sample(_in_order(table, notes), notes)
+        table = _in_order(table, notes)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    settings = reaching(settings, float(np.hypot(table[:, X], table[:, Y]).max()))
+    height = height_gauge(settings)
+    table = _without_half_sample(table, notes, height)
     notes.append(
         f"a trace holds no settings: assumed radio_range={settings.radio_range:g} m and "
         f"min_clearance={settings.min_clearance:g} m (--config and --set change them)"
@@ -44,7 +48,9 @@ def flight_from_trace(path: Path, settings: Settings, progress: OnProgress) -> F
         samples=_samples(table, edges, mission),
         count=len(edges) - 1,
         notes=notes,
-        broken={"companion_lost"} if len(companion) and _vanishes(companion[-1], table) else set(),
+        broken={"companion_lost"}
+        if len(companion) and _vanishes(companion[-1], table, height)
+        else set(),
         unchecked=[
             "the paper's invariants, which are stated on commitments and not on positions",
             "what the radios delivered, the alarms, and the team's distance from the companion",
@@ -64,10 +70,14 @@ def _samples(table: Table, edges: list[int], mission: tuple[float, float]) -> It
         yield Sample(time, rows, bool(mission[0] <= time <= mission[1]))
 
 
-def _vanishes(last: Table, table: Table) -> bool:
+def _vanishes(last: Table, table: Table, height: Gauge) -> bool:
     """Whether the mission ended with the companion's loss, which no later sample would count."""
     later = table[table[:, TIME] > last[TIME]]
-    return bool(len(later) and last[Z] > MID_AIR and last[AIRFRAME] not in later[:, AIRFRAME])
+    return bool(len(later) and _is_high(last, height) and last[AIRFRAME] not in later[:, AIRFRAME])
+
+
+def _is_high(row: Table, height: Gauge) -> bool:
+    return height((row[X], row[Y], row[Z])) > MID_AIR
 
 
 def _check_values(table: Table) -> None:
@@ -109,14 +119,14 @@ def _in_order(table: Table, notes: list[str]) -> Table:
     return table[np.argsort(table[:, TIME], kind="stable")]
 
 
-def _without_half_sample(table: Table, notes: list[str]) -> Table:
+def _without_half_sample(table: Table, notes: list[str], height: Gauge) -> Table:
     """A cut between two rows of the last sample would look like the loss of the other drones."""
     is_last = table[:, TIME] == table[-1, TIME]
     earlier: Table = table[~is_last]
     last = table[is_last]
     if len(earlier):
         before = earlier[earlier[:, TIME] == earlier[-1, TIME]]
-        if ((before[:, AIRFRAME] > last[-1, AIRFRAME]) & (before[:, Z] > MID_AIR)).any():
+        if any(row[AIRFRAME] > last[-1, AIRFRAME] and _is_high(row, height) for row in before):
             notes.append(f"left out the last sample, at {last[0, TIME]:g} s, which is not whole")
             return earlier
     return table

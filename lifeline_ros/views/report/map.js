@@ -62,6 +62,7 @@ data.time.forEach((_, frame) => {
   }
 });
 const view = { east: 0, north: 0, scale: 1 };
+const shading = new Image();
 
 function fitMap() {
   const { clientWidth, clientHeight } = byId("map");
@@ -79,9 +80,15 @@ function drawMap(frame, share) {
     height / 2 - (north - view.north) * view.scale,
   ];
   const cell = roundStep(70 / view.scale), pitch = cell * view.scale, base = spot([0, 0]);
+  if (shading.naturalWidth) {
+    const [west, south, east, north] = data.ground.box;
+    pen.globalAlpha = 0.75;
+    pen.drawImage(shading, ...spot([west, north]), (east - west) * view.scale, (north - south) * view.scale);
+    pen.globalAlpha = 0.3;
+  }
   for (let x = base[0] % pitch; x < width; x += pitch) stroke(pen, [[x, 0], [x, height]], "grid", 1);
   for (let y = base[1] % pitch; y < height; y += pitch) stroke(pen, [[0, y], [width, y]], "grid", 1);
-  pen.globalAlpha = 0.4;
+  pen.globalAlpha = data.ground ? 0.9 : 0.4;
   stroke(pen, trail.map(spot), "team", 1.5);
   pen.globalAlpha = 1;
 
@@ -90,13 +97,10 @@ function drawMap(frame, share) {
     const to = (next.get(airframe) ?? drone).at;
     drone.spot = spot(drone.at.map((axis, i) => axis + (to[i] - axis) * share));
   }
-  const weakest = drawChain(pen, base, data.chain[frame].map((airframe) => drones.get(airframe)));
+  const weakest = drawChain(pen, frame, [base, ...data.chain[frame].map((airframe) => drones.get(airframe).spot)]);
   pen.fillStyle = colour("ink");
   pen.fillRect(base[0] - 7, base[1] - 7, 14, 14);
-  if (data.team[frame]) {
-    const [x, y] = spot(data.team[frame]);
-    stroke(pen, [[x, y - 11], [x + 11, y], [x, y + 11], [x - 11, y], [x, y - 11]], "team", 2);
-  }
+  if (data.team[frame]) drawTeam(pen, spot(data.team[frame]), 11);
   const layer = (drone) => LOOK.indexOf(drone.look);
   for (const drone of [...drones.values()].sort((a, b) => layer(a) - layer(b))) drawDrone(pen, drone);
   if (weakest) label(pen, `${data.margin[frame].toFixed(0)} m`, weakest[0], weakest[1] + 20, "ink", "center");
@@ -105,16 +109,18 @@ function drawMap(frame, share) {
   label(pen, "N \u2191", width - 10, 18, "faint", "right");
 }
 
-// Returns the middle of the weakest link.
-function drawChain(pen, base, chain) {
-  const ends = [{ at: [0, 0, 0], spot: base }, ...chain];
-  const lengths = chain.map((outer, i) => Math.hypot(...outer.at.map((v, k) => v - ends[i].at[k])));
-  const weakest = lengths.indexOf(Math.max(...lengths));
-  lengths.forEach((length, i) => {
-    const gap = length > data.range, link = [ends[i].spot, ends[i + 1].spot];
-    stroke(pen, link, gap ? "bad" : "good", i === weakest ? 4 : 2, gap ? [7, 5] : []);
+// `spots` begin with the base's. Returns the middle of the weakest link.
+function drawChain(pen, frame, spots) {
+  const weakest = data.weakest[frame];
+  spots.slice(1).forEach((outer, i) => {
+    const gap = data.gaps[frame]?.includes(i);
+    stroke(pen, [spots[i], outer], gap ? "bad" : "good", i === weakest ? 4 : 2, gap ? [7, 5] : []);
   });
-  return chain.length ? ends[weakest].spot.map((v, k) => (v + ends[weakest + 1].spot[k]) / 2) : null;
+  return spots.length > 1 ? spots[weakest].map((v, k) => (v + spots[weakest + 1][k]) / 2) : null;
+}
+
+function drawTeam(pen, [x, y], size) {
+  stroke(pen, [[x, y - size], [x + size, y], [x, y + size], [x - size, y], [x, y - size]], "team", 2);
 }
 
 function drawDrone(pen, { spot: [x, y], look, identifier }) {

@@ -29,6 +29,7 @@ function show(time) {
   now = Math.min(Math.max(time, start), end);
   const frame = lastAtOrBefore(data.time, now), [from, to] = data.time.slice(frame, frame + 2);
   drawMap(frame, to > from ? (now - from) / (to - from) : 0);
+  drawProfile(frame);
   drawCursors(now);
   byId("seek").value = now;
   byId("clock").textContent = clockText(now);
@@ -120,5 +121,6 @@ function openingTime() {
 }
 
 now = openingTime();
+if (data.ground) Object.assign(shading, { onload: () => show(now), src: data.ground.picture });
 onresize = matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
 redraw();

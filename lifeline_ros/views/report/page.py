@@ -8,8 +8,11 @@ from math import isfinite
 from string import Template
 
 from lifeline_ros.sim.summary import Summary
+from lifeline_ros.terrain import load_terrain
+from lifeline_ros.views.legend import colours_css
 from lifeline_ros.views.report.assessment import Assessment
 from lifeline_ros.views.report.figures import figures, remarks, verdict
+from lifeline_ros.views.report.ground import ground_data
 from lifeline_ros.views.report.thinning import chosen_events, spans
 
 _TONES = {True: "good", None: "doubt", False: "bad"}
@@ -31,8 +34,8 @@ def page(name: str, found: Assessment, summary: Summary) -> str:
         figures="".join(cards),
         remarks="".join(f"<li>{escape(remark)}</li>" for remark in remarks(summary)),
         data=data.replace("<", "\\u003c"),
-        style=part("page.css"),
-        script="".join(map(part, ("map.js", "charts.js", "page.js"))),
+        style=colours_css() + part("page.css"),
+        script="".join(map(part, ("map.js", "charts.js", "profile.js", "page.js"))),
     )
 
 
@@ -43,6 +46,7 @@ def _data(found: Assessment) -> dict[str, object]:
     runs = spans(found.moments)
     frames = [run[0] for run in runs]
     fixes = (bisect_right(fix_times, frame.time) for frame in frames)
+    terrain = load_terrain(settings)
     events = chosen_events(found.events)
     return {
         "range": settings.radio_range,
@@ -52,6 +56,9 @@ def _data(found: Assessment) -> dict[str, object]:
         "margin": [_metres(frame.margin) for frame in frames],
         "drones": [frame.drones.tolist() for frame in frames],
         "chain": [frame.chain.tolist() for frame in frames],
+        "weakest": [frame.weakest for frame in frames],
+        "gaps": {i: frame.gaps for i, frame in enumerate(frames) if frame.gaps},
+        "ground": terrain and ground_data(terrain, frames, settings.mast),
         "team": [[round(axis, 1) for axis in team[i - 1].position] if i else None for i in fixes],
         "worst": {
             "line": [max(moment.line for moment in run) for run in runs],
