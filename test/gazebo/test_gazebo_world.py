@@ -8,6 +8,8 @@ import yaml
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.geodesy import MapFrame
+from lifeline_ros.terrain import Terrain
+from lifeline_ros.vehicles.gazebo import window
 from lifeline_ros.vehicles.gazebo.bridge import bridge_yaml
 from lifeline_ros.vehicles.gazebo.px4 import x500_world_sdf
 from lifeline_ros.vehicles.gazebo.world import world_sdf
@@ -102,3 +104,11 @@ def test_the_window_opens_on_every_pad_and_the_sky_over_it(changes):
         for z in (0, rules.settings.altitude):
             assert abs(math.atan2(up - z, y - south) - pitch) < math.radians(25)
             assert abs(math.atan2(x, y - south)) < math.radians(45)
+
+
+def test_the_camera_looks_over_a_mountain_south_of_the_base(monkeypatch):
+    wall = Terrain([[400] * 3, [0] * 3, [0] * 3], (-400, -400), 400)
+    monkeypatch.setattr(window, "load_terrain", lambda _: wall)
+    camera = ElementTree.fromstring(window.window_sdf(RULES)).findtext(".//camera_pose")
+    x, y, z = map(float, camera.split()[:3])
+    assert z > wall.height(x, y) + 20 > 100

@@ -1,8 +1,9 @@
 """What Gazebo's window shows when it opens: the pads, the sky over them, and each drone."""
 
-from math import atan2, pi
+from math import atan2, cos, pi, radians, sin
 
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.gazebo.sdf import tags
 
 # A world that sets the camera has to list every part of the window.
@@ -12,14 +13,14 @@ _ORANGE = (1.0, 0.3, 0.0, 1)
 
 def window_sdf(rules: Rules) -> str:
     """The camera looks north at the base, from so far that the first link fits on either side."""
-    back_m, altitude_m = _distance_m(rules), rules.settings.altitude
-    up_m = altitude_m / 2 + back_m / 2
+    away_m, pitch = 1.12 * _distance_m(rules), _pitch(rules)
+    back_m, up_m = away_m * cos(pitch), rules.settings.altitude / 2 + away_m * sin(pitch)
     scene = tags(
         engine="ogre2",
         scene="scene",
         ambient_light=(0.6, 0.6, 0.6),
         background_color=(0.7, 0.82, 0.95),
-        camera_pose=(0, -back_m, up_m, 0, atan2(up_m - altitude_m / 2, back_m), pi / 2),
+        camera_pose=(0, -back_m, up_m, 0, pitch, pi / 2),
         camera_clip=tags(near=1, far=100_000),
     )
     clock = tags(play_pause="true", use_event="true", start_paused="false")
@@ -41,6 +42,16 @@ def halo_sdf(rules: Rules) -> str:
         cast_shadows="false",
     )
     return f'<visual name="halo">{look}</visual>'
+
+
+def _pitch(rules: Rules) -> float:
+    """Steep enough to look over the ground south of the base."""
+    pitch = radians(27)
+    if terrain := load_terrain(rules.settings):
+        for back_m in range(10, int(_distance_m(rules)), 10):
+            if terrain.knows(0, -back_m):
+                pitch = max(pitch, atan2(terrain.height(0, -back_m), back_m) + radians(15))
+    return min(pitch, radians(85))
 
 
 def _distance_m(rules: Rules) -> float:
