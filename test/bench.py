@@ -39,7 +39,7 @@ def lifeline(*arguments):
     with subprocess.Popen(argv, stdout=subprocess.PIPE) as process:
         summary = json.loads(process.stdout.read())
         usage = os.wait4(process.pid, 0)[2]
-    if arguments[0] != "track" and not summary["held"]:
+    if not summary.get("held", True):
         raise SystemExit(f"the mission failed, so its figures mean nothing: {summary}")
     return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
@@ -54,6 +54,41 @@ def simulate(folder):
     baseline = f"{summary['mission_s']:.0f} s in {cpu:.1f} s of CPU"
     row(f"simulate, {name}", f"{speed:.0f} x real time", baseline, ">= 1000 x", speed >= 1000)
     row("  its memory", f"{memory:.0f} MB", "", "< 300 MB", memory < 300)
+
+
+def mountains(folder):
+    track, ground, name = HIKE, HIKE.parents[1] / "terrain" / "alps.tif", "the Alps"
+    if not (HIKE.exists() and ground.exists()):
+        track = write_csv(out_and_back(2400, speed=0.13), folder / "hike.csv")
+        ground, name = "generated:ridge:1", "a generated ridge"
+    mission = "--track", track, f"--set=terrain={ground}", "--set=radio_range=1000"
+    summary, cpu, _ = lifeline("simulate", *mission)
+    speed = summary["mission_s"] / cpu
+    baseline = f"{summary['mission_s']:.0f} s in {cpu:.1f} s of CPU"
+    row(f"simulate, {name}", f"{speed:.0f} x real time", baseline, ">= 1000 x", speed >= 1000)
+    for work, options in (("flat", mission[:2]), ("1,000 m", mission), ("200 m", mission[:3])):
+        answer, cpu, _ = lifeline("plan", *options)
+        baseline = f"{answer['airframes']} airframes"
+        row(f"plan, that walk, {work}", f"{cpu:.1f} s of CPU", baseline, "< 20 s", cpu < 20)
+
+
+def wide_ground(folder):
+    """From a GeoTIFF in UTM to a fleet in flight."""
+    import numpy as np
+    import rasterio
+
+    span = np.arange(-1560, 1560, dtype="float32") * 10
+    heights = 1500 + 300 * np.cos(span / 900) * np.cos(span[:, None] / 700)
+    corner = rasterio.Affine(10, 0, 500_000 + span[0], 0, -10, 5_205_164 - span[0])
+    shape = *heights.shape, 1, "EPSG:32632", corner, "float32"
+    with rasterio.open(folder / "wide.tif", "w", "GTiff", *shape) as file:
+        file.write(heights, 1)
+    settings = f"terrain={file.name} base_latitude=47 base_longitude=9 radio_range=1000 relays=14"
+    _, cpu, memory = lifeline(
+        "simulate", "--duration=10", *(f"--set={s}" for s in settings.split())
+    )
+    row("loading a 30 km square at 10 m", f"{cpu:.1f} s of CPU", "", "< 60 s", cpu < 60)
+    row("  its memory", f"{memory:.0f} MB", "", "< 1000 MB", memory < 1000)
 
 
 def long_track(folder):
@@ -209,7 +244,8 @@ def fleet(folder):
 
 def main():
     benchmarks = {
-        work.__name__: work for work in (simulate, long_track, scaling, monitor, node, fleet)
+        work.__name__: work
+        for work in (simulate, mountains, wide_ground, long_track, scaling, monitor, node, fleet)
     }
     chosen = sys.argv[1:] or list(benchmarks)
     if unknown := set(chosen) - set(benchmarks):
