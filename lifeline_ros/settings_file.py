@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable
+from os.path import exists
 from pathlib import Path
 from typing import Any
 
@@ -51,13 +52,20 @@ def settings_values(mapping: dict[str, Any]) -> dict[str, object]:
     return {k: None if isinstance(v, str) and v.lower() in unset else v for k, v in mapping.items()}
 
 
+def beside(path: Path, values: dict[str, object]) -> dict[str, object]:
+    """With the ground and the geofence that lie beside the file which names them."""
+    named = {key: values.get(key) for key in ("terrain", "geofence")}
+    files = {key: path.parent / name for key, name in named.items() if isinstance(name, str)}
+    return values | {key: str(file.absolute()) for key, file in files.items() if exists(file)}
+
+
 def load_settings(path: Path | None, assignments: Iterable[str] = ()) -> tuple[Settings, list[str]]:
     """The file may be a plain mapping or a ROS parameter file. Assignments override it."""
     values: dict[str, object] = {}
     notes: list[str] = []
     if path:
         document, notes = read_yaml(path)
-        values = settings_values(_parameters(document, path))
+        values = beside(path, settings_values(_parameters(document, path)))
         try:
             settings_from(values)
         except InputError as error:

@@ -24,7 +24,7 @@ from lifeline_ros.geodesy import map_frame
 from lifeline_ros.radio.config import OPTIONAL, REQUIRED, radio_parameters
 from lifeline_ros.radio.keys import read_key
 from lifeline_ros.radio.messages import TEAM
-from lifeline_ros.settings_file import read_yaml, settings_values
+from lifeline_ros.settings_file import beside, read_yaml, settings_values
 from lifeline_ros.team.config import cot_parameters, team_parameters
 from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.tracks import read_track, track_warnings
@@ -61,7 +61,7 @@ def read_fleet_file(name: str) -> FleetFile:
     if not document:
         raise InputError(f"{path}: is empty; config/fleet.yaml in this package is an example")
     try:
-        rules, links = _fleet(document)
+        rules, links = _fleet(document, path)
         radio = _radio(document["radio"], path.parent) if "radio" in document else {}
         team = team_parameters(document["team"]) if "team" in document else {}
         cot = cot_parameters(document["cot"]) if "cot" in document else {}
@@ -137,11 +137,11 @@ def _radio(section: Any, folder: Path) -> dict[str, object]:
         raise InputError(f"in radio: {error}") from error
 
 
-def _fleet(document: dict[str, Any]) -> tuple[Rules, tuple[dict[str, object], ...]]:
+def _fleet(document: dict[str, Any], path: Path) -> tuple[Rules, tuple[dict[str, object], ...]]:
     _check_keys(document, "the file", ("base", "airframes"), ("settings", "radio", "team", "cot"))
     base, entries = document["base"], document["airframes"]
     _check_keys(base, "base", _PLACE)
-    values = settings_values(_mapping(document.get("settings") or {}, "settings"))
+    values = beside(path, settings_values(_mapping(document.get("settings") or {}, "settings")))
     for key, reason in _NOT_SETTINGS.items():
         if values.get(key) is not None:
             raise InputError(f"remove {key} from settings: {reason}")

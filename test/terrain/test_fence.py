@@ -7,6 +7,7 @@ import pytest
 
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
+from lifeline_ros.settings_file import load_settings
 from lifeline_ros.terrain.airspace import rules_for
 from lifeline_ros.terrain.fence import load_fence
 
@@ -72,3 +73,10 @@ def test_a_fence_that_cannot_be_trusted_is_refused(text, words, tmp_path):
     (path := tmp_path / "fence").write_text(text)
     with pytest.raises(InputError, match=words):
         rules_for(settings(path))
+
+
+def test_a_settings_file_finds_the_fence_beside_it(tmp_path):
+    (tmp_path / "area.json").write_text(geojson([AREA]))
+    (tmp_path / "site.yaml").write_text("geofence: area.json\nterrain: generated:hill\n")
+    found, _ = load_settings(tmp_path / "site.yaml")
+    assert (found.geofence, found.terrain) == (str(tmp_path / "area.json"), "generated:hill")
