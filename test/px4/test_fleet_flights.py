@@ -1,4 +1,4 @@
-"""Whole missions on PX4's own firmware, in real time: six to ten minutes each."""
+"""Whole missions on PX4's own firmware, in real time: four to ten minutes each."""
 
 import contextlib
 import math
@@ -10,8 +10,10 @@ import time
 import pytest
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
+from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.terrain import generate
 
 pytest.importorskip("rclpy")
 from px4.flights import Witness, px4_to_myself
@@ -28,7 +30,7 @@ def fly(tmp_path):
         stack.enter_context(px4_to_myself(link))
         track, trace = tmp_path / "walk.csv", tmp_path / "trace.csv"
         track.write_text("time,x,y\n" + "".join(f"{t},{x},{y}\n" for t, x, y in walk))
-        values |= {"radio_range": 100, "relays": relays}
+        values = {"radio_range": 100, "relays": relays} | values
         if launch_file:
             needs_ros2_launch()
             assignments = " ".join(f"{key}={value}" for key, value in values.items())
@@ -44,7 +46,7 @@ def fly(tmp_path):
         yield fly
 
 
-def see_it_end_safely(witness, folder):
+def see_it_end_safely(witness, folder, in_doubt=None):
     """Returns how often each event of the summary happened."""
     witness.until_the_end()
     fleet, output = witness.fleet, witness.fleet.output
@@ -55,14 +57,18 @@ def see_it_end_safely(witness, folder):
     assert "The invariants held." in output
     assert "every airframe that could has landed" in output
     assert "never broken" in output
-    assert float(re.search(r"clearance +(\S+) m at the least", output)[1]) >= 2
+    if len(witness.pilots) > 1:
+        assert float(re.search(r"clearance +(\S+) m at the least", output)[1]) >= 2
 
     assert all(witness.ever_armed)
     assert not any(witness.armed)
     assert not any("Return" in pilot.modes_seen for pilot in witness.pilots)
     pads = Rules(Settings(relays=len(witness.pilots) - 1)).pads
     for airframe, pad in enumerate(pads):
-        assert math.dist(witness.truth[airframe], (*pad, 0)) < 1.5
+        if airframe == in_doubt:
+            assert min(math.dist(witness.truth[airframe][:2], other) for other in pads) > 2
+        else:
+            assert math.dist(witness.truth[airframe], (*pad, 0)) < 1.5
     assert {row["airframe"] for row in read_trace(folder / "trace.csv")} == set(range(len(pads)))
 
     events = re.search(r"events +(.*)", output)[1]
@@ -137,3 +143,66 @@ def test_a_stopped_node_refused_arming_and_a_pilot_each_end_safely_and_are_named
     pilots[1].select("Offboard")
     assert see_it_end_safely(witness, tmp_path)["withdrawals"] == 2
     assert "has no odometry" not in witness.fleet.output
+
+
+def stand_near(seconds):
+    return (0, 0, 0), (15, 20, 0), (seconds, 20, 0)
+
+
+def test_a_stall_a_restart_and_lost_gnss_are_each_named_and_survived(fly, tmp_path):
+    witness = fly(stand_near(125), relays=0, radio_range=500)
+    fleet, (pilot,), until_said = witness.fleet, witness.pilots, witness.until_said
+    until_said(r"the companion \(airframe 0\) is launched")
+    witness.wait(15)
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        since, pid = len(fleet.output), fleet.pid_of("airframe_0.vehicle")
+        os.kill(pid, number)
+        if number == signal.SIGSTOP:
+            witness.wait(5)
+            os.kill(pid, signal.SIGCONT)
+        until_said("its bridge stalled or restarted", since)
+        witness.wait(12)
+        assert pilot.mode == "Offboard"
+        assert witness.probe.holder(0).cause is Cause.NONE
+
+    level_m = witness.truth[0][2]
+    pilot.set_integer("SIM_GPS_USED", 0)
+    witness.wait(20)
+    assert "flown by its pilot or a failsafe: it lost its position (GNSS)" in fleet.output
+    pilot.set_integer("SIM_GPS_USED", 10)
+    until_said("or a failsafe: a failsafe has cleared, and it waits to be given back")
+    print(f"it sank {level_m - witness.truth[0][2]:.1f} m")
+    assert witness.truth[0][2] < level_m - 5
+    assert fleet.lifeline("give-back", 0).returncode == 0
+    witness.probe.until(lambda: witness.truth[0][2] > level_m - 1)
+    see_it_end_safely(witness, tmp_path)
+
+
+def test_a_companion_whose_gnss_jumped_is_named_and_relieved(fly, tmp_path):
+    witness = fly(stand_near(90), relays=1, radio_range=500)
+    witness.until_said(r"the companion \(airframe 0\) is launched")
+    witness.pilots[0].falsify_gnss(north_m=20)
+    witness.until_said(r"airframe 0\) is in doubt of its position.*its position jumped")
+    assert see_it_end_safely(witness, tmp_path, in_doubt=0)["hand-overs"] == 1
+
+
+def test_a_battery_that_lasts_200_s_of_900_is_relieved_and_lands_on_its_pad(fly, tmp_path):
+    witness = fly(stand_near(90), relays=1, radio_range=500, endurance=900, reserve=40)
+    witness.until_said(r"the companion \(airframe 0\) is launched")
+    witness.pilots[0].set_float("SIM_BAT_DRAIN", 200)
+    witness.pilots[0].set_float("SIM_BAT_MIN_PCT", 0)
+    assert see_it_end_safely(witness, tmp_path)["hand-overs"] == 1
+    assert "Land" not in witness.pilots[0].modes_seen
+
+
+def test_the_companion_follows_the_team_up_a_slope(fly, tmp_path):
+    walk = (0, 0, 0), (115, 220, 0), (120, 220, 0)
+    witness = fly(walk, relays=0, radio_range=500, terrain="generated:slope", max_height=80)
+    see_it_end_safely(witness, tmp_path)
+    ground, rows = generate("slope"), read_trace(tmp_path / "trace.csv")
+    out = [(r["z"], ground.height(r["x"], r["y"])) for r in rows if r["x"] > 100]
+    heights = [z - below for z, below in out]
+    print(f"{min(heights):.1f} to {max(heights):.1f} m up, to {max(out)[0]:.1f} m over the base")
+    assert max(below for _, below in out) > 25
+    assert DEFAULTS.ground_clearance < min(heights) < max(heights) < 80
+    assert witness.tracking_errors().max() < DEFAULTS.position_error

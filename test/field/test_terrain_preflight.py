@@ -1,0 +1,40 @@
+"""`lifeline preflight` against a running bridge, each with a terrain file of its own."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from field.fleet_files import BASE, write_fleet_file
+from running import Running
+
+from lifeline_ros.terrain import Site, Terrain
+from lifeline_ros.terrain.cut_file import write_cut
+
+pytest.importorskip("rclpy")
+from field.test_field_flights import stand_ins
+
+pytestmark = pytest.mark.slow
+ELLIPSOID_M = 50
+
+
+def test_a_copy_that_differs_in_one_cell_and_a_file_of_ellipsoid_heights_both_fail(tmp_path):
+    site = Site(BASE["latitude"], BASE["longitude"], BASE["altitude"] + ELLIPSOID_M)
+    with stand_ins(1) as (vehicle,):
+        files = []
+        for name, bump_m in (("drone", 0), ("base", 1)):
+            (folder := tmp_path / name).mkdir()
+            heights = np.zeros((101, 101), np.float32)
+            heights[90, 90] = bump_m
+            write_cut(Terrain(heights, (-500, -500), site=site), cut := folder / "area.npz")
+            files.append(write_fleet_file(folder, [vehicle.bridge_parameters], terrain=str(cut)))
+        argv = [sys.executable, Path(__file__).with_name("one_computer.py"), files[0]]
+        with Running(argv, tmp_path) as fleet:
+            fleet.until_said("ground height: the pad is -50.0 m from the terrain file's ground")
+            same, other = (
+                fleet.lifeline("preflight", "--fleet", f, "--timeout", 60) for f in files
+            )
+    assert (same.returncode, other.returncode) == (1, 1)
+    assert "airframe 0: ground height" in same.stderr
+    assert "airframe 0: terrain" not in same.stderr
+    assert "airframe 0: terrain: it has" in other.stderr
