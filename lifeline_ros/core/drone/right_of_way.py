@@ -51,7 +51,8 @@ def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, re
     for other in traffic.beacons:
         theirs = _shares_the_round(other, role, traffic)
         distance = dist(start[:2], other.claim.stop[:2])
-        if theirs and distance >= near + other.doubt:
+        doubt = other.doubt + traffic.doubt
+        if theirs and distance >= near + doubt:
             continue
         clear = is_clear(leg, traffic.claims([other]), rules)
         if theirs is None:
@@ -61,7 +62,7 @@ def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, re
             if not clear and way is not Way.BLOCKED:
                 way = Way.BLOCKED if will_not_move(other, traffic.beat) else Way.TRAFFIC
             continue
-        orderly = regular and not other.doubt and _is_orderly(theirs, other.claim.at[2], rules)
+        orderly = regular and not doubt and _is_orderly(theirs, other.claim.at[2], rules)
         if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
             if not (orderly and clear):
                 return Way.WAIT
