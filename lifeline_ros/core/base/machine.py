@@ -150,8 +150,8 @@ class Base:
         order, gap = self._search.update(self._settle_launch(order, beat), beat, self.roster, line)
         self.order = order
         if gap:
-            known = self.roster.beacons.values()
-            self.hood.hear(beat, [beacon for beacon in known if self.hood.is_sought(beacon, beat)])
+            sought = (b for b in self.roster.beacons.values() if self.hood.is_sought(b, beat))
+            self.hood.hear(beat, [self._search.word_of(beacon) for beacon in sought])
         self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap or self._fades())
         if self.order.launch == NOBODY:
             self._choose_gate(beat)

@@ -2,7 +2,7 @@
 
 from math import dist
 
-from lifeline_ros.core.messages.beacon import NOBODY, Order, Phase
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster
 from lifeline_ros.core.settings.rules import BEATS, PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
@@ -13,11 +13,19 @@ class Search:
         self._rules = rules
         self._last_seen: dict[int, tuple[int, int, Point]] = {}
         """Airframe, beat and position of each identifier that should be in the line."""
+        self._beyond: set[int] = set()
+        """The missing identifiers that a nearer gap hid, so that they may have run on."""
         self._head = NOBODY, 0
         """The line's lowest identifier, and since when it has been heard without the companion."""
 
     def forget(self) -> None:
         self._last_seen.clear()
+
+    def word_of(self, beacon: Beacon) -> Beacon:
+        """A lost drone's last beacon, as the line is to hear of it."""
+        if beacon.role and beacon.role.robot.identifier in self._beyond:
+            return beacon._replace(doubt=max(beacon.doubt, self._rules.run_on))
+        return beacon
 
     def update(self, order: Order, beat: int, roster: Roster, line: Line) -> tuple[Order, bool]:
         """The order with its search point and heir, and whether any identifier is missing."""
@@ -39,6 +47,7 @@ class Search:
 
         listeners = [BASE, *(role.robot.position for _, role in line.values())]
         missing = [identifier for identifier in seen if identifier not in line]
+        self._beyond = {i for i in missing if i in self._beyond or i < max(missing)}
         for identifier in missing:
             airframe, last, position = seen[identifier]
             latest = roster.beacons.get(airframe)
@@ -48,7 +57,10 @@ class Search:
                 b.errand == identifier and last - rules.give_up < b.beat < beat - PROMPT
                 for b in roster.beacons.values()
             )
-            searched = any(dist(position, place) <= rules.hop / 2 + 1 for place in listeners)
+            earshot = rules.hop / 2 + 1
+            if identifier in self._beyond:
+                earshot = max(earshot, rules.run_on + 2 * rules.zones.D + rules.separation)
+            searched = any(dist(position, place) <= earshot for place in listeners)
             age = beat - last
             # Beyond a gap it may fly on in its role until it abandons the mission.
             gone = left_line or age > rules.abandon + rules.give_up

@@ -6,6 +6,7 @@ restarted process learns what it was doing.
 """
 
 from collections.abc import Iterable
+from math import dist
 
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
@@ -124,7 +125,7 @@ class Neighbourhood:
         return (
             beacon.phase is Phase.IN_LINE
             and beat - beacon.beat > RECENT
-            and beacon.claim.at[:2] == self.order.search
+            and dist(beacon.claim.at[:2], self.order.search) <= self._rules.run_on + 1e-3
         )
 
     def traffic(self) -> list[Beacon]:

@@ -82,6 +82,8 @@ class Rules:
         """The longest link in a round. A stall may stretch it by one step."""
         check_range(self)
         self.zones = Zones(s.step, self.hop / s.redundancy)
+        self.run_on = (RECENT // BEATS + 1) * s.step
+        """How far a drone beyond a gap may fly on, unheard by the base, before it stops."""
         self.base_leash = self.zones.launch + s.step
 
         self.transit_speed = transit_speed(s)
