@@ -37,7 +37,7 @@ def x500_world_sdf(rules: Rules, folder: Path, base: MapFrame, altitude_m: float
 
 
 def models_env(px4: Path) -> dict[str, str]:
-    """Lets Gazebo find the models of the source folder in which the executable `px4` was built."""
+    """Lets Gazebo find the models and plugins that belong to the executable `px4`."""
     models = px4.parents[3] / "Tools" / "simulation" / "gz" / "models"
     if not (models / MODEL / "model.sdf").is_file():
         raise InputError(
@@ -49,8 +49,12 @@ def models_env(px4: Path) -> dict[str, str]:
             f"{px4} was built without Gazebo: install Gazebo's development packages, then run "
             "'make clean && make px4_sitl' in PX4's source folder"
         )
-    folders = (str(models), os.environ.get("GZ_SIM_RESOURCE_PATH"))
-    return {"GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, folders))}
+    plugins = px4.parents[1] / "src" / "modules" / "simulation" / "gz_plugins"
+    paths = {"GZ_SIM_RESOURCE_PATH": models, "GZ_SIM_SYSTEM_PLUGIN_PATH": plugins}
+    return {
+        name: os.pathsep.join(filter(None, (str(folder), os.environ.get(name))))
+        for name, folder in paths.items()
+    }
 
 
 def instance_env(airframe: int) -> dict[str, str]:
