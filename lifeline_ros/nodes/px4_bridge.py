@@ -1,8 +1,10 @@
 """The node between one airframe's topics and its PX4. docs/px4.md lists the parameters."""
 
 import math
+import re
 import signal
 import sys
+from dataclasses import replace
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -148,7 +150,7 @@ class Px4Bridge(Node):
         if self._autopilot.status.cause is Cause.NO_LINK and self._cycles * CYCLE_S < SILENCE_S:
             return  # PX4 has not had the time to answer.
         status, report_due = self._autopilot.status, self._cycles % _CYCLES_PER_REPORT == 0
-        if report_due or status != self._last_status:
+        if report_due or _gist(status) != _gist(self._last_status):
             self._publish_status(status)
         if report_due and (battery := self._autopilot.telemetry.worst_battery(now)):
             self._battery.publish(_battery_message(battery))
@@ -156,7 +158,7 @@ class Px4Bridge(Node):
             self._preflight.publish(message_from_report(self._report(now), self._now()))
 
     def _publish_status(self, status: VehicleStatus) -> None:
-        if status.problem != self._last_status.problem:
+        if _gist(status).problem != _gist(self._last_status).problem:
             if status.problem:
                 self.get_logger().warning(status.problem)
             else:
@@ -182,6 +184,11 @@ class Px4Bridge(Node):
             system_id=state.system_id if state else None,
             position_m=fix.position_m if fix else None,
         )
+
+
+def _gist(status: VehicleStatus) -> VehicleStatus:
+    """A measurement that flickers in the problem's words is no news."""
+    return replace(status, problem=re.sub(r"[-+]?\d+\.\d+", "", status.problem))
 
 
 def _battery_message(battery: Battery) -> BatteryState:

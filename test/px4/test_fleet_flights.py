@@ -195,10 +195,13 @@ def test_a_battery_that_lasts_200_s_of_900_is_relieved_and_lands_on_its_pad(fly,
     assert "Land" not in witness.pilots[0].modes_seen
 
 
-def test_the_companion_follows_the_team_up_a_slope(fly, tmp_path):
+def test_the_companion_follows_the_team_up_a_slope_and_down(fly, tmp_path):
     walk = (0, 0, 0), (115, 220, 0), (120, 220, 0)
     witness = fly(walk, relays=0, radio_range=500, terrain="generated:slope", max_height=80)
-    see_it_end_safely(witness, tmp_path)
+    witness.until_said("mode dismiss")
+    witness.fleet.ctrl_c()
+    witness.fleet.wait()
+    assert "ALARM" not in witness.fleet.output
     ground, rows = generate("slope"), read_trace(tmp_path / "trace.csv")
     out = [(r["z"], ground.height(r["x"], r["y"])) for r in rows if r["x"] > 100]
     heights = [z - below for z, below in out]
