@@ -12,7 +12,8 @@ from lifeline_ros.errors import InputError
 _LISTED_FIRST = ("simulate", "run", "report", "plan", "track")
 
 
-def make_parser() -> argparse.ArgumentParser:
+def make_parser(command: str = "") -> argparse.ArgumentParser:
+    """For one of the main commands it imports only that module, which starts sooner."""
     parser = argparse.ArgumentParser(
         prog="lifeline",
         description="Relay drones that keep a radio chain between a base and a rescue team.",
@@ -20,7 +21,8 @@ def make_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"lifeline {_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    names = [module.name for module in pkgutil.iter_modules(__path__)]
+    modules = pkgutil.iter_modules(__path__)
+    names = [command] if command in _LISTED_FIRST else [module.name for module in modules]
     for name in sorted(names, key=lambda name: (*_LISTED_FIRST, name).index(name)):
         module = importlib.import_module(f"{__name__}.{name}")
         if hasattr(module, "register"):
@@ -29,7 +31,8 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = make_parser().parse_args(argv)
+    argv = sys.argv[1:] if argv is None else argv
+    args = make_parser(*argv[:1]).parse_args(argv)
     try:
         return int(args.action(args))
     except InputError as error:

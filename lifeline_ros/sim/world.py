@@ -77,6 +77,8 @@ class World:
         self._progress: tuple[float, float] | None = None
         self._started = False
         self._resting: dict[int, Vec3] = {}
+        self._radios: list[int] = []
+        self._parked: list[int] = []
         space = rules.space
         self._hears_the_base = lru_cache(2 * rules.airframes)(
             lambda position: space.link(space.antenna, position) >= 0
@@ -100,18 +102,21 @@ class World:
         if self.mishaps.active:
             self.crashed |= self.mishaps.victims("crash")
             silent = self.mishaps.victims("silence", "crash")
-        moved = [a for a, p in truth.items() if p != self._resting.get(a) and a not in self.crashed]
+        resting = self._resting.get
+        moved = [a for a, p in truth.items() if p is not resting(a) and a not in self.crashed]
         flying = [airframe for airframe in moved if self._is_aloft(airframe, truth[airframe])]
         self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
         pairs = self.judge.sample(clock, rows, on_mission=self.mode in ON_MISSION)
         if self._trace:
             self._trace.write(clock, rows, self.zero)
 
-        radios, aloft = [BASE_STATION, *flying], set(flying)
-        parked = [a for a, p in truth.items() if a not in aloft and self._hears_the_base(p)]
+        radios = [BASE_STATION, *flying]
+        if moved != flying or radios != self._radios:
+            self._radios, grounded = radios, sorted(truth.keys() - flying)
+            self._parked = [a for a in grounded if self._hears_the_base(truth[a])]
         reach = self.rules.settings.radio_range
         in_range = [(radios[i], radios[j], reach - length) for length, i, j in pairs]
-        inboxes = self._radio.carry(beat, sent, in_range, parked, silent)
+        inboxes = self._radio.carry(beat, sent, in_range, self._parked, silent)
         if self.mishaps.active and any(self.mishaps.of("garbage")):
             self._radio.garble(inboxes)
         if beat % BEATS == BEATS - 1:

@@ -2,11 +2,12 @@
 
 from math import dist
 
+from lifeline_ros.core.airspace.claims import Obstacle, column
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.drone.route import THERE, landing_place
-from lifeline_ros.core.messages.beacon import Claim
+from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 
@@ -19,8 +20,13 @@ class BlindFlight:
         self._in_turn = False
         # Of two that are stacked, the upper steps aside: the lower one is where it was last heard.
         below = (b for b in known.beacons if min(b.claim.stop[2], b.claim.wish[2]) <= stop[2])
-        levels = stop[2], rules.inbound_level
-        self._column = free_place(stop[:2], levels, known.claims(below), rules, [self._pad])
+        levels, taken = (stop[2], rules.inbound_level), known.claims(below)
+        if stop[2] > rules.outbound_level:
+            # One that was on its way to the gate, or to relieve it, may have arrived unheard.
+            coming = (b for b in known.beacons if b.phase is Phase.OUTBOUND)
+            goals = {b.order.gate if b.errand == NOBODY else stop[:2] for b in coming}
+            taken += [Obstacle(column(goal, rules.outbound_level, 0.0)) for goal in goals]
+        self._column = free_place(stop[:2], levels, taken, rules, [self._pad])
 
     def corner(self, claim: Claim, beat: int, margin: float) -> Vec3:
         """`margin` is the flight time to spare. If that cannot wait for a turn, it lands here."""

@@ -49,7 +49,7 @@ class Neighbourhood:
         self._unheard_from = self._unheard_until = _NEVER
 
     def hear(self, beat: int, beacons: Iterable[Beacon]) -> None:
-        rules, table, newest, vetted = self._rules, self.beacons, self._newest, self._rules.vetted
+        rules, table, newest = self._rules, self.beacons, self._newest
         if self._early:
             beacons, self._early = [*self._early, *beacons], []
         for beacon in beacons:
@@ -57,7 +57,7 @@ class Neighbourhood:
             if (gap := sent - newest.get(sender, _NEVER)) <= 0:
                 continue
             if sent > beat or not (
-                vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
+                rules.vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
             ):
                 self.dropped += 1
             elif sent == beat:
