@@ -51,7 +51,10 @@ class Stations:
             return place
         xs, ys, out = self._lookouts(_coarse(place))
         if len(xs) and out.min() <= radius:
-            cost = np.hypot(xs - here[0], ys - here[1]) + np.hypot(xs - team[0], ys - team[1]) / 2
+            # As near as it may, since a team that walks out of sight sends no more fixes.
+            cost = np.hypot(xs - team[0], ys - team[1]) + INERTIA * np.hypot(
+                xs - here[0], ys - here[1]
+            )
             best = np.where(out <= radius, cost, np.inf).argmin()
             return float(xs[best]), float(ys[best])
         # Out of sight from anywhere in reach: it waits as near as it may to where it would see.

@@ -90,7 +90,13 @@ class TerrainLine:
 
         def beyond(place: Point) -> float:
             """The straight way to a place in the batteries' reach may lead over one that is not."""
-            return max(far(place) - radius, 0) if radius < inf else 0
+            if radius == inf:
+                return 0
+            # With no distance left, it must not pull a relay farther out either.
+            pulled = (role.robot.position for role in seen.followers if not order.distance_left)
+            return max(
+                [far(place) - radius, 0, *(dist(place, at) - dist(here, at) for at in pulled)]
+            )
 
         if (leashed := self._slack(there, seen) < 0) or beyond(there):
             there = max(
@@ -98,7 +104,9 @@ class TerrainLine:
                 key=lambda at: (min(self._slack(at, seen), 0), -beyond(at), -dist(at, goal)),
             )
         robot, leash = Robot(COMPANION, there), leashed * self._rules.zones.Dp
-        return Role(role.round + 1, robot, role.robot, role.term, leash=leash), goal
+        # In place of a target it names the team, so that the base can plan batteries for there.
+        wish = team if team and order.mode is Mode.FOLLOW else there
+        return Role(role.round + 1, robot, role.robot, role.term, NOBODY, wish, leash), goal
 
     def _relay(self, role: Role, level: float, seen: Look, order: Order) -> Role:
         me, zones = role.robot, self._rules.zones

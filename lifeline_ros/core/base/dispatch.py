@@ -1,6 +1,7 @@
 """Which airframes the base calls off their pads: reliefs first, then the next relays to launch."""
 
 from collections import deque
+from dataclasses import replace
 from itertools import pairwise
 from math import dist, hypot, inf
 
@@ -67,6 +68,8 @@ class Dispatch:
         order = order._replace(radius=inf)
         if wanted:
             order, spare_count = self._batteries(order, beat, line, fleet, wanted, len(waiting))
+            if early := self._tether.early_s:
+                wanted = [replace(need, due=need.due - early) for need in wanted]
         idle = [b for b in fleet if b.phase and b.airframe in waiting and order.launch == NOBODY]
         order = self._relief(order, line, [*self._unfit(line, fleet), *wanted], queue, idle)
         waiting = [airframe for airframe in waiting if airframe != order.relief]
