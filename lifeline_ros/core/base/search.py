@@ -71,6 +71,8 @@ class Search:
                 heir = line[head][0].airframe
                 if heir != order.heir:
                     order = order._replace(heir=heir, companion_term=beat)
+                    # It may take the role and fall silent before it can say so.
+                    seen[COMPANION] = heir, beat, position
         missing = [identifier for identifier in missing if identifier in seen]
         if seen:
             order = order._replace(search=seen[max(missing, default=min(seen))][2])
