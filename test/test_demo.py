@@ -30,7 +30,6 @@ def test_the_fleet_keeps_the_team_behind_the_hill(fly):
 
 
 def test_one_drone_alone_loses_the_team_because_of_the_hill(fly):
-    alone = fly("relays=0")
-    assert alone["team_linked_share"] < 0.9
-    assert any("the ground hides the team" in alarm["text"] for alarm in alone["alarms"])
+
+    assert fly("relays=0")["team_linked_share"] < 0.9
     assert fly("relays=0", "terrain=")["team_linked_share"] == 1

@@ -23,7 +23,7 @@ CATCH_UP = 0.1
 _CLOCK_OPTIONS: Options = {
     "lockstep": (False, "Wait for each beat's inputs, which the built-in simulator always sends"),
     "wall_speed": (1.0, "In a simulated mesh: how many times faster time runs", 0.01, 1000.0),
-    "wall_epoch": (0.0, "The wall time from which it does so"),
+    "wall_epoch": (0.0, "The wall time from which it does so", 0.0, 1e11),
 }
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 

@@ -58,7 +58,7 @@ def test_the_value_that_a_refusal_suggests_is_accepted(settings, change):
         ({"base_latitude": 45}, "both"),
         ({"strategy": "homward"}, "nearest is 'homeward'"),
         ({"strategy": "no_such_module:Mine"}, "No module named"),
-        ({"strategy": f"{__name__}:Lazy"}, "choose_new_pos_spec"),
+        ({"strategy": "core.test_rules:Lazy"}, "choose_new_pos_spec"),
     ],
 )
 def test_refusals_name_the_cause(settings, words):

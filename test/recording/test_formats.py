@@ -9,6 +9,7 @@ import yaml
 from lifeline_ros.cli import main
 from lifeline_ros.recording.contents import FORMAT
 
+pytest.importorskip("rosbags", reason="needs the extra [record]")
 # Reach, and whether it was flown over terrain.
 FLOWN = {1: (173.3, False), 2: (140.3, True)}
 
