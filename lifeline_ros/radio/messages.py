@@ -134,6 +134,7 @@ _ORDER = record(
     missing=WHOLE,
     send_home=WHOLE,
     give_back=WHOLE,
+    lost=WHOLE,
 )
 _BEACON = record(
     Beacon,

@@ -271,7 +271,7 @@ class World:
             if any(steered) or any(ends_soon):
                 self._in_control_at = clock
             for_good = clock - self._in_control_at > TAKEN_OVER_S and not self._commands
-            return "taken_over" if dismissed and for_good else None
+            return "taken_over" if (dismissed or self.mode is Mode.RECALL) and for_good else None
         self._in_control_at = clock
         if dismissed and all(beacon.phase is Phase.PARKED for beacon in fleet.values()):
             return "landed"

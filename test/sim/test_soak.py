@@ -12,7 +12,7 @@ def test_a_short_soak(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 
 
-@pytest.mark.parametrize("seed", [21139, 21592, 21787, 24283, 24471])
+@pytest.mark.parametrize("seed", [21139, 21592, 21787, 24283, 24471, 25048, 25074, 25088])
 def test_missions_that_once_failed(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 

@@ -23,7 +23,7 @@ from lifeline_ros.core.messages.beacon import (
     Role,
     Trouble,
 )
-from lifeline_ros.core.messages.neighbourhood import Neighbourhood
+from lifeline_ros.core.messages.neighbourhood import FLYING, Neighbourhood
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
 from lifeline_ros.core.messages.vehicle import ZERO, Cause
@@ -142,8 +142,12 @@ class Base:
         # Leave that stood for ever would also undo the next failsafe.
         give_back = self.order.give_back if beat - self._given_back_at <= GRACE else NOBODY
         order = self.order._replace(give_back=give_back, missing=self._missing(beat))
+        order = order._replace(lost=self._in_the_way(beat, fleet))
+        self.hood.order = self.hood.order._replace(lost=order.lost)
+        if order.lost != NOBODY:
+            self.hood.hear(beat, [self._search.word_of(self.roster.beacons[order.lost])])
         if order.mode not in ON_MISSION:
-            kept = ("mode", "next_identifier", "missing", "give_back")
+            kept = ("mode", "next_identifier", "missing", "give_back", "lost")
             self.order = Order()._replace(**{name: getattr(order, name) for name in kept})
             self._search.forget()
             return
@@ -156,6 +160,18 @@ class Base:
         if self.order.launch == NOBODY:
             self._choose_gate(beat)
             self._advance(beat, line)
+
+    def _in_the_way(self, beat: int, fleet: list[Beacon]) -> int:
+        """In turn, each lost airframe that a flying one has come near, and may never have heard."""
+        rules = self._rules
+        lost = [
+            beacon.airframe
+            for beacon in self.roster.beacons.values()
+            if rules.give_up < beat - beacon.beat <= rules.longest_hover
+            and beacon.phase in FLYING
+            and any(b.phase and dist(b.claim.at, beacon.claim.at) < rules.audible for b in fleet)
+        ]
+        return lost[beat // BEATS % len(lost)] if lost else NOBODY
 
     def _missing(self, beat: int) -> int:
         """The airframes that may be in the blind lane by now."""

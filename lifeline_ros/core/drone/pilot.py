@@ -26,6 +26,7 @@ class Pilot(Transit):
         self.forget_route()
 
     def forget_route(self) -> None:
+        self._sidesteps = 0
         self._blind: BlindFlight | None = None
         self._place: Point | None = None
         """Where it rushes to, or lands in place of its pad."""

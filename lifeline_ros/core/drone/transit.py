@@ -29,7 +29,7 @@ class Transit:
         self._me = airframe
         self._goal = point
         self._refused = False
-        self._blocked_ticks = 0
+        self._blocked_ticks = self._sidesteps = 0
 
     def fly(self, traffic: Traffic, *, may_go: bool) -> tuple[Knot, ...]:
         """This tick's knots: the leg that it wished for if that is granted, otherwise a stop."""
@@ -125,11 +125,14 @@ class Transit:
             return  # Going round gains nothing.
         aim = BASE if vertical else goal
         heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + 0.1 * (self._me % 5)
+        # Two that hem each other in might repeat the same steps for ever, so these vary in length.
+        self._sidesteps += 1
         length = max(rules.settings.step, 1.3 * rules.separation)
+        length = min(length * (1 + self._sidesteps // 4 % 3), max(length, rules.leg))
         sidesteps = []
         for turn in _DETOURS:
             aside = stop[0] + length * cos(heading + turn), stop[1] + length * sin(heading + turn)
-            sidesteps.append((*rules.fenced(aside), stop[2]))
+            sidesteps.append(rules.space.leg(stop, (*rules.fenced(aside), stop[2])))
 
         def leads_on(point: Vec3) -> bool:
             onward = (point[0], point[1], goal[2]) if vertical else direct

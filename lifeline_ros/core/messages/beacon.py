@@ -118,6 +118,8 @@ class Order(NamedTuple):
     """The airframe that is to go home, if it holds no identifier."""
     give_back: int = NOBODY
     """The airframe that may fly on after a failsafe."""
+    lost: int = NOBODY
+    """A lost airframe in the fleet's way. Its last beacon goes along with this order."""
 
 
 class Beacon(NamedTuple):

@@ -22,7 +22,6 @@ from lifeline_ros.paper.model import BASE, Point
 
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
 _LINKED = (Phase.IN_LINE, Phase.STATION)
-_IN_TRANSIT = (Phase.OUTBOUND, Phase.HOMEBOUND)
 _NEVER = -(10**12)
 FADING = 2.2
 """Mean beats between a neighbour's beacons: over half are lost, which chance alone rarely does."""
@@ -88,8 +87,8 @@ class Neighbourhood:
     def forget_absent(self, beat: int, position: Vec3, phase: Phase) -> None:
         """Drop the silent neighbours that may simply have flown out of range, landed or left.
 
-        A drone in transit still avoids those that it has left behind as lost: it may come that way
-        again with nobody there to remind it.
+        It still avoids those that it has left behind as lost: it may come that way again with
+        nobody there to remind it.
         """
         for airframe, beacon in list(self.beacons.items()):
             if (age := beat - beacon.beat) > BEATS and not (
@@ -105,7 +104,7 @@ class Neighbourhood:
             self._lost = {
                 airframe: beacon
                 for airframe, beacon in self._lost.items()
-                if phase in _IN_TRANSIT
+                if phase in FLYING
                 and self._newest[airframe] < beacon.beat
                 and beat - beacon.beat <= self._rules.longest_hover
             }
@@ -121,12 +120,10 @@ class Neighbourhood:
         )
 
     def is_sought(self, beacon: Beacon, beat: int) -> bool:
-        """The line is sent to this lost drone's place, so word of it goes along, however far."""
-        return (
-            beacon.phase is Phase.IN_LINE
-            and beat - beacon.beat > RECENT
-            and dist(beacon.claim.at[:2], self.order.search) <= self._rules.run_on + 1e-3
-        )
+        """The line is sent to this lost drone, or warned of it: word of it goes however far."""
+        near = dist(beacon.claim.at[:2], self.order.search) <= self._rules.run_on + 1e-3
+        named = beacon.airframe == self.order.lost or (near and beacon.phase is Phase.IN_LINE)
+        return named and beat - beacon.beat > RECENT
 
     def traffic(self) -> list[Beacon]:
         heard = (b for b in self.beacons.values() if b.phase and b.airframe != BASE_STATION)

@@ -27,10 +27,10 @@ FIELDS: Fields = (
     ("claim", "d", 9),
     ("role", "d", 15),
     ("order", "d", 17),
-    ("version_2", "d", 9),
+    ("version_2", "d", 10),
 )
 POINT = struct.Struct("<" + "".join(f"{count}{code}" for _, code, count in FIELDS))
-_MISSING = {FIELDS: b"", FIELDS[:-1]: struct.pack("<9d", *[0] * 7, NOBODY, NOBODY)}
+_MISSING = {FIELDS: b"", FIELDS[:-1]: struct.pack("<10d", *[0] * 7, *[NOBODY] * 3)}
 """For each version's fields, the bytes that make one of its points a point of today."""
 
 _NOWHERE = Robot(NOBODY, (0.0, 0.0), light=False, alive=True, launched=False)
@@ -116,6 +116,7 @@ def _order(v: tuple[Any, ...]) -> Order:
         missing=int(v[20]),
         send_home=int(v[21]),
         give_back=int(v[22]),
+        lost=int(v[23]),
     )
 
 

@@ -2,10 +2,10 @@ rosbag2_bagfile_information:
   version: 8
   storage_identifier: mcap
   starting_time:
-    nanoseconds_since_epoch: 1798105028397213057
+    nanoseconds_since_epoch: 1798108980429808715
   duration:
-    nanoseconds: 16010440796
-  message_count: 1702
+    nanoseconds: 29750071960
+  message_count: 1781
   topics_with_message_count:
   - topic_metadata:
       name: /lifeline/truth
@@ -17,7 +17,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 201
+    message_count: 226
   - topic_metadata:
       name: /lifeline/telemetry
       type: sensor_msgs/msg/PointCloud2
@@ -28,7 +28,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 201
+    message_count: 226
   - topic_metadata:
       name: /lifeline/beacons
       type: sensor_msgs/msg/PointCloud2
@@ -39,7 +39,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 589
+    message_count: 664
   - topic_metadata:
       name: /lifeline/team/position
       type: geometry_msgs/msg/PointStamped
@@ -50,7 +50,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 40
+    message_count: 45
   - topic_metadata:
       name: /lifeline/team/fix
       type: sensor_msgs/msg/NavSatFix
@@ -83,7 +83,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 200
+    message_count: 225
   - topic_metadata:
       name: /lifeline/links
       type: diagnostic_msgs/msg/DiagnosticArray
@@ -94,7 +94,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 0
+    message_count: 45
   - topic_metadata:
       name: /lifeline/markers
       type: visualization_msgs/msg/MarkerArray
@@ -105,7 +105,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 65
+    message_count: 120
   - topic_metadata:
       name: /clock
       type: rosgraph_msgs/msg/Clock
@@ -116,29 +116,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 201
-  - topic_metadata:
-      name: /tf
-      type: tf2_msgs/msg/TFMessage
-      serialization_format: cdr
-      offered_qos_profiles: "- history: 1\n  depth: 1000\n  reliability: 1\n  durability:\
-        \ 2\n  deadline:\n    sec: 9223372036\n    nsec: 854775807\n  lifespan:\n\
-        \    sec: 9223372036\n    nsec: 854775807\n  liveliness: 1\n  liveliness_lease_duration:\n\
-        \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
-        \ false\n"
-      type_description_hash: ''
-    message_count: 200
-  - topic_metadata:
-      name: /tf_static
-      type: tf2_msgs/msg/TFMessage
-      serialization_format: cdr
-      offered_qos_profiles: "- history: 1\n  depth: 1\n  reliability: 1\n  durability:\
-        \ 1\n  deadline:\n    sec: 9223372036\n    nsec: 854775807\n  lifespan:\n\
-        \    sec: 9223372036\n    nsec: 854775807\n  liveliness: 1\n  liveliness_lease_duration:\n\
-        \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
-        \ false\n"
-      type_description_hash: ''
-    message_count: 1
+    message_count: 226
   - topic_metadata:
       name: /airframe_0/status
       type: diagnostic_msgs/msg/DiagnosticStatus
@@ -168,14 +146,14 @@ rosbag2_bagfile_information:
   files:
   - path: lifeline_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 1798105028397213057
+      nanoseconds_since_epoch: 1798108980429808715
     duration:
-      nanoseconds: 16010440796
-    message_count: 1702
+      nanoseconds: 29750071960
+    message_count: 1781
   custom_data:
     lifeline_format: '2'
     settings: '{"radio_range": 150.0, "step": 10.0, "tick": 5.0, "relays": 1, "strategy":
-      "homeward", "redundancy": 1, "fleet_id": 1, "altitude": 55.0, "level_height":
+      "homeward", "redundancy": 1, "fleet_id": 1, "altitude": 95.0, "level_height":
       5.0, "pad_spacing": 10.0, "pads": [], "geofence_radius": null, "geofence": null,
       "base_latitude": null, "base_longitude": null, "base_altitude": null, "terrain":
       "generated:slope", "ground_clearance": 20.0, "max_height": 120.0, "mast": 3.0,
@@ -184,4 +162,4 @@ rosbag2_bagfile_information:
       70.0, "abandon": 300.0, "endurance": null, "reserve": 120.0, "battery_swap":
       120.0, "radio_loss": 0.0, "radio_fade": 0.0, "radio_late": 0.0, "radio_doubled":
       0.0, "wind": 4.0, "noise": 1.0, "auto_start": 1, "tiles": null}'
-  ros_distro: jazzy
+  ros_distro: ''
