@@ -222,6 +222,15 @@ def node(folder):
     )
 
 
+def console(folder):
+    from bench_console import measure
+
+    (few, *small), (many, *large) = (measure(_line(relays)) for relays in (10, 110))
+    for name, less, more in zip(("server", "page"), small, large, strict=True):
+        work, baseline = f"the console's {name}, {many} drones aloft", f"{few} drones: {less:.0%}"
+        row(work, f"{more:.0%} of a core", baseline, "< 50%", more < 0.5)
+
+
 def fleet(folder):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     track = write_csv(out_and_back(400), folder / "walk.csv")
@@ -243,10 +252,8 @@ def fleet(folder):
 
 
 def main():
-    benchmarks = {
-        work.__name__: work
-        for work in (simulate, mountains, wide_ground, long_track, scaling, monitor, node, fleet)
-    }
+    works = simulate, mountains, wide_ground, long_track, scaling, monitor, node, console, fleet
+    benchmarks = {work.__name__: work for work in works}
     chosen = sys.argv[1:] or list(benchmarks)
     if unknown := set(chosen) - set(benchmarks):
         raise SystemExit(f"no benchmark {min(unknown)}; there are {', '.join(benchmarks)}")
