@@ -30,6 +30,7 @@ LOSS_BEATS = 10
 """How long a radio's measurement of its links stands."""
 MOST_EVENTS = 20_000
 MOST_COMMANDS = 4
+WAITING = "Waiting for the base, which speaks once it hears an airframe: see Preflight"
 _REFUSALS = {
     "forged": "are refused for their signature: a wrong key, or a stranger",
     "stale": "are refused for their time: a wrong clock, or a replay",
@@ -141,7 +142,9 @@ class Desk:
                 for c in self._commands
             ]
             if self._now is None:
-                return {"stale": "Waiting for the base", "commands": commands}
+                checks, failed = self.preflight
+                preflight = {"failures": ["the base is not heard", *failed], "table": checks}
+                return {"stale": WAITING, "commands": commands, "preflight": preflight}
             now, age = self._now, self._clock() - self._reported_at[-1]
             picture = {
                 "stale": f"No report for {duration(age)}" if age > self._patience() else "",

@@ -116,7 +116,7 @@ function showAlarms() {
 }
 
 function showOrders() {
-  const { tasks, order, preflight: { failures, table } } = picture;
+  const { tasks, order } = picture;
   write($("#next small"), tally(tasks));
   const todo = tasks.length ? tasks : [{ text: "Nothing to do" }];
   list($("#tasks"), todo, (task, index) => (task.name ? [task.name, task.airframe] : index), ["li", "span", "button"],
@@ -132,9 +132,12 @@ function showOrders() {
     write(item, `${airframe}${quiet ? "?" : ""} ${has ? "✓" : "…"}`);
     item.classList.toggle("has", has && !quiet);
   });
+}
+
+function showPreflight({ failures, table }) {
   write($("#checks h2"), failures.length ? `Preflight: ${failures.length} failed` : "Preflight: nothing failed");
   list($("#checks ul"), failures, (_, index) => index, ["li"], (text, item) => write(item, text));
-  write($("#checks pre"), table || "These simulated vehicles have no checks of their own.");
+  write($("#checks pre"), table || (setup.simulated ? "These simulated vehicles have no checks of their own." : ""));
 }
 
 function showTeam() {
@@ -168,6 +171,7 @@ function show() {
     write(item, `${command.accepted === false ? "✗" : command.done ? "✓" : "…"} ${command.title}: ${command.words}`);
     item.className = command.accepted === false ? "bad" : "";
   });
+  showPreflight(picture.preflight);
   if (!picture.fleet) return;
   $("#verdict").dataset.rank = picture.verdict.rank;
   write($("#verdict b"), picture.verdict.level);

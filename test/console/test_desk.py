@@ -26,7 +26,7 @@ def holder(picture, role):
 
 def test_a_sound_mission_raises_no_alarm_and_marks_nobody():
     watched = Watched(400, relays=4)
-    assert watched.desk.picture()["stale"] == "Waiting for the base"
+    assert watched.desk.picture()["stale"].startswith("Waiting for the base")
     watched.fly_to(0)
     while watched.time < 330:
         watched.step()
@@ -38,6 +38,12 @@ def test_a_sound_mission_raises_no_alarm_and_marks_nobody():
     assert picture["team"]["bearing"] == "400 m from the base, 090° true"
     assert [mark["text"] for mark in picture["profile"]["marks"]] == ["base", "2", "1", "0", ""]
     assert picture["profile"]["marks"][-1]["x"] == pytest.approx(400, abs=15)
+
+
+def test_preflight_is_shown_before_the_base_speaks():
+    desk = Watched(100).desk
+    desk.preflight = "the table", ["airframe 0: no link"]
+    assert desk.picture()["preflight"]["failures"][1:] == ["airframe 0: no link"]
 
 
 def test_silence_shows_within_three_seconds_and_its_alarm_waits_to_be_seen():

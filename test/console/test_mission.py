@@ -2,6 +2,8 @@
 
 import re
 import socket
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,7 @@ pytest.importorskip("bokeh")
 pytest.importorskip("utm")
 
 from console.rig import chromium, page_at, shows, until_true
+from field.fleet_files import write_fleet_file
 from geometry_msgs.msg import PoseStamped
 from nodes.probe import probing
 from running import LIFELINE, Running, lifeline_run, settings
@@ -18,7 +21,7 @@ from running import LIFELINE, Running, lifeline_run, settings
 from lifeline_ros.nodes import topics
 
 pytestmark = pytest.mark.slow
-FLEET_FILE = Path(__file__).parents[2] / "config" / "fleet.yaml"
+ONE_COMPUTER = Path(__file__).parents[1] / "field" / "one_computer.py"
 
 
 def address(run):
@@ -111,18 +114,37 @@ def test_a_whole_mission_with_a_fault(tmp_path):
     assert (summary["ended"], summary["hand_overs"], summary["airborne_at_end"]) == ("landed", 1, 0)
 
 
-def test_the_console_of_a_fleet_file_waits_for_its_base_and_steers_nobody(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as busy:
-        port = busy.getsockname()[1]
-        argv = [*LIFELINE, "console", "--fleet", FLEET_FILE, "--view", port]
-        with Running(argv, tmp_path) as run, probing(run) as probe:
-            assert f":{port}/" not in address(run)
-            assert f"port {port} is busy" in run.output
-            node = probe.node
-            (name,) = probe.until(lambda: [n for n in node.get_node_names() if "console" in n])
-            heard = node.get_subscriber_names_and_types_by_node
-            probe.until(lambda: topics.TELEMETRY in dict(heard(name, "/")))
-            published = node.get_publisher_names_and_types_by_node(name, "/")
-            assert {topic for topic, _ in published} <= {"/rosout", "/parameter_events"}
+def test_in_the_field_it_shows_why_a_start_is_refused_and_steers_nobody(tmp_path):
+    """The field's own nodes on the wall clock, with a stand-in for the autopilot."""
+    pytest.importorskip("pymavlink")
+    from field.test_field_flights import BRISK, HOLD, RETURN, stand_ins
+
+    with ExitStack() as stack:
+        enter = stack.enter_context
+        (vehicle,) = enter(stand_ins(1))
+        vehicle.parameters["COM_OBL_RC_ACT"] = RETURN
+        file = write_fleet_file(tmp_path, [vehicle.bridge_parameters], **BRISK)
+        fleet = enter(Running([sys.executable, ONE_COMPUTER, file], tmp_path))
+        port = enter(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
+        argv = [*LIFELINE, "console", "--fleet", file, "--view", port]
+        run = enter(Running(["env", f"ROS_DOMAIN_ID={fleet.domain}", *argv], tmp_path))
+        page, probe = enter(page_at(enter(chromium()), address(run))), enter(probing(fleet))
+        assert f"port {port} is busy" in run.output
+
+        shows(page, "#tasks", "Mend what preflight lists")
+        page.click("#preflight")
+        shows(page, "#checks li", "airframe 0: COM_OBL_RC_ACT: 3")
+        page.screenshot(path=tmp_path / "preflight.png")
+        page.click("#checks .cancel")
+        confirm(page, "#buttons [name=start]")
+        shows(page, "#commands", "✗ Start: refused: preflight failed")
+        page.screenshot(path=tmp_path / "refused.png")
+        vehicle.parameters["COM_OBL_RC_ACT"] = HOLD
+        shows(page, "#tasks", "then start")
+
+        assert not page.is_visible("#steering")
+        (name,) = probe.until(lambda: [n for n in probe.node.get_node_names() if "console" in n])
+        published = probe.node.get_publisher_names_and_types_by_node(name, "/")
+        assert {topic for topic, _ in published} <= {"/rosout", "/parameter_events"}
     assert run.process.returncode == 0
     assert "Traceback" not in run.output
