@@ -99,6 +99,7 @@ def bring_files(folder):
         for n in range(31)
     )
     (folder / "walk.gpx").write_text(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>")
+    (folder / "config").symlink_to(ROOT / "config")
 
 
 @pytest.mark.slow
