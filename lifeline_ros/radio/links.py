@@ -25,6 +25,12 @@ class Peer(NamedTuple):
     """Its place in the line, from the companion to the base. None if it is not in the line."""
     losses: dict[int, int]
     """The links that it reports."""
+    in_line: int = 0
+    """How many of those, which come first, are to the line."""
+
+    def line_links(self, most_loss: int) -> set[int]:
+        links = list(self.losses.items())[: self.in_line]
+        return {airframe for airframe, loss in links if loss <= most_loss}
 
 
 def rank_of(beacon: Beacon | None) -> float | None:

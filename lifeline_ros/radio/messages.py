@@ -51,6 +51,8 @@ class Hello(NamedTuple):
     """The team has none."""
     losses: tuple[tuple[int, int], ...]
     """Some of the sender's neighbours, each with the percentage of its hellos that were missed."""
+    in_line: int = 0
+    """How many of those, which come first, are in the line."""
 
 
 class Hearsay(NamedTuple):
@@ -153,7 +155,7 @@ _BEACON = record(
     cause=one_of(Cause),
     doubt=MEASURED,
 )
-_HELLO = record(Hello, beacon=optional(_BEACON), losses=several(row(WHOLE, WHOLE)))
+_HELLO = record(Hello, beacon=optional(_BEACON), losses=several(row(WHOLE, WHOLE)), in_line=WHOLE)
 _FORMATS: dict[type, Codec] = {
     Hello: _HELLO,
     Hearsay: record(Hearsay, beacon=_BEACON),

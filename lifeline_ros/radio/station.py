@@ -52,8 +52,9 @@ class Station:
     def announce(self, beacons: list[Beacon], now: float) -> None:
         """Once a beat: this computer's beacon, if it has one, and then its hearsay."""
         self._own = beacons[0] if beacons else None
-        losses = tuple(self._myself(now).losses.items())
-        hello = Hello(self._own, losses[:MOST_LOSSES])
+        me = self._myself(now)
+        losses = tuple(me.losses.items())
+        hello = Hello(self._own, losses[:MOST_LOSSES], min(me.in_line, MOST_LOSSES))
         self._medium.broadcast(self.seal.close(hello, now))
         for silent in beacons[1:]:
             self._medium.broadcast(self.seal.close(Hearsay(silent), now))
@@ -86,7 +87,9 @@ class Station:
             self.reports[sender] = now, message
         elif isinstance(message, Hello) and self._is_near(sender, message.beacon):
             beacon = message.beacon
-            peer = self._peer(sender, beacon, dict(message.losses))
+            peer = self._peer(sender, beacon, dict(message.losses))._replace(
+                in_line=message.in_line
+            )
             self._links.hear(peer, now)
             if beacon:
                 self._heard[sender] = beacon
@@ -124,7 +127,8 @@ class Station:
     def _myself(self, now: float) -> Peer:
         me = self._peer(self._me, self._own, {})
         peers = sorted(self._links.peers(now), key=lambda p: (p.rank is None, apart(me, p)))
-        return me._replace(losses={p.airframe: self._links.loss(p.airframe, now) for p in peers})
+        losses = {p.airframe: self._links.loss(p.airframe, now) for p in peers}
+        return me._replace(losses=losses, in_line=sum(p.rank is not None for p in peers))
 
     def _peer(self, airframe: int, beacon: Beacon | None, losses: dict[int, int]) -> Peer:
         # As if at the base, so that its reports go straight there, and not by a relay overhead.

@@ -32,9 +32,16 @@ def _leads_round(me: Peer, via: Peer, peer: Peer) -> bool:
     """Whether `via` is a lasting way to `peer`."""
     onward = via.losses.get(peer.airframe, peer.losses.get(via.airframe, 100))
     tolerated = min(max(POOR, me.losses[peer.airframe] + POOR // 2), 99)
-    if via.rank is None or max(me.losses[via.airframe], onward) > tolerated:
+    if via.rank is None or me.losses[via.airframe] > tolerated:
         return False
+    direct = onward <= tolerated
     if me.rank is None:
         # The team and drones in transit hang on the nearest of the line, and so forward nothing.
-        return peer.rank is None or apart(me, via) < apart(me, peer)
-    return peer.rank is not None and min(me.rank, peer.rank) < via.rank < max(me.rank, peer.rank)
+        if peer.rank is None:
+            return direct
+        # Under a high companion, the team hears the base for longer than the companion does.
+        joined = direct or bool(via.line_links(tolerated) & peer.line_links(tolerated))
+        return joined and apart(me, via) < apart(me, peer)
+    if peer.rank is None:
+        return False
+    return direct and min(me.rank, peer.rank) < via.rank < max(me.rank, peer.rank)

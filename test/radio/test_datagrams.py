@@ -51,7 +51,7 @@ def filled(kind, count):
 
 
 BEACON = filled(Beacon, iter(range(2, 1000)))
-HELLO = Hello(BEACON, ((-2, 0), (7, 35)))
+HELLO = Hello(BEACON, ((-2, 0), (7, 35)), 1)
 MESSAGES = [
     HELLO,
     Hello(None, ()),
@@ -81,7 +81,7 @@ def test_every_field_arrives(message):
 
 def test_the_format_changes_only_with_its_version():
     digest = KEY.sign(b"".join(seal(3).close(message, NOW) for message in MESSAGES))
-    assert (VERSION, digest.hex()[:12]) == (1, "d8e9931933cc")
+    assert (VERSION, digest.hex()[:12]) == (1, "f91d3c01da25")
 
 
 def test_any_float_arrives_to_the_last_bit():

@@ -207,6 +207,12 @@ def test_the_team_and_drones_in_transit_hang_on_the_nearest_of_the_line():
     assert field.routed_links() == links(*line, (TEAM, 0), (2, 1), (3, BASE_STATION))
 
 
+def test_the_team_leaves_the_base_when_only_a_relay_joins_that_to_the_companion():
+    field = Field(BASE, at(0, 190, 0), at(1, -5, 1), team=198)
+    field.is_lost = lambda *ends: set(ends) == {BASE_STATION, 0}
+    assert field.run().routed_links() == links((BASE_STATION, 1), (1, 0), (0, TEAM))
+
+
 def test_a_parked_airframe_burdens_no_relay():
     field = Field(BASE, at(0, 60, 0), at(1, 50, phase=Phase.PARKED)).run()
     assert field.routed_links() == links((BASE_STATION, 0), (BASE_STATION, 1))
