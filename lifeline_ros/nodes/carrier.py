@@ -93,10 +93,12 @@ class BaseEnd:
         ):
             try:
                 data = zlib.decompressobj().decompress(message.data, _LARGEST)
-                out.publish(deserialize_message(data, _TYPES[message.topic]))
+                carried = deserialize_message(data, _TYPES[message.topic])
             except (zlib.error, RuntimeError):
                 problem = f"airframe {sender} sent an unreadable {message.topic}"
                 self._node.get_logger().warning(problem, throttle_duration_sec=10)
+            else:
+                out.publish(carried)
 
     def _serve(self, airframe: int, name: str) -> None:
         async def ask(_: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:

@@ -156,7 +156,8 @@ class UdpRadioNode(BeatNode):
         for sender, (at, ahead) in seal.off_clock.items():
             if at > self._last_beat_at:
                 late = f"{radio_name(sender)} is not heard: its datagrams are dated {ahead:+.1f} s"
-                self._complain(f"clock {sender}", f"{late} from this clock. Synchronise the clocks")
+                advice = "Unless a computer has just stalled, synchronise the clocks"
+                self._complain(f"clock {sender}", f"{late} from this clock. {advice}")
 
     def _complain(self, subject: str, problem: str) -> None:
         now = self.seconds()
