@@ -8,6 +8,8 @@ from lifeline_ros.paper.model import COMPANION, Robot, Zones
 Views = dict[Robot, list[tuple[float, Robot]]]
 """For each live relay, the distance and state of every robot that it sees."""
 Culprits = Iterator[tuple[int, ...]]
+ROUNDING = 1e-9
+"""Metres. The proof keeps robots above 0 apart, and floats are this much less exact."""
 
 
 def views(configuration: Iterable[Robot], zones: Zones) -> Views:
@@ -36,8 +38,9 @@ def path(seen: Views, zones: Zones) -> Culprits:
 
 
 def no_collision(seen: Views, zones: Zones) -> Culprits:
-    """No two live robots are at the same place."""
-    return ((relay.identifier, other.identifier) for relay, other in _pairs_within(seen, 0.0))
+    """No two live robots are at the same place, or parted only by rounding."""
+    pairs = _pairs_within(seen, ROUNDING)
+    return ((relay.identifier, other.identifier) for relay, other in pairs)
 
 
 def executed_means_light_on(seen: Views, zones: Zones) -> Culprits:
