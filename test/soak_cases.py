@@ -63,7 +63,8 @@ def draw_case(seed, *, mountains=False):
     # The ground has one strategy and one chain of its own, and lengthens every repair.
     settings = {k: v for k, v in case.settings.items() if k not in ("strategy", "redundancy")}
     settings["terrain"] = f"generated:{rng.choice(GROUNDS)}:{rng.randrange(1, 10**6)}"
-    settings["radio_range"] = max(settings["radio_range"], 150)  # Less is refused at that height.
+    for key in settings.keys() & {"radio_range", "geofence_radius"}:
+        settings[key] = max(settings[key], 150)  # Less is refused over terrain.
     crashes = any(fault.kind == "crash" for fault in case.scenario.faults)
     return Case(settings, case.scenario, inf if crashes else case.longest_outage)
 

@@ -6,7 +6,7 @@ the limits on speed, acceleration and climb. Under a fault it does what PX4 and 
 
 import random
 from collections.abc import Callable
-from math import cos, dist, exp, hypot, inf, sin, sqrt, tau
+from math import cos, exp, hypot, inf, sin, sqrt, tau
 
 from lifeline_ros.core.drone.health import Sensed
 from lifeline_ros.core.messages.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
@@ -190,13 +190,12 @@ class BuiltinVehicle:
             gx, gy, gz = self._gap = gx * across, gy * across, gz * up
             x, y, z = x + gx, y + gy, z + gz
         climb = self._settings.max_climb
-        if setpoint.action is Action.TAKE_OFF:
-            climb = min(climb, TAKE_OFF_M_S)
-        elif setpoint.action is Action.LAND:
-            z, climb = -inf, min(climb, LANDING_M_S)
-        self._chase((x, y, z), climb, dt)
         if setpoint.action is Action.LAND:
+            self._chase((x, y, -inf), min(climb, LANDING_M_S), dt)
             self._touch_down()
+        else:
+            lifting = setpoint.action is Action.TAKE_OFF
+            self._chase((x, y, z), min(climb, TAKE_OFF_M_S) if lifting else climb, dt)
 
     def _touch_down(self) -> None:
         x, y, z = self.position
@@ -228,10 +227,10 @@ class BuiltinVehicle:
         s = self._settings
         (x, y, z), (vx, vy, _) = self.position, self.velocity
         ux, uy = (goal[0] - x) / dt, (goal[1] - y) / dt
-        gap = dist(goal[:2], (x, y))
+        speed = hypot(ux, uy)
         # No faster than it could still stop from, if the goal stood still.
-        top = min(s.max_speed, sqrt(2 * s.max_acceleration * gap) + s.max_acceleration * dt)
-        if (speed := hypot(ux, uy)) > top:
+        top = min(s.max_speed, sqrt(2 * s.max_acceleration * speed * dt) + s.max_acceleration * dt)
+        if speed > top:
             ux, uy = ux * top / speed, uy * top / speed
         if (change := hypot(ux - vx, uy - vy)) > (most := s.max_acceleration * dt):
             ux, uy = vx + (ux - vx) * most / change, vy + (uy - vy) * most / change

@@ -96,7 +96,7 @@ class Base:
         """`heard` is within radio range; `telemetry` is whatever the mesh forwards."""
         self._beat = beat
         self.hood.hear(beat, heard)
-        self.roster.hear(beat, (b for b in telemetry if b.airframe != BASE_STATION))
+        self.roster.hear(beat, [b for b in telemetry if b.airframe != BASE_STATION])
         if self._listening and not self._has_caught_up(beat):
             return []
         if (tick := beat // BEATS) != self._tick:
@@ -143,8 +143,8 @@ class Base:
         give_back = self.order.give_back if beat - self._given_back_at <= GRACE else NOBODY
         order = self.order._replace(give_back=give_back, missing=self._missing(beat))
         order = order._replace(lost=self._in_the_way(beat, fleet))
-        self.hood.order = self.hood.order._replace(lost=order.lost)
         if order.lost != NOBODY:
+            self.hood.order = self.hood.order._replace(lost=order.lost)
             self.hood.hear(beat, [self._search.word_of(self.roster.beacons[order.lost])])
         if order.mode not in ON_MISSION:
             kept = ("mode", "next_identifier", "missing", "give_back", "lost")

@@ -37,6 +37,7 @@ class Drone:
         self._errand: Errand | None = None
         self._former_role: Role | None = None
         self._setpoint: Setpoint | None = None
+        self._said: Beacon | None = None
         self._tick: int | None = None
         self._rushed_with = NOBODY
         self._since = self._last_called = beat
@@ -51,8 +52,12 @@ class Drone:
         now, tick, hood = beat * self._rules.beat, beat // BEATS, self.hood
         # Hear.
         hood.hear(beat, heard)
-        # Assess: on the ground only once a tick, since nothing there is urgent.
-        if self.phase or tick != self._tick:
+        # On the ground nothing is urgent: only a tick or a new order changes what it says.
+        resting = not self.phase and tick == self._tick
+        if resting and self._said and self._said.order is hood.order:
+            return [Beacon(self.airframe, beat, *self._said[2:])], None
+        # Assess.
+        if not resting:
             self._pursuit.hear(now, team)
             if self._tick is None and not self._wake(beat, sensed):
                 return [], None
@@ -281,7 +286,7 @@ class Drone:
             trouble |= Trouble.STRATEGY.value
         if hood.silence(beat) > RECENT:
             trouble |= Trouble.UNHEARD.value
-        beacon = Beacon(
+        beacon = self._said = Beacon(
             self.airframe,
             beat,
             sensed.position,

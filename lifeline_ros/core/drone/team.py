@@ -38,7 +38,7 @@ class Pursuit:
         trail = self._trail
         if trail and trail[-1][0] > now:  # The clock was set back.
             trail.clear()
-        if fix is None or abs(now - fix[0]) > self._fresh_s:
+        if fix is None or (trail and fix == trail[-1]) or abs(now - fix[0]) > self._fresh_s:
             return
         time = min(fix[0], now)
         if not trail or time > trail[-1][0]:

@@ -207,13 +207,16 @@ def _commitments_are_plausible(beacon: Beacon, rules: Rules) -> bool:
     )
 
 
-def order_is_plausible(order: Order, beat: int) -> bool:
-    return (
-        order.beat <= beat
-        and order.companion_term <= beat
-        and order.radius >= 0
+def order_is_plausible(order: Order, beat: int, rules: Rules) -> bool:
+    if not (order.beat <= beat and order.companion_term <= beat):
+        return False
+    if order is rules.vetted.get(NOBODY) or (
+        order.radius >= 0
         and 0 < order.next_identifier < LARGEST_COUNT
         and order.launch < order.next_identifier
         and 0 <= order.launch_round < LARGEST_COUNT
         and hypot(*order.search, *order.relief_position, *order.gate) < FARTHEST
-    )
+    ):
+        rules.vetted[NOBODY] = order
+        return True
+    return False

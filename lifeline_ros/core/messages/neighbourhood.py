@@ -167,7 +167,7 @@ class Neighbourhood:
 
     def _take_order(self, beat: int, beacon: Beacon) -> bool:
         order = beacon.order
-        if not order_is_plausible(order, beacon.beat):
+        if not order_is_plausible(order, beacon.beat, self._rules):
             return False
         if order.beat > self.order.beat:
             self.order = order

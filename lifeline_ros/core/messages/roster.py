@@ -31,7 +31,7 @@ class Roster:
                 continue
             if not (
                 (vetted.get(sender) is beacon or is_plausible(beacon, known, rules))
-                and ((known and order is known.order) or order_is_plausible(order, sent))
+                and ((known and order is known.order) or order_is_plausible(order, sent, rules))
             ):
                 self.dropped += 1
             elif sent > beat:

@@ -102,7 +102,7 @@ class Rules:
         self.pad_radius = max(hypot(*pad) for pad in self.pads)
 
         self.vetted: dict[int, object] = {}
-        """Each sender's last plausible beacon: receivers in one process test it only once."""
+        """The last plausible order, and beacon of each sender: one process tests them only once."""
 
         check_flyable(self)
         self.strategy = load_strategy(s.strategy, self.zones)
