@@ -10,7 +10,7 @@ from walks import polar, random_walk, through
 from lifeline_ros.sim.faults import parse_fault
 from lifeline_ros.sim.scenario import Scenario
 
-REPAIR_S = 240
+REPAIR_S, REJOIN_S = 240, 10
 GROUNDS = "hill", "ridge", "gorge"
 RANGES = 100, 200, 200, 200, 300, 500, 1000, 2000
 FARTHEST_M = 4000
@@ -171,7 +171,9 @@ def mixture(rng, seed):
     for fault in faults:
         if fault.kind == "gnss_loss" and rng.random() < 0.7:
             commands += [(fault.end + 10, f"give_back:{airframe}") for airframe in airframes]
-    allowed = inf if crowded or any(breaks for _, breaks in drawn) else 0.0
+    # A vehicle that is stopped a step short of its commitment may part a link until it is back.
+    stopped = (f.end - f.start + REJOIN_S for f in faults if f.kind in ("stall", "takeover"))
+    allowed = inf if crowded or any(breaks for _, breaks in drawn) else max(stopped, default=0.0)
     relay_crash = len(drawn) == 1 and drawn[0][0].startswith("crash") and drawn[0][0][6] != "0"
     if relay_crash and settings.get("redundancy") == 2 and not batteries:
         allowed = 0.0
