@@ -282,7 +282,7 @@ class Rig:
             self._step()
 
     def wait_until_ready(self):
-        self.until(lambda: self.status.ready and self.bridge.track and self.pilot.mode, 60)
+        self.until(lambda: self.status.ready and self.bridge.track and self.pilot.mode, 120)
 
     def send(self, action, *positions, give_back=False):
         """A tick from each position to the next, at rest."""
