@@ -121,7 +121,7 @@ class TerrainLine:
         if needless:
             there, leashed = me.position, False
         elif target:
-            there, leashed = self._follow(me.position, level, target.position, seen, order.radius)
+            there, leashed = self._follow(me.position, level, target.position, seen, order)
         else:
             there, leashed = self._search(me.position, level, order.search, seen)
         light = needless or any(dist(robot.position, there) <= zones.danger for robot in lower)
@@ -185,16 +185,22 @@ class TerrainLine:
         return onward if passes and (target.light or not onward.light) else target
 
     def _follow(
-        self, here: Point, level: float, target: Point, seen: Look, radius: float
+        self, here: Point, level: float, target: Point, seen: Look, order: Order
     ) -> tuple[Point, bool]:
-        hills, step = self._hills, self._step
+        hills, step, far, radius = self._hills, self._step, self._rules.far, order.radius
+        # With no distance left, a relief would come too late to a post that moved out any farther.
+        pinned = 0 < radius < inf and not order.distance_left and self.spare(here, target) >= step
         if radius < inf:
-            radius = max(radius, self._rules.far(target))
+            radius = max(radius, far(target))
+
+        def affordable(place: Point) -> bool:
+            return not pinned or far(place) <= far(here)
+
         station = hills.station(here, target, EASY_REACH * step, step + STATION_SIGHT, radius)
         there = self._towards(here, station, level)
         leashed = self._slack(there, seen) < 0
-        if not leashed and self.ease(there, target) >= -SLACK:  # Which keeps both restraints.
-            return there, False
+        if not leashed and self.ease(there, target) >= -SLACK and affordable(there):
+            return there, False  # An easy link and a slack leash keep both restraints.
         way = hills.way(here, target)
 
         def merit(place: Point) -> tuple[float, bool, float]:
@@ -203,7 +209,9 @@ class TerrainLine:
                 return slack, True, -dist(place, station)
             return slack, False, ease - CLOSING_IN * dist(place, way)
 
-        there = max(self._moves(here, way, level, target, seen, there), key=merit)
+        there = max(
+            filter(affordable, self._moves(here, way, level, target, seen, there)), key=merit
+        )
         return there, self.ease(there, target) < -SLACK and self._slack(there, seen) < step
 
     def _search(self, here: Point, level: float, place: Point, seen: Look) -> tuple[Point, bool]:
