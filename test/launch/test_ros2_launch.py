@@ -3,9 +3,12 @@
 import os
 import signal
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
+from field.fleet_files import write_fleet_file
 from running import needs_ros2_launch, read_trace, ros2_launch
+from team.devices import free_port
 
 needs_ros2_launch()
 
@@ -23,6 +26,7 @@ LONE = ("track:=live", "relays:=0", "speed:=20")
         ("sim", "set:=radio_rang=100", "the nearest is 'radio_range'"),
         ("sim", "faults:=crash", "must have the form crash:ID@T"),
         ("gazebo", "px4:=perhaps", "px4 must be true or false"),
+        ("team", "fleet:=nowhere.yaml", "nowhere.yaml"),
     ],
 )
 def test_a_bad_argument_starts_nothing_and_says_why(file, argument, message, tmp_path):
@@ -109,3 +113,16 @@ def test_a_killed_node_is_started_again(tmp_path):
         assert run.lifeline("recall", "--timeout", "120").returncode == 0
         assert run.wait() == 0
         assert "every airframe that could has landed" in run.output
+
+
+@pytest.mark.slow
+def test_the_team_s_computer_follows_a_phone(tmp_path):
+    pytest.importorskip("h11")
+    link = {"link": "mavlink", "address": "udpin:127.0.0.1:14540", "system_id": 1}
+    file, port = write_fleet_file(tmp_path, [link]), free_port()
+    file.write_text(f"{file.read_text()}team: {{source: 'osmand:127.0.0.1:{port}', device: a}}\n")
+    with ros2_launch(tmp_path, "team.launch.py", f"fleet:={file}") as run:
+        run.until_said("no fix")
+        url = f"http://127.0.0.1:{port}/?id=a&lat=45.901&lon=6.9"
+        build_opener(ProxyHandler({})).open(url, timeout=60).close()
+        run.until_said("the team is 111 m from the base")
