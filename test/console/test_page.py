@@ -34,7 +34,7 @@ def test_without_the_token_a_phone_only_watches_and_names_stay_text(browser, tmp
         json.dumps({"type": "Feature", "properties": {"name": TAG}, "geometry": shape})
     )
     place = {"base_latitude": 47, "base_longitude": 11, "geofence": str(fence)}
-    watched = Watched(60, relays=99, terrain="generated:slope", **place)
+    watched = Watched(60, relays=99, terrain="generated:slope", mast=15, **place)
     watched.fly_to(45)
     watched.desk.note("warning", TAG)
     watched.desk.preflight = TAG, [TAG]
