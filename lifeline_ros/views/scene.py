@@ -15,7 +15,8 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import BASE
 from lifeline_ros.terrain import load_terrain
 from lifeline_ros.terrain.fence import load_fence
-from lifeline_ros.views.scene_fleet import FleetPicture, State, weakest_link
+from lifeline_ros.views.legend import State
+from lifeline_ros.views.scene_fleet import FleetPicture, weakest_link
 from lifeline_ros.views.scene_ground import Extent, Trail, ground
 from lifeline_ros.views.scene_shapes import GREY, LEVEL_COLOURS, PINK, Shape, on_ground, path, ring
 

@@ -2,49 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from enum import Enum
 from math import atan2, cos, hypot, sin
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase
 from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.views import scene_shapes as shapes
+from lifeline_ros.views.legend import State, state_of
 from lifeline_ros.views.scene_shapes import Colour, Shape, between, on_ground, ring
 
-
-class State(Enum):
-    """How an airframe is shown: the words for it, and its colour."""
-
-    COMPANION = "companion", shapes.CYAN
-    RELAY = "relaying", shapes.WHITE
-    LIT = "lit", shapes.YELLOW
-    OUTBOUND = "going out", shapes.BLUE
-    HOMEBOUND = "coming home", shapes.VIOLET
-    PARKED = "parked", shapes.DIM
-    SILENT = "silent", shapes.GREY
-    LOST = "given up", shapes.RED
-
-    def __init__(self, words: str, colour: Colour) -> None:
-        self.words, self.colour = words, colour
-
-
-def state_of(drone: Beacon, report: Report, rules: Rules) -> State:
-    if drone.airframe in report.silent:
-        age = round(report.time / rules.beat) - drone.beat
-        lost = drone.phase is not Phase.PARKED and age > rules.give_up
-        return State.LOST if lost else State.SILENT
-    if drone.phase is Phase.PARKED:
-        return State.PARKED
-    if drone.phase in (Phase.TAKING_OFF, Phase.OUTBOUND):
-        return State.OUTBOUND
-    role = drone.live_role
-    if role is None:
-        return State.HOMEBOUND
-    if role.robot.identifier == COMPANION:
-        return State.COMPANION
-    return State.LIT if role.robot.light else State.RELAY
+_COLOURS = {
+    State.COMPANION: shapes.CYAN,
+    State.RELAY: shapes.WHITE,
+    State.LIT: shapes.YELLOW,
+    State.OUTBOUND: shapes.BLUE,
+    State.HOMEBOUND: shapes.VIOLET,
+    State.PARKED: shapes.DIM,
+    State.SILENT: shapes.GREY,
+    State.LOST: shapes.RED,
+}
 
 
 def weakest_link(report: Report) -> tuple[float, Beacon | None, Beacon] | None:
@@ -141,9 +118,11 @@ class FleetPicture:
         yield Shape("lines", "drones", "heights", shapes.DIM, 0.1, tuple(stems))
         for state, points in dots.items():
             size = min(2.2, self._link / 2.5) * _EMPHASIS.get(state, 1.0)
-            yield Shape("dots", "drones", state.words, state.colour, size, tuple(points))
+            yield Shape("dots", "drones", state.words, _COLOURS[state], size, tuple(points))
         for state, points in marks.items():
-            yield Shape("lines", "drones", f"{state.words} mark", state.colour, 0.3, tuple(points))
+            yield Shape(
+                "lines", "drones", f"{state.words} mark", _COLOURS[state], 0.3, tuple(points)
+            )
 
     def _arrow(self, at: Vec3, pad: tuple[float, float]) -> tuple[Vec3, ...]:
         east, north = pad[0] - at[0], pad[1] - at[1]
@@ -163,7 +142,7 @@ class FleetPicture:
             if drone.phase is Phase.PARKED:
                 continue
             at = on_ground(drone.position) if state is State.LOST else drone.position
-            name, colour, role = f"airframe {drone.airframe}", state.colour, drone.live_role
+            name, colour, role = f"airframe {drone.airframe}", _COLOURS[state], drone.live_role
             if role and state is not State.LOST:
                 text = f"{role.robot.identifier}{'?' * (state is State.SILENT)}"
                 place, size = self.beside(at, 3.4, text), min(3.4, 0.75 * self._link)

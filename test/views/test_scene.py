@@ -13,8 +13,8 @@ from lifeline_ros.paper.model import Robot
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Request, load_scenario
 from lifeline_ros.views import scene_shapes as colours
+from lifeline_ros.views.legend import State
 from lifeline_ros.views.scene import Scenery
-from lifeline_ros.views.scene_fleet import State
 from lifeline_ros.views.scene_ground import MOST_TRAIL_POINTS, Extent, Trail
 
 RULES = Rules(Settings(relays=40, geofence_radius=6000))
