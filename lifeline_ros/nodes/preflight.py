@@ -16,13 +16,12 @@ from rclpy.signals import SignalHandlerOptions
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
-from lifeline_ros.nodes.topics import LATCHED, namespace
+from lifeline_ros.nodes.topics import LATCHED, PREFLIGHT, namespace
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
 from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.px4.fleet_preflight import Outcome, Report, check_fleet, outcome
 from lifeline_ros.vehicles.px4.preflight import Check, Verdict
 
-PREFLIGHT = "preflight"
 _LEVELS = {
     Verdict.PASSED: DiagnosticStatus.OK,
     Verdict.FAILED: DiagnosticStatus.ERROR,

@@ -19,7 +19,7 @@ from lifeline_ros.core.messages.vehicle import Cause, VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.nodes import topics
-from lifeline_ros.nodes.preflight import PREFLIGHT, message_from_report
+from lifeline_ros.nodes.preflight import message_from_report
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
     odometry_message,
@@ -75,7 +75,7 @@ class Px4Bridge(Node):
         self._odometry = self.create_publisher(Odometry, topics.ODOMETRY, topics.RELIABLE)
         self._status = self.create_publisher(DiagnosticStatus, topics.STATUS, topics.LATCHED)
         self._battery = self.create_publisher(BatteryState, topics.BATTERY, topics.RELIABLE)
-        self._preflight = self.create_publisher(DiagnosticArray, PREFLIGHT, topics.LATCHED)
+        self._preflight = self.create_publisher(DiagnosticArray, topics.PREFLIGHT, topics.LATCHED)
         if self._truth:
             self._true_odometry = self.create_publisher(Odometry, topics.TRUTH, topics.RELIABLE)
         self.create_subscription(

@@ -19,7 +19,7 @@ from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import Options, run_node
 from lifeline_ros.nodes.monitor import WatchingNode
-from lifeline_ros.nodes.preflight import PREFLIGHT, PreflightCollector, fleet_collector
+from lifeline_ros.nodes.preflight import PreflightCollector, fleet_collector
 from lifeline_ros.paper.model import Point
 
 OPTIONS: Options = {
@@ -82,7 +82,7 @@ class ViewerNode(WatchingNode):
             outcome = self._bridges.result()
             self._desk.preflight = outcome.table, outcome.failures
         elif not self._desk.simulated or self.count_publishers(
-            f"{topics.namespace(0)}/{PREFLIGHT}"
+            f"{topics.namespace(0)}/{topics.PREFLIGHT}"
         ):
             self._bridges = fleet_collector(self, self.rules)
 

@@ -139,7 +139,7 @@ class RosBridge:
         keep(DiagnosticStatus, topics.STATUS, topics.LATCHED, "status", status)
         keep(Odometry, topics.ODOMETRY, topics.RELIABLE, "position", position)
         keep(BatteryState, topics.BATTERY, topics.RELIABLE, "battery", lambda message: message)
-        keep(DiagnosticArray, preflight.PREFLIGHT, topics.LATCHED, "checks", checks)
+        keep(DiagnosticArray, topics.PREFLIGHT, topics.LATCHED, "checks", checks)
         node.create_subscription(Odometry, topics.TRUTH, on_truth, topics.RELIABLE)
 
     @property

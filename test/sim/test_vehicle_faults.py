@@ -129,7 +129,7 @@ def test_with_no_airframe_to_relieve_it_a_drone_that_is_sent_home_keeps_the_line
     assert first(result, "airframe 1 is on the ground") > 400
 
 
-def resting_far_out(fade):
+def resting_far_out(fade, **ground):
     """The result, and the share of the team's rest in which the base hears every drone."""
     contact = []
 
@@ -138,7 +138,7 @@ def resting_far_out(fade):
             contact.extend(c.message for c in world.logbook.checks if c.name == "contact")
 
     walk = through([(520, 0)], speed=1.0, rest=2000)
-    result = fly(walk, radio_fade=fade, relays=8, duration=1200, each_tick=watch)
+    result = fly(walk, radio_fade=fade, relays=8, duration=1200, each_tick=watch, **ground)
     return result, sum("silent" not in message for message in contact) / len(contact)
 
 
@@ -150,9 +150,11 @@ def test_links_that_fade_keep_the_line_whole_and_heard(fade):
     assert heard > 0.9
 
 
-def test_that_is_because_the_line_draws_closer(monkeypatch):
-    minding, _ = resting_far_out(0.5)
+@pytest.mark.parametrize("ground", [{}, {"terrain": "generated:slope"}])
+def test_that_is_because_the_line_draws_closer(monkeypatch, ground):
+    minding, heard = resting_far_out(0.5, **ground)
+    assert (minding.broken_samples, heard > 0.9) == (0, True)
     monkeypatch.setattr(neighbourhood, "FADING", inf)
-    heedless, heard = resting_far_out(0.5)
+    heedless, heard = resting_far_out(0.5, **ground)
     assert heard < 0.8
     assert minding.launches > heedless.launches

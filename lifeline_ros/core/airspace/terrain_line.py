@@ -36,15 +36,18 @@ NO_RELAY, CATCHING_UP = "no relay is ready", "a relay is catching up"
 
 
 class TerrainLine:
-    def __init__(self, rules: Rules, hills: Hills) -> None:
+    def __init__(self, rules: Rules, hills: Hills, reach: float = inf) -> None:
+        """`reach` is how long an easy link may be, for a member whose link fades."""
         self._rules, self._hills, self._step = rules, hills, rules.zones.D
+        faded = max(rules.zones.Dp - reach, 0) // self._step
+        self._easy_reach = (EASY_REACH + faded) * self._step
 
     def ease(self, follower: Point | None, target: Point) -> float:
         """Metres beyond an easy link; negative if it is not one."""
         grade, step = self._hills.grade(follower, target), self._step
         sight = min(grade.sight, grade.approach) - step - EASY_SIGHT
         room = inf if grade.room >= EASY_ROOM else grade.room - EASY_ROOM
-        return min(grade.reach - EASY_REACH * step, sight, room)
+        return min(grade.reach - self._easy_reach, sight, room)
 
     def spare(self, follower: Point | None, target: Point) -> float:
         """It is a link from 0, and sound from one step."""
@@ -196,7 +199,7 @@ class TerrainLine:
         def affordable(place: Point) -> bool:
             return not pinned or far(place) <= far(here)
 
-        station = hills.station(here, target, EASY_REACH * step, step + STATION_SIGHT, radius)
+        station = hills.station(here, target, self._easy_reach, step + STATION_SIGHT, radius)
         there = self._towards(here, station, level)
         leashed = self._slack(there, seen) < 0
         if not leashed and self.ease(there, target) >= -SLACK and affordable(there):

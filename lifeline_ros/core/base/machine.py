@@ -23,6 +23,7 @@ from lifeline_ros.core.messages.beacon import (
     Role,
     Trouble,
 )
+from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import FLYING, Neighbourhood
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
@@ -58,6 +59,7 @@ class Base:
         self._dispatch = Dispatch(rules)
         self._search = Search(rules)
         self._lane = Lane(rules)
+        self._fading = Fading(rules.zones)
         self._role = Role(0, _STATION, _STATION)
         self._tick = beat // BEATS
         self._first_heard: int | None = None
@@ -235,7 +237,8 @@ class Base:
         if not seen.complete:
             return
         if rules.hills:
-            nearest, due = TerrainLine(rules, rules.hills).base(self._role, seen)
+            rule = TerrainLine(rules, rules.hills, self._fading.reach(self._role, self.hood))
+            nearest, due = rule.base(self._role, seen)
         else:
             nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
             due = launch_is_due(seen.robots, rules.zones)

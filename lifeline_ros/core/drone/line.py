@@ -1,10 +1,10 @@
 """A drone's next commitment in the line: the robogram, with the leash and the search for a gap."""
 
-from math import dist
+from math import dist, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.airspace.terrain_line import TerrainLine
-from lifeline_ros.core.drone.leash import anchors_of, leashed
+from lifeline_ros.core.drone.leash import anchors_of, drawn_closer, leashed
 from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
@@ -24,13 +24,22 @@ class Move(NamedTuple):
 
 
 def next_move(
-    role: Role, level: float, seen: Look, order: Order, team: Point | None, rules: Rules
+    role: Role,
+    level: float,
+    seen: Look,
+    order: Order,
+    team: Point | None,
+    rules: Rules,
+    reach: float = inf,
 ) -> Move:
+    """`reach` is how long its link may be, if that fades."""
     if rules.hills:
-        return Move(*TerrainLine(rules, rules.hills).move(role, level, seen, order, team))
+        return Move(*TerrainLine(rules, rules.hills, reach).move(role, level, seen, order, team))
     if role.robot.identifier == COMPANION:
         return _companion(role, seen, order, team, rules)
     after, here = _relay(role, seen, order, rules), role.robot.position
+    if reach < inf and after.target != NOBODY:
+        after = drawn_closer(after, reach, seen.followers, rules.zones)
     in_touch = after.target != NOBODY and dist(here, after.target_position) <= rules.zones.Dp
     return Move(after, here if in_touch else after.target_position)
 

@@ -1,24 +1,22 @@
 """A drone's title to an identifier in the line: keeping it, handing it over, and laying it down."""
 
-from math import dist, inf
+from math import dist
 
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.faults import Response
-from lifeline_ros.core.drone.leash import drawn_closer
 from lifeline_ros.core.drone.line import Move, next_move, passed
 from lifeline_ros.core.drone.relief import arriving_relief, is_under
 from lifeline_ros.core.drone.stride import Stride
 from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase, Role
+from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.rounds import Look, holders, jumped, look
+from lifeline_ros.core.messages.rounds import holders, jumped, look
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
 
 LEFT_BEHIND = 2
 """Rounds. Neighbours stay within one of each other, so a line farther on has gone on without it."""
-CLOSER, FARTHER = 0.5, 0.05
-"""Steps a round by which a relay shortens a link that fades, and lets it out again afterwards."""
 
 
 class Post:
@@ -31,7 +29,7 @@ class Post:
         self.was_given_up = False
         self._rules = rules
         self._me = airframe
-        self._reach = inf
+        self._fading = Fading(rules.zones)
 
     def check_title(self, hood: Neighbourhood) -> None:
         """Every beat: has the identifier gone to an airframe with a later term?"""
@@ -69,12 +67,13 @@ class Post:
         if seen.jump_to is not None:
             self.role = jumped(role, seen.jump_to)
         elif seen.complete:
+            reach = self._fading.reach(role, hood)
             try:
-                move = next_move(role, self.at[2], seen, hood.order, team, rules)
+                move = next_move(role, self.at[2], seen, hood.order, team, rules, reach)
                 self.strategy_error = None
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
                 self.strategy_error, move = error, Move(passed(role), role.robot.position)
-            self.role, self.at = stride.take(self._minding_the_link(move, seen, hood))
+            self.role, self.at = stride.take(move)
             self.over = not self.role.robot.alive
 
     def claim(self, hood: Neighbourhood) -> Claim:
@@ -92,18 +91,6 @@ class Post:
         robot = self.role.robot._replace(position=at[:2], light=False)
         self.role = self.role._replace(robot=robot, before=robot, excused=True, rushing=rushing)
         self.at = at
-
-    def _minding_the_link(self, move: Move, seen: Look, hood: Neighbourhood) -> Move:
-        role, zones = move.role, self._rules.zones
-        if role.target == NOBODY or self._rules.hills:
-            return move
-        if hood.fades(role.target):
-            length = min(self._reach, dist(role.before.position, role.target_position))
-            self._reach = max(length - CLOSER * zones.D, zones.Dp / 2)
-        if self._reach >= zones.Dp:
-            return move
-        self._reach += FARTHER * zones.D
-        return move._replace(role=drawn_closer(role, self._reach, seen.followers, zones))
 
     def _hands_over(self, hood: Neighbourhood, traffic: Traffic) -> bool:
         role, rules = self.role, self._rules
