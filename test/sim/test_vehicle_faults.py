@@ -129,6 +129,12 @@ def test_with_no_airframe_to_relieve_it_a_drone_that_is_sent_home_keeps_the_line
     assert first(result, "airframe 1 is on the ground") > 400
 
 
+def longest_link(result):
+    roles = (beacon.live_role for beacon in result.world.latest.values())
+    relays = (role for role in roles if role and role.robot.identifier)
+    return max(dist(role.robot.position, role.target_position) for role in relays)
+
+
 def resting_far_out(fade, **ground):
     """The result, and the share of the team's rest in which the base hears every drone."""
     contact = []
@@ -157,4 +163,4 @@ def test_that_is_because_the_line_draws_closer(monkeypatch, ground):
     monkeypatch.setattr(neighbourhood, "FADING", inf)
     heedless, heard = resting_far_out(0.5, **ground)
     assert heard < 0.8
-    assert minding.launches > heedless.launches
+    assert longest_link(minding) < longest_link(heedless) - 10
