@@ -109,7 +109,7 @@ def test_the_procedure_on_stand_in_autopilots(tmp_path):
         argv = [sys.executable, Path(__file__).with_name("one_computer.py"), path]
         with Running(argv, tmp_path) as fleet, probing(fleet) as probe:
             be_refused(fleet, path, SYSTEM_IDS[:2])
-            fleet.until_said("vehicles: airframe 1 is not ready to fly")
+            fleet.until_said("vehicles: airframe 0 is not ready to fly: it fails preflight")
             vehicles[0].parameters["COM_ARMABLE"] = 1
             vehicles[1].parameters["COM_OBL_RC_ACT"] = HOLD
             pass_preflight(fleet, path)
