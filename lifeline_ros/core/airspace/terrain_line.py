@@ -39,7 +39,7 @@ class TerrainLine:
     def __init__(self, rules: Rules, hills: Hills, reach: float = inf) -> None:
         """`reach` is how long an easy link may be, for a member whose link fades."""
         self._rules, self._hills, self._step = rules, hills, rules.zones.D
-        faded = max(rules.zones.Dp - reach, 0) // self._step
+        faded = max(rules.zones.Dp - reach, 0) // self._step if reach < inf else 0
         self._easy_reach = (EASY_REACH + faded) * self._step
 
     def ease(self, follower: Point | None, target: Point) -> float:
