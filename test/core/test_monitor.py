@@ -4,7 +4,17 @@ import pytest
 from missions import mission
 from walks import out_and_back
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.messages.beacon import (
+    BASE_STATION,
+    Beacon,
+    Claim,
+    Mode,
+    Order,
+    Phase,
+    Role,
+    Trouble,
+)
+from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.machine import Fix, Monitor
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Level
 from lifeline_ros.core.settings.rules import BEATS, Rules
@@ -148,3 +158,15 @@ def test_a_strategy_that_raises_holds_its_drone_and_the_line():
     world = flight.run()
     assert world.judge.held
     assert any("its strategy failed" in alarm.text for alarm in world.logbook.alarms)
+
+
+@pytest.mark.parametrize("arrival", [list, reversed])
+def test_of_two_with_one_trouble_the_one_named_is_not_the_first_heard(arrival):
+    def named(*phases):
+        trouble = Trouble.OVERRIDDEN
+        heard = [Beacon(n, 0, (0, 0, 0), phase, trouble=trouble) for n, phase in enumerate(phases)]
+        check = advisories.vehicles(list(arrival(heard)), RULES)
+        return check.level, check.message.split(" is ")[0]
+
+    assert named(Phase.PARKED, Phase.PARKED) == (Level.WARN, "airframe 0")
+    assert named(Phase.PARKED, Phase.IN_LINE) == (Level.ERROR, "airframe 1")

@@ -90,6 +90,8 @@ def vehicles(heard: list[Beacon], rules: Rules) -> Check:
     if not heard:
         return Check("vehicles", Level.STALE, "no telemetry")
     if troubled := [beacon for beacon in heard if beacon.trouble]:
+        # Who is named must not depend on who was heard first.
+        troubled.sort(key=lambda beacon: (beacon.phase is not Phase.IN_LINE, beacon.airframe))
         for trouble in _TROUBLES:
             for beacon in troubled:
                 if beacon.trouble & trouble.value:
