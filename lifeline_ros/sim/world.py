@@ -42,6 +42,7 @@ LONGEST_FAULT_S = 3600.0
 """A fleet is not stuck while it waits out a fault that ends within this time."""
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
+_FOLLOWING = Mode.FOLLOW, Mode.HOLD
 
 
 class World:
@@ -138,7 +139,7 @@ class World:
             if self.team == self._steered_to:
                 self._rest_until = min(self._rest_until, self.time + REST_S)
         assert self.team is not None
-        if self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD):
+        if self.zero is not None and self.mode in _FOLLOWING:
             self.judge.team(self.rules.team_antenna(self.team))
         if self.mode is Mode.FOLLOW:
             for row in self.rows:
@@ -165,13 +166,13 @@ class World:
         """What the simulated operator says now. It repeats itself until the base has obeyed."""
         if beat % BEATS != 2:
             return None
-        if self.mode is Mode.IDLE:
-            return None if self._started else "start"
+        if not self._started:
+            return "start"
         if self.zero is None:
             return None
         if self._commands and self._commands[-1][0] <= self.time:
             return self._commands.pop()[1]
-        return "recall" if self._track_is_over() and self.mode < Mode.RECALL else None
+        return "recall" if self._track_is_over() and self.mode in _FOLLOWING else None
 
     def answered(self, command: str, accepted: bool, sentence: str) -> None:
         """The base's reply. Start and recall are repeated until obeyed, so a refusal is no news."""
@@ -247,7 +248,7 @@ class World:
         if self._started and (ending := self._rest(clock)):
             self.ended = ending
             return
-        following = self.zero is not None and self.mode in (Mode.FOLLOW, Mode.HOLD)
+        following = self.zero is not None and self.mode in _FOLLOWING
         passing = any(f.end < self.time + LONGEST_FAULT_S for f, _ in self.mishaps.active)
         if passing or (following and not self._track_is_over()):
             self._progress = None
@@ -281,5 +282,5 @@ class World:
         if self.rules.settings.battery_swap is None:
             lasting |= Trouble.SPENT
         can_fly = any(not beacon.trouble & lasting for beacon in fleet.values())
-        wanted = self.mode in (Mode.FOLLOW, Mode.HOLD) and not self._track_is_over()
+        wanted = self.mode in _FOLLOWING and not self._track_is_over()
         return None if can_fly and wanted else "landed"

@@ -12,7 +12,13 @@ def test_a_short_soak(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 
 
-@pytest.mark.parametrize("seed", [21139, 21592, 21787, 24283, 24471, 25048, 25074, 25088])
+ONCE_FAILED = (
+    "21139 21592 21787 24283 24471 25048 25074 25088 40243 40331 40955 41269 41734 42054 42926 "
+    "43120 43251 43278 43624 44128"
+)
+
+
+@pytest.mark.parametrize("seed", map(int, ONCE_FAILED.split()))
 def test_missions_that_once_failed(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 

@@ -7,7 +7,7 @@ place together. Nobody hovers in the lane, and others cross it between the turns
 
 from math import ceil
 
-from lifeline_ros.core.settings.rules import BEATS, GRACE, Rules
+from lifeline_ros.core.settings.rules import BEATS, GRACE, RECENT, Rules
 from lifeline_ros.paper.model import Point
 
 CORNER_TICKS = 3
@@ -32,6 +32,8 @@ class Lane:
     def may_leave(self, silence: int, margin: float) -> bool:
         """Whether a silent drone, with `margin` seconds of flight to spare, waits no longer."""
         rules = self._rules
+        if margin < 0:
+            return silence >= RECENT
         last_turn = margin < rules.last_call + self.longest_wait
         return silence >= (rules.give_up + GRACE if last_turn else rules.abandon)
 

@@ -61,18 +61,21 @@ def free_place(
 
 
 def ways_round(
-    start: Vec3, goal: Point, obstacles: list[Obstacle], rules: Rules
-) -> Iterator[Point]:
-    """Places to head for on this level, the straightest first."""
+    start: Vec3, goal: Point, obstacles: list[Obstacle], rules: Rules, side: float = 0.0
+) -> Iterator[tuple[Point, float]]:
+    """Places to head for on this level, each with its turn; the straightest first.
+
+    `side` is the last turn. Keeping to that side leads out of a pocket, and not to and fro in it.
+    """
     here, level = start[:2], start[2]
     length = min(dist(here, goal), LOOK_AHEAD * rules.separation)
     heading = atan2(goal[1] - here[1], goal[0] - here[0])
     if is_clear((start, (*_beside(here, heading, length, rules), level)), obstacles, rules):
-        yield goal
-    for turn in _TURNS:
+        yield goal, 0.0
+    for turn in sorted(_TURNS, key=lambda turn: turn * side < 0):
         aside = _beside(here, heading + turn, length, rules)
         if is_clear((start, (*aside, level)), obstacles, rules):
-            yield aside
+            yield aside, turn
 
 
 def _beside(place: Point, heading: float, length: float, rules: Rules) -> Point:

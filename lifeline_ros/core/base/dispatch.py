@@ -102,18 +102,22 @@ class Dispatch:
         self.sent_home -= {
             b.airframe for b in fleet if not Phase.PARKED < b.phase < Phase.HOMEBOUND
         }
-        free = (b for b in fleet if b.phase is Phase.OUTBOUND and self._must_leave(b))
-        return next((beacon.airframe for beacon in free), NOBODY)
+        leaving = (b for b in fleet if b.phase is Phase.OUTBOUND and self._must_leave(b))
+        return next((b.airframe for b in leaving if b.errand == NOBODY or b.doubt), NOBODY)
 
     def _must_leave(self, beacon: Beacon) -> bool:
         return beacon.airframe in self.sent_home or bool(beacon.doubt)
 
     def _unfit(self, line: Line, fleet: list[Beacon]) -> list[Need]:
-        """Those that need a relief now, whatever their batteries say."""
+        """The posts whose holder or relief must leave, whatever the batteries say."""
+        if not (leaving := [beacon for beacon in fleet if self._must_leave(beacon)]):
+            return []
+        covered = {beacon.errand for beacon in fleet if beacon not in leaving}
         return [
             Need(-inf, identifier, role.robot.position)
-            for identifier, (beacon, role) in line.items()
-            if self._must_leave(beacon) and all(b.errand != identifier for b in fleet)
+            for identifier, (holder, role) in line.items()
+            if identifier not in covered
+            and any(beacon is holder or beacon.errand == identifier for beacon in leaving)
         ]
 
     def _queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:

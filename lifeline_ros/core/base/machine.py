@@ -28,7 +28,7 @@ from lifeline_ros.core.messages.neighbourhood import FLYING, Neighbourhood
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
 from lifeline_ros.core.messages.vehicle import ZERO, Cause
-from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, RECENT, Rules
+from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Robot
 from lifeline_ros.paper.robogram import launch_is_due
 
@@ -65,6 +65,8 @@ class Base:
         self._first_heard: int | None = None
         self._listening = self._amended = True
         self._beat = self._launched_at = self._given_back_at = beat
+        self._unsure_until = beat
+        """After a restart in a mission, an airframe that it has not heard may be anywhere."""
 
     def command(self, name: str, airframe: int = NOBODY) -> tuple[bool, str]:
         """Whether it was accepted, and a sentence for the operator."""
@@ -91,14 +93,17 @@ class Base:
         if not Phase.TAKING_OFF <= beacon.phase <= Phase.IN_LINE:
             return False, f"{name} refused: {beacon.name} is on its way down, or on the ground"
         self._dispatch.sent_home.add(airframe)
-        wait = ": it leaves when a relief has taken over" * (beacon.phase is Phase.IN_LINE)
+        needed = beacon.phase is Phase.IN_LINE or beacon.errand != NOBODY
+        wait = ": it leaves when a relief has taken over" * needed
         return True, f"{name} accepted{wait}"
 
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
         """`heard` is within radio range; `telemetry` is whatever the mesh forwards."""
         self._beat = beat
         self.hood.hear(beat, heard)
-        self.roster.hear(beat, [b for b in telemetry if b.airframe != BASE_STATION])
+        news = self.roster.hear(beat, [b for b in telemetry if b.airframe != BASE_STATION])
+        if any(beat - beacon.beat <= PROMPT for beacon in news):
+            self.hood.last_contact = beat  # Its radio works, so it may tell who is silent.
         if self._listening and not self._has_caught_up(beat):
             return []
         if (tick := beat // BEATS) != self._tick:
@@ -131,6 +136,8 @@ class Base:
         echo = max((beacon.order for beacon in fleet), key=lambda order: order.beat)
         self.order = echo._replace(launch=NOBODY, relief=NOBODY, rush=False, give_back=NOBODY)
         self._listening = False
+        if echo.mode is not Mode.IDLE:
+            self._unsure_until = beat + self._rules.longest_hover
         return True
 
     def _on_tick(self, beat: int) -> None:
@@ -178,9 +185,12 @@ class Base:
     def _missing(self, beat: int) -> int:
         """The airframes that may be in the blind lane by now."""
         rules, mask = self._rules, 0
+        if beat < self._unsure_until:
+            for airframe in range(rules.airframes):
+                mask |= bit(airframe) * (airframe not in self.roster.beacons)
         for beacon in self.roster.beacons.values():
             age = beat - beacon.beat
-            if rules.give_up < age < rules.abandon + rules.longest_hover and beacon.phase:
+            if RECENT < age < rules.abandon + rules.longest_hover and beacon.phase:
                 home = rules.time_home(rules.far(beacon.claim.at[:2]))
                 if self._lane.may_leave(age, beacon.flight_left - age * rules.beat - home):
                     mask |= bit(beacon.airframe)

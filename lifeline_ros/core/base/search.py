@@ -69,7 +69,8 @@ class Search:
                     del seen[identifier]
             elif line and (gone or (searched and laid_down and age > rules.succession + RECENT)):
                 heir = line[head][0].airframe
-                if heir != order.heir:
+                # It may have been heir before, on an earlier flight.
+                if heir != order.heir or line[head][1].term >= order.companion_term:
                     order = order._replace(heir=heir, companion_term=beat)
                     # It may take the role and fall silent before it can say so.
                     seen[COMPANION] = heir, beat, position

@@ -11,6 +11,8 @@ MOVED = 0.2
 
 class Course:
     def __init__(self, rules: Rules) -> None:
+        self.side = 0.0
+        """Its last turn round another drone."""
         self._rules = rules
         self._corners: list[Point] = []
         self._here = (0.0, 0.0)

@@ -20,7 +20,7 @@ class Way(Enum):
     WAIT = auto()
     """Someone else moves first."""
     TRAFFIC = auto()
-    """A drone outside the line is in the way."""
+    """A drone outside the line is passing."""
     BLOCKED = auto()
     """A drone that will not move in this round is in the way."""
 
@@ -60,7 +60,8 @@ def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, re
             if high and distance < 2 * near and is_unsure(other, traffic):
                 return Way.WAIT
             if not clear and way is not Way.BLOCKED:
-                way = Way.BLOCKED if will_not_move(other, traffic.beat) else Way.TRAFFIC
+                rests = other.claim.at == other.claim.wish or will_not_move(other, traffic.beat)
+                way = Way.BLOCKED if rests else Way.TRAFFIC
             continue
         orderly = regular and not doubt and _is_orderly(theirs, other.claim.at[2], rules)
         if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:

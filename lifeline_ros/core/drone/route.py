@@ -46,8 +46,10 @@ class Route:
         obstacles = traffic.standing + traffic.claims(resting)
         if not is_free(column(place, stop[2], stop[2]), obstacles, self._rules):
             obstacles = traffic.standing
-        corner = self._course.next_corner(self._here, place)
-        way = next(ways_round(stop, corner, obstacles, self._rules), corner)
+        course = self._course
+        corner = course.next_corner(self._here, place)
+        ways = ways_round(stop, corner, obstacles, self._rules, course.side)
+        way, course.side = next(ways, (corner, 0.0))
         return (*way, level if way == place else stop[2])
 
     def down_to(self, place: Point) -> Vec3:

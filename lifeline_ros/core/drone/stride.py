@@ -59,8 +59,14 @@ class Stride:
             or self._step(role, role.robot.position, keeps, SHORT_STEP)
             # The way round may lead away from its target, which the leash then holds for it.
             or self._step(role, goal, partial(self._keeps_links, role, rules.zones.Dmax))
-            or (passed(self._role), at)
+            or (passed(self._role), self._rise())
         )
+
+    def _rise(self) -> Vec3:
+        """Where it is, but nearer to its proper level if that is clear."""
+        at = self._at
+        ends = ((at[0], at[1], level) for level in self._levels(self._role.robot))
+        return next((end for end in ends if self._way(at, end) is Way.CLEAR), at)
 
     def _keeps_links(self, role: Role, reach: float, place: Point) -> bool:
         rules, here = self._rules, self._at[:2]
@@ -80,7 +86,7 @@ class Stride:
         if dist(here, goal) < TOLERANCE:
             return None
         length = rules.zones.D * (share if self._role.excused else SHORT_STEP)
-        for way in ways_round(at, goal, self._traffic.standing, rules):
+        for way, _ in ways_round(at, goal, self._traffic.standing, rules):
             end = (*rules.space.step(here, way, length), at[2])
             if end != at and keeps(end[:2]) and self._way(at, end) is Way.CLEAR:
                 return role._replace(robot=role.robot._replace(position=end[:2]), excused=True), end

@@ -8,8 +8,10 @@ restarted process learns what it was doing.
 from collections.abc import Iterable
 from math import dist
 
+from lifeline_ros.core.airspace.lane import bit
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
+    FARTHEST,
     Beacon,
     Order,
     Phase,
@@ -42,6 +44,7 @@ class Neighbourhood:
         self._me = airframe
         self._newest: dict[int, int] = {}
         self._spacing: dict[int, float] = {}
+        self._forgotten: dict[int, Beacon] = {}
         self._lost: dict[int, Beacon] = {}
         self._newest_line_order = -1
         self._early: list[Beacon] = []
@@ -54,6 +57,8 @@ class Neighbourhood:
         for beacon in beacons:
             sender, sent = beacon.airframe, beacon.beat
             if (gap := sent - newest.get(sender, _NEVER)) <= 0:
+                if gap >= -RECENT and beat - sent > MISSED and sender not in table:
+                    self._recall(beacon)
                 continue
             if sent > beat or not (
                 rules.vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
@@ -73,6 +78,12 @@ class Neighbourhood:
                     if sender in self._spacing if gap == 1 else gap <= RECENT:
                         mean = self._spacing.get(sender, 1.0)
                         self._spacing[sender] = mean + (gap - mean) / MEMORY
+
+    def _recall(self, word: Beacon) -> None:
+        """It matters again. Others may have lost that drone's last few beacons."""
+        beacon = self._forgotten[word.airframe]
+        doubt = word.doubt if beacon.doubt < word.doubt < FARTHEST else beacon.doubt
+        self.beacons[word.airframe] = beacon._replace(doubt=doubt)
 
     def fades(self, identifier: int) -> bool:
         """Whether its link with the holder of this identifier loses too much to be trusted."""
@@ -94,30 +105,37 @@ class Neighbourhood:
             if (age := beat - beacon.beat) > BEATS and not (
                 phase and self._is_missed(beacon, beat, position)
             ):
-                del self.beacons[airframe]
+                self._forgotten[airframe] = self.beacons.pop(airframe)
                 if age > RECENT and beacon.phase in FLYING:
                     self._lost[airframe] = beacon
                 self._spacing.pop(airframe, None)
-                # Hearsay may bring the same beacon back when it matters again.
-                self._newest[airframe] = beacon.beat - 1
         if self._lost:
             self._lost = {
                 airframe: beacon
                 for airframe, beacon in self._lost.items()
                 if phase in FLYING
-                and self._newest[airframe] < beacon.beat
-                and beat - beacon.beat <= self._rules.longest_hover
+                and airframe not in self.beacons
+                and self._newest[airframe] == beacon.beat
+                and self._may_hover(beacon, beat)
             }
 
     def _is_missed(self, beacon: Beacon, beat: int, position: Vec3) -> bool:
         return (
             (beacon.phase in FLYING or beacon.airframe == BASE_STATION)
-            and beat - beacon.beat <= self._rules.longest_hover
+            and self._may_hover(beacon, beat)
             and (
                 all(self._rules.should_hear(position, point) for point in beacon.claim)
                 or self.is_sought(beacon, beat)
             )
         )
+
+    def _may_hover(self, beacon: Beacon, beat: int) -> bool:
+        """Not once its battery is empty, nor if the base has heard it since: else it is missing."""
+        rules, order = self._rules, self.order
+        overdue = order.beat - beacon.beat > rules.abandon + RECENT
+        if overdue and beacon.airframe != BASE_STATION and not order.missing & bit(beacon.airframe):
+            return False
+        return beat - beacon.beat <= rules.longest_hover
 
     def is_sought(self, beacon: Beacon, beat: int) -> bool:
         """The line is sent to this lost drone, or warned of it: word of it goes however far."""

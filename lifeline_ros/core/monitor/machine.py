@@ -84,8 +84,9 @@ class Monitor:
         on_mission = order.mode in ON_MISSION
         self._had_companion = on_mission and (self._had_companion or COMPANION in line)
         links, stranger = self._links(line), self._stranger(order, silent)
-        if not self._had_companion:
+        if not on_mission:
             self._commitments.reset()
+        if not self._had_companion:
             checks = unchecked("no line is up", Level.OK)
             checks.append(Check("chain", Level.OK, "no line is up"))
         else:
