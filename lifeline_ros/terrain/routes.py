@@ -3,6 +3,7 @@
 A drone climbs far more slowly than it flies, so the quickest way goes round a summit, not over it.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from heapq import heappop, heappush
 from math import ceil, dist, gcd, hypot, inf
@@ -16,10 +17,12 @@ from lifeline_ros.terrain.surface import Surface
 
 STRIDE = 4
 """Cells between the nodes of the search."""
-LENGTH = 0.1
-"""What distance weighs on a climb, where it costs no time: of equal ways, the shorter wins."""
-STRAIGHTER = 1.02
+LENGTH = 0.25
+"""What distance adds to a climb. Corners, and dips between the nodes, cost a flight about that."""
+CORNER_S = 1.0
 """A straight leg may take this much longer than the corners that it replaces."""
+AT_HOME_S = 10.0
+"""A flight that begins or ends this near the base takes the base's own way."""
 
 
 class Routes:
@@ -36,7 +39,8 @@ class Routes:
         while ((wider := widened(self._free) & free) != self._free).any():
             self._free = wider
         heights = np.where(self._free, surface.heights[::STRIDE, ::STRIDE], np.nan)
-        self.heights = heights.ravel().data
+        self.heights = (heights / climb_rate).ravel().data
+        """In seconds of climb."""
         self.edges = [
             (i * self._width + j, hypot(i, j) * self._spacing / speed)
             for i in range(-2, 3)
@@ -44,8 +48,8 @@ class Routes:
             if gcd(i, j) == 1
         ]
         self._node = lru_cache(maxsize=4096)(self._find_node)
-        self._searches = lru_cache(maxsize=8)(lambda root: _Search(self, root, climb_rate))
-        self._home = _Search(self, self._nearest(BASE, free), climb_rate) if free.any() else None
+        self._searches = lru_cache(maxsize=8)(lambda root: _Search(self, root))
+        self._home = _Search(self, self._nearest(BASE, free)) if free.any() else None
 
     def reachable(self, place: Point) -> Point:
         """`place`, or the nearest place to it to which there is a way from the base."""
@@ -72,13 +76,15 @@ class Routes:
         """The corners after `a`, ending with `b`."""
         assert self._home
         start, end = self._node(a), self._node(b)
+        near, far = sorted((start, end), key=self._home.time)
         # Most flights begin or end at the base, whose search is kept.
-        nodes = self._home.path(start)
-        back = self._home.path(end)
-        while len(nodes) > 1 and len(back) > 1 and nodes[-2] == back[-2]:
-            nodes.pop()
-            back.pop()
-        return self._straightened([a, *map(self._place, nodes + back[-2::-1]), b])
+        nodes = self._home.path(far)
+        if self._home.time(near) < AT_HOME_S:
+            nodes.append(near)
+        else:
+            nodes = _Search(self, far, self._at_least(near)).path(near)[::-1]
+        nodes = nodes if far == start else nodes[::-1]
+        return self._straightened([a, *map(self._place, nodes), b])
 
     def short_of(self, place: Point, seconds: float) -> Point:
         """As far along the way from the base to `place` as a flight of that long gets."""
@@ -106,13 +112,20 @@ class Routes:
         room = max(min(2, bounds.room_at(a)), 1)
         return next((p for p in ahead[::-1] if bounds.least_room(a, p) >= room), ahead[0])
 
+    def _at_least(self, goal: int) -> Callable[[int], float]:
+        """No way to `goal` is quicker than the straight one, nor than the two ways home differ."""
+        assert self._home
+        time, there = self._home.time, self._place(goal)
+        home = time(goal)
+        return lambda node: max(time(node) - home, dist(self._place(node), there) / self._speed)
+
     def _straightened(self, points: list[Point]) -> list[Point]:
         places = np.array(points)
         elapsed = np.r_[0, self._times(places[:-1], places[1:], check=False).cumsum()]
         corners, here = [], 0
         while here < len(points) - 1:
             direct = self._times(places[here : here + 1], places[here + 1 :], check=True)
-            along = (elapsed[here + 1 :] - elapsed[here]) * STRAIGHTER + 2
+            along = elapsed[here + 1 :] - elapsed[here] + CORNER_S
             here += 1 + int(np.flatnonzero(direct <= along).max(initial=0))
             corners.append(points[here])
         return corners
@@ -157,27 +170,29 @@ class Routes:
 
 
 class _Search:
-    """Dijkstra's, carried only as far as has been asked."""
+    """Dijkstra's, carried only as far as has been asked. With `ahead` it is A*, for one goal."""
 
-    def __init__(self, routes: Routes, root: int, climb_rate: float) -> None:
-        self._routes, self._climb_rate = routes, climb_rate
+    def __init__(
+        self, routes: Routes, root: int, ahead: Callable[[int], float] = lambda _: 0.0
+    ) -> None:
+        self._routes, self._ahead = routes, ahead
         self._times, self._parents = {root: 0.0}, {root: root}
-        self._frontier = [(0.0, root)]
+        self._frontier = [(0.0, 0.0, root)]
 
     def time(self, goal: int) -> float:
         times, frontier, heights = self._times, self._frontier, self._routes.heights
         while frontier and frontier[0][0] < times.get(goal, inf):
-            time, node = heappop(frontier)
+            _, time, node = heappop(frontier)
             if time > times[node]:
                 continue
             for offset, level in self._routes.edges:
                 other = node + offset
-                climb = abs(heights[other] - heights[node]) / self._climb_rate + LENGTH * level
+                climb = abs(heights[other] - heights[node]) + LENGTH * level
                 # A barred node's height is NaN, which fails both comparisons.
                 later = time + (level if level > climb else climb)
                 if later < times.get(other, inf):
                     times[other], self._parents[other] = later, node
-                    heappush(frontier, (later, other))
+                    heappush(frontier, (later + self._ahead(other), later, other))
         return times[goal]
 
     def path(self, start: int) -> list[int]:

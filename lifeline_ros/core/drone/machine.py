@@ -244,7 +244,9 @@ class Drone:
         deaf = MISSED < hood.silence(beat) < rules.abandon
         if past is None and deaf and hood.expects_company(at):
             self._since = beat
-        if past is None and beat - self._since <= GRACE:
+        # Only a neighbour's own beacon can tell that its identifier has gone to another.
+        alone = all(beat - beacon.beat > MISSED for beacon in hood.beacons.values())
+        if (past is None or alone) and beat - self._since <= GRACE:
             return False
         left = past.flight_left - (beat - past.beat) * rules.beat if past else None
         self.health.took_off(beat * rules.beat, left)

@@ -53,9 +53,9 @@ class Pilot(Transit):
         return Route(rules, self.lane, self._course, self._me, self.claim.stop, traffic, missing)
 
     def stand_by(self, route: Route, traffic: Traffic, order: Order) -> None:
-        """The standby waits at the gate, and its backup over its own pad."""
+        """The standby waits at the gate, and its backup over its own pad; under no silent drone."""
         rules, level = self._rules, self._rules.outbound_level
-        place = order.gate
+        place = route.free(order.gate, level, level)
         if order.standby != self._me:
             gate = Obstacle(column(order.gate, level, level))
             taken = [gate, *traffic.standing, *hand_over_columns(traffic, rules)]

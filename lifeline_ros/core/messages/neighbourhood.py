@@ -156,7 +156,9 @@ class Neighbourhood:
         return beat - self.last_order > RECENT
 
     def expects_company(self, position: Vec3) -> bool:
-        return bool(self.beacons) or self._rules.should_hear(position, ZERO)
+        """Those that were silent long before the rest are none: it may fly out of all cover."""
+        lately = any(self.last_contact - b.beat <= RECENT for b in self.beacons.values())
+        return lately or self._rules.should_hear(position, ZERO)
 
     def silence(self, beat: int) -> int:
         """For how many beats it has been deaf, or known to go unheard."""
