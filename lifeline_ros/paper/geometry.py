@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import dist, sqrt
 
-from lifeline_ros.paper.model import Point, within
+from lifeline_ros.paper.model import TOLERANCE, Point
 
 
 def towards(start: Point, goal: Point, length: float) -> Point:
@@ -41,11 +41,12 @@ def close_pairs(
     xs, ys = [point[0] for point in points], [point[1] for point in points]
     keys = xs if max(xs) - min(xs) >= max(ys) - min(ys) else ys
     order = sorted(range(len(points)), key=keys.__getitem__)
+    radius, count = radius + TOLERANCE, len(order)
     for rank, i in enumerate(order):
         point, edge = points[i], keys[i] + radius + 1.0
-        for later in range(rank + 1, len(order)):
+        for later in range(rank + 1, count):
             j = order[later]
             if keys[j] > edge:
                 break
-            if within(distance := dist(point, points[j]), radius):
+            if (distance := dist(point, points[j])) <= radius:
                 yield distance, i, j

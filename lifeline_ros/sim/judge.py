@@ -110,7 +110,7 @@ class Judge:
             if companion is None:
                 return
             self._last_linked = time
-        links: dict[int, list[int]] = {0: []} | {i: [] for i in live}
+        links: dict[int, list[int]] = {i: [] for i in (0, *live)}
         for _, i, j in pairs:
             if i in links and j in links:
                 links[i].append(j)

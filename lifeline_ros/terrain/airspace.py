@@ -61,7 +61,8 @@ class Airspace:
         s = self._settings = settings
         self.terrain, self.is_real = terrain, s.terrain is not None
         radios = Radios(terrain, s) if self.is_real else Flat(s.radio_range, inf)
-        self.antenna, self.link = radios.antenna, radios.link
+        # Drones that hover ask the same questions beat after beat.
+        self.antenna, self.link = radios.antenna, lru_cache(maxsize=1024)(radios.link)
         self._speed, self._climb_rate = transit_speed(s), STEADY_CLIMB * s.max_climb
         self._climb = s.max_climb * s.tick / PEAK_SPEED
         """The most in one tick from rest to rest."""
@@ -70,7 +71,7 @@ class Airspace:
         self.sight = Sight(terrain, self.surface, self.bounds, s)
         self.routes = Routes(self.surface, self.bounds, self._speed, self._climb_rate)
         stations = Stations(self.sight, self.routes, self._speed)
-        self.at, self.chart = self.surface.at, self.surface.chart
+        self.at, self.chart = lru_cache(maxsize=1024)(self.surface.at), self.surface.chart
         self.station, self.lookout, self.way = stations.station, stations.lookout, self.routes.way
         self.homeward = self.routes.homeward
 

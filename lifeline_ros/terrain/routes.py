@@ -6,7 +6,7 @@ A drone climbs far more slowly than it flies, so the quickest way goes round a s
 from collections.abc import Callable
 from functools import lru_cache
 from heapq import heappop, heappush
-from math import ceil, dist, gcd, hypot, inf
+from math import ceil, dist, gcd, hypot, inf, isnan
 
 import numpy as np
 
@@ -67,9 +67,11 @@ class Routes:
             divmod((place[0] - x) / spacing, 1),
         )
         i, j, width = int(row), int(column), self._width
-        if min(i, j) < 0 or self._free[i : i + 2, j : j + 2].sum() < 4:
+        nodes = [i * width + j + k for k in (0, 1, width, width + 1)]
+        inside = 0 <= i < len(self._free) - 1 and 0 <= j < width - 1
+        if not inside or any(isnan(self.heights[node]) for node in nodes):
             return time(self._node(place))
-        a, b, c, d = (time(i * width + j + k) for k in (0, 1, width, width + 1))
+        a, b, c, d = map(time, nodes)
         return (a + (b - a) * u) * (1 - v) + (c + (d - c) * u) * v
 
     def route(self, a: Point, b: Point) -> list[Point]:

@@ -6,7 +6,8 @@ the limits on speed, acceleration and climb. Under a fault it does what PX4 and 
 
 import random
 from collections.abc import Callable
-from math import cos, exp, hypot, inf, sin, sqrt, tau
+from functools import lru_cache
+from math import copysign, cos, exp, hypot, inf, sin, sqrt, tau
 
 from lifeline_ros.core.drone.health import Sensed
 from lifeline_ros.core.messages.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
@@ -33,6 +34,8 @@ FAILSAFE_SINK_M_S = 0.7
 DRAG_PER_S = 0.35
 TAKE_BACK_S = 3.0
 
+_NO_OFFSET = (0.0, 0.0)
+_TAKE_OFF = Action.TAKE_OFF
 _PARKED = VehicleStatus(ready=True)
 _FLYING = VehicleStatus(ready=True, airborne=True)
 
@@ -61,7 +64,7 @@ class BuiltinVehicle:
     def _start_afresh(self) -> None:
         """Every flight begins with a full battery and a sound position."""
         self._wander = self._gap = ZERO
-        self._offset = (0.0, 0.0)
+        self._offset = _NO_OFFSET
         self._rejoins = False
         self._charge = self._drain = 1.0
         self._gauge = Gauge()
@@ -94,19 +97,22 @@ class BuiltinVehicle:
         """The time is that of the position, which is old while the vehicle gives none."""
         if self._time <= self._stalled_until:
             return self._sensed
-        if not (
-            self.airborne or self._override or self._time < self._blind_until or any(self._offset)
-        ):
+        sound = self._offset is _NO_OFFSET and not (
+            self._override or self._time < self._blind_until
+        )
+        if sound and not self.airborne:
             self._sensed = Sensed(time, self.position, _PARKED)
             return self._sensed
-        blind = self._is_blind()
+        blind = not sound and self._is_blind()
         if not blind:
             # Half of the wander is error in its own estimate, which it cannot see.
             (x, y, z), (wx, wy, wz), (east, north) = self.position, self._wander, self._offset
             position = x - wx / 2 + east, y - wy / 2 + north, z - wz / 2
         else:
             time, position, _ = self._sensed
-        self._sensed = Sensed(time, position, self._status(self._time - time if blind else 0.0))
+        usual = sound and self._time_left is None
+        status = _FLYING if usual else self._status(self._time - time if blind else 0.0)
+        self._sensed = Sensed(time, position, status)
         return self._sensed
 
     def step(self, time: float, dt: float) -> None:
@@ -117,6 +123,8 @@ class BuiltinVehicle:
             self._time_left = self._gauge.time_left_s(time, self._charge)
         if self.airborne or self._override:
             self._override = self._next_override(dt)
+        elif not self._spooled and (setpoint is None or setpoint.action is not _TAKE_OFF):
+            return
         if self._override:
             if self.airborne:
                 self._fly_overridden(dt)
@@ -127,8 +135,6 @@ class BuiltinVehicle:
         return self._blind_from <= self._time < self._blind_until
 
     def _status(self, blind_s: float) -> VehicleStatus:
-        if not (self._override or blind_s or any(self._offset) or self._time_left is not None):
-            return _FLYING if self.airborne else _PARKED
         error = doubt_m(self._settings.position_error, jump_m=hypot(*self._offset), blind_s=blind_s)
         cause = self._override or (
             Cause.NO_POSITION if blind_s else Cause.POSITION_JUMPED if error else Cause.NONE
@@ -212,9 +218,7 @@ class BuiltinVehicle:
 
     def _wandered(self, dt: float) -> Vec3:
         noise, draw = self._settings.noise, self._random
-        keep = exp(-dt / WANDER_S)
-        # Uniform kicks that settle at a standard deviation of 0.4 `noise` on each level axis.
-        kick = 0.4 * noise * sqrt(12 * (1 - keep * keep))
+        keep, kick = _kicks(noise, dt)
         x, y, z = self._wander
         x, y = keep * x + kick * (draw() - 0.5), keep * y + kick * (draw() - 0.5)
         z = keep * z + 0.7 * kick * (draw() - 0.5)
@@ -227,13 +231,21 @@ class BuiltinVehicle:
         s = self._settings
         (x, y, z), (vx, vy, _) = self.position, self.velocity
         ux, uy = (goal[0] - x) / dt, (goal[1] - y) / dt
-        speed = hypot(ux, uy)
+        speed, most = hypot(ux, uy), s.max_acceleration * dt
         # No faster than it could still stop from, if the goal stood still.
-        top = min(s.max_speed, sqrt(2 * s.max_acceleration * speed * dt) + s.max_acceleration * dt)
-        if speed > top:
+        if speed > most or speed > s.max_speed:
+            top = min(s.max_speed, sqrt(2 * most * speed) + most, speed)
             ux, uy = ux * top / speed, uy * top / speed
-        if (change := hypot(ux - vx, uy - vy)) > (most := s.max_acceleration * dt):
+        if (change := hypot(ux - vx, uy - vy)) > most:
             ux, uy = vx + (ux - vx) * most / change, vy + (uy - vy) * most / change
-        uz = max(-climb, min(climb, (goal[2] - z) / dt))
+        if not -climb <= (uz := (goal[2] - z) / dt) <= climb:
+            uz = copysign(climb, uz)
         self.velocity = ux, uy, uz
         self.position = x + ux * dt, y + uy * dt, z + uz * dt
+
+
+@lru_cache(maxsize=8)
+def _kicks(noise: float, dt: float) -> tuple[float, float]:
+    """What stays of the wander, and uniform kicks that settle it at a deviation of 0.4 `noise`."""
+    keep = exp(-dt / WANDER_S)
+    return keep, 0.4 * noise * sqrt(12 * (1 - keep * keep))

@@ -172,7 +172,9 @@ class TerrainLine:
         self, here: Point | None, current: int, robots: list[Robot], seen: Look
     ) -> Robot | None:
         by_identifier = {robot.identifier: robot for robot in robots}
-        if (target := by_identifier.get(current)) is None:
+        target = by_identifier.get(current)
+        # A rush may have taken its target out of reach, and left another in between.
+        if target is None or self.spare(here, target.position) < 0:
             sound = [r for r in robots if self.spare(here, r.position) >= self._step]
             if sound:
                 return max(sound, key=lambda robot: (not robot.light, robot.identifier))

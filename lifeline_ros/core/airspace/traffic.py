@@ -29,9 +29,8 @@ class Traffic:
         """A drone in `doubt` of its own place gives that much more room to all others."""
         self.beacons, self.beat, self._rules = beacons, beat, rules
         self.doubt = min(doubt, MOST_ROOM)
-        self.standing = self.claims(
-            b for b in beacons if doubt or b.doubt or will_not_move(b, beat)
-        )
+        still = [b for b in beacons if doubt or b.doubt or will_not_move(b, beat)]
+        self.standing = self.claims(still) if still else []
         """The claims that must be gone round: no wait and no sidestep would get past them."""
 
     def claims(self, beacons: Iterable[Beacon], *, with_wish: bool = True) -> list[Obstacle]:

@@ -110,7 +110,7 @@ class Dispatch:
 
     def _unfit(self, line: Line, fleet: list[Beacon]) -> list[Need]:
         """The posts whose holder or relief must leave, whatever the batteries say."""
-        if not (leaving := [beacon for beacon in fleet if self._must_leave(beacon)]):
+        if not (leaving := [b for b in fleet if b.phase and self._must_leave(b)]):
             return []
         covered = {beacon.errand for beacon in fleet if beacon not in leaving}
         return [
@@ -205,10 +205,7 @@ class Dispatch:
             b.phase in (Phase.TAKING_OFF, Phase.OUTBOUND) and b.errand == NOBODY for b in fleet
         )
         ready = sorted([*ready, *[0.0] * min(waiting, airborne_waiting)])
-        radius = logistics.farthest(flight, rules)
-        if rules.hills:
-            radius = min(radius, self._tether.radius(line, fleet, wanted, ready, flight))
-        if not (radius > 0 if rules.hills else logistics.spares_last(wanted, ready, flight, rules)):
+        if not (radius := self._tether.radius(line, fleet, wanted, ready, flight)):
             self._draw_in_until = beat + LEAST_DRAW_IN
         if beat <= self._draw_in_until:
             return order._replace(radius=0.0), 0.0
@@ -221,6 +218,7 @@ class Dispatch:
             if not logistics.spares_last(longer, ready[more + 1 :], flight, rules):
                 break
             more += 1
+        radius = min(radius, logistics.farthest(flight, rules))
         return order._replace(radius=max(radius, 1.0)), more
 
     def _relief(

@@ -1,7 +1,8 @@
-"""Over terrain: how far out the spare batteries can keep the companion.
+"""How far out the spare batteries can keep the companion.
 
-There a little farther is often a long climb, and a little nearer may still see the team. So the
-base shortens the line by degrees, where on flat ground it draws it in.
+No post may outrun its relief. Over terrain, a little farther is often a long climb, and a little
+nearer may still see the team. So there the base shortens the line by degrees, where on flat ground
+it draws it in.
 """
 
 from collections import deque
@@ -37,6 +38,10 @@ class Tether:
         rules = self._rules
         out = rules.far(min(wanted, key=lambda need: need.identifier).position)
         room = min(self._room(need, line, fleet, flight) for need in wanted)
+        if not rules.hills:
+            if not spares_last(wanted, ready, flight, rules):
+                return 0.0
+            return max(out + room, 1.0) if room < rules.leg else inf
         behind, self.early_s = 0.0, 0.0
         if COMPANION in line:
             behind = (

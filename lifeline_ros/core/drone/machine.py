@@ -55,7 +55,7 @@ class Drone:
         # On the ground nothing is urgent: only a tick or a new order changes what it says.
         resting = not self.phase and tick == self._tick
         if resting and self._said and self._said.order is hood.order:
-            return [Beacon(self.airframe, beat, *self._said[2:])], None
+            return [self._said.repeated(beat)], None
         # Assess.
         if not resting:
             self._pursuit.hear(now, team)

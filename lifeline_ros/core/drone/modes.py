@@ -21,6 +21,8 @@ class State(Enum):
     """Nobody hears it, and it goes home by the blind lane."""
     LANDING = auto()
 
+    __hash__ = object.__hash__  # Enum's own is slow.
+
 
 class Event(Enum):
     ON_THE_GROUND = "on the ground"
@@ -35,6 +37,8 @@ class Event(Enum):
     """It withdrew, was relieved or dismissed, or a fault sends it home."""
     UNHEARD = "unheard too long"
     HEARD = "heard again"
+
+    __hash__ = object.__hash__
 
 
 S, E = State, Event

@@ -80,11 +80,11 @@ class Post:
         """If it may light up next, it wishes for the level below, in case that goes unheard."""
         me, at, rules = self.role.robot, self.at, self._rules
         near = rules.zones.danger + 2 * rules.zones.D
-        may_light = at[2] == rules.cruise_level and any(
-            role.robot.identifier < me.identifier and dist(role.robot.position, me.position) <= near
-            for _, role in holders(hood)
-        )
-        return Claim(at, at, (*me.position, rules.yield_level) if may_light else at)
+        for other in hood.beacons.values():
+            role = other.live_role if dist(other.claim.at[:2], me.position) <= near else None
+            if role and role.robot.identifier < me.identifier and at[2] == rules.cruise_level:
+                return Claim(at, at, (*me.position, rules.yield_level))
+        return Claim(at, at, at)
 
     def move_to(self, at: Vec3, *, rushing: bool) -> None:
         """It got there outside the rounds."""

@@ -142,6 +142,10 @@ class Beacon(NamedTuple):
     doubt: float = 0.0
     """Metres by which it may be farther from its claim than the error budget allows."""
 
+    def repeated(self, beat: int) -> "Beacon":
+        """As `_replace` would give it, in a fifth of the time."""
+        return tuple.__new__(Beacon, (self.airframe, beat) + self[2:])  # noqa: RUF005
+
     @property
     def live_role(self) -> Role | None:
         """Its role, if it is a drone in the line."""
