@@ -10,6 +10,7 @@ import pytest
 from missions import assert_flawless, fly, times_of
 from walks import out_and_back, through
 
+from lifeline_ros.core.base import logistics
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.sim.judge import Judge
@@ -102,6 +103,22 @@ def test_reliefs_come_in_time_while_the_team_climbs():
     assert_flawless(result)
     assert result.hand_overs > 2
     assert result.longest_flight_s < 900 - 60
+
+
+def test_a_team_that_climbs_out_of_the_batteries_reach_leaves_the_line_whole():
+    settings = {"terrain": "generated:slope", "radio_range": 1000, "endurance": 900, "relays": 9}
+    result = fly(through([(2600, 0)], 1.6, rest=600), **settings)
+    assert (result.held, result.ended) == (True, "landed")
+    rules = rules_for(Settings(**settings))
+    assert 0.8 < rules.far((result.reach_m, 0)) / logistics.farthest(900, rules) < 1.02
+    assert result.longest_flight_s < 900
+    assert times_of(result, "as far out and as high as one battery allows")
+
+
+def test_a_flight_between_two_far_places_does_not_go_by_way_of_the_base():
+    space = rules_for(Settings(terrain="generated:slope")).space
+    a, b = (1500, -600), (1500, 600)
+    assert sum(dist(*leg) for leg in pairwise([a, *space.corners(a, b)])) < 1.1 * dist(a, b)
 
 
 def test_a_climb_counts_against_the_battery():
