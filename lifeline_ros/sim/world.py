@@ -75,7 +75,8 @@ class World:
         self._trace = TraceWriter(scenario.trace) if scenario.trace else None
         self._commands = sorted(scenario.commands, reverse=True)
         self._heard_at: dict[int, int] = {}
-        self._progress: tuple[float, float] | None = None
+        self._progress: tuple[float, float, float] | None = None
+        """The companion's least distance, the fewest aloft, and when either last fell."""
         self._started = False
         self._resting: dict[int, Vec3] = {}
         self._radios: list[int] = []
@@ -255,9 +256,11 @@ class World:
             return
         out = [hypot(*row.position) for row in self.rows if row.identifier == COMPANION]
         to_go = inf if self.zero is None else min(out, default=inf)
-        best, since = self._progress or (inf, clock)
-        self._progress = (to_go, clock) if to_go < best - 5 else (best, since)
-        if clock - self._progress[1] > PATIENCE_S + self.rules.settings.abandon:
+        best, fewest, since = self._progress or (inf, inf, clock)
+        if to_go < best - 5 or len(self.rows) < fewest:
+            best, fewest, since = min(best, to_go), min(fewest, len(self.rows)), clock
+        self._progress = best, fewest, since
+        if clock - since > PATIENCE_S + self.rules.settings.abandon:
             self.ended = "stuck"
 
     def _rest(self, clock: float) -> str | None:

@@ -39,10 +39,11 @@ class Errand:
 
     def goal(self, beat: int, stop: Vec3, hood: Neighbourhood, route: Route) -> Vec3 | None:
         """Where to fly next, or None if the identifier is gone or out of reach."""
-        rules, here = self._rules, stop[:2]
-        roles = [role for beacon, role in holders(hood) if beat - beacon.beat <= MISSED]
-        tired = next((role for role in roles if role.robot.identifier == self.identifier), None)
-        if tired:
+        rules, here, level = self._rules, stop[:2], self._rules.outbound_level
+        heard = sorted(holders(hood), key=lambda holder: -holder[0].beat)
+        # It waits beside a silent one for as long as the line does.
+        known = (role for beacon, role in heard if beat - beacon.beat <= rules.give_up)
+        if tired := next((r for r in known if r.robot.identifier == self.identifier), None):
             if self._give_up_at is None:
                 way = max(
                     rules.hop, 2 * rules.space.distance(here, tired.robot.position) - rules.hop
@@ -51,20 +52,21 @@ class Errand:
             if beat > self._give_up_at:
                 return None
             self._aim, self._last_seen = tired.robot.position, None
-            return route.to(self._aim, rules.outbound_level)
-        self._follow_line(beat, here, roles)
+            return route.to(route.free(self._aim, level, level), level)
+        self._follow_line(beat, here, [r for b, r in heard if beat - b.beat <= MISSED])
         # Each airframe keeps to a track of its own, beside the line as its pad is beside the base.
         pad = rules.pads[self._me]
         beside = rules.fenced((self._aim[0] + pad[0], self._aim[1] + pad[1]))
-        beside = route.free(beside, rules.outbound_level, rules.outbound_level)
+        beside = route.free(beside, level, level)
         if dist(here, beside) < rules.separation:
             if self._searched:
                 return None
             # Look farther out first: that is where the tired airframe has the least time left.
-            scale = 1 + 2 * rules.hop / max(hypot(*self._aim), 1.0)
+            moved = (beat - self._called_at) / BEATS * rules.zones.D
+            scale = 1 + min(moved, 2 * rules.hop) / max(hypot(*self._aim), 1.0)
             self._aim, self._searched = (self._aim[0] * scale, self._aim[1] * scale), True
             return stop
-        return route.to(beside, rules.outbound_level)
+        return route.to(beside, level)
 
     def offer(self, hood: Neighbourhood) -> Role | None:
         """The role, once its holder has named this airframe as its successor."""
