@@ -8,13 +8,12 @@ from collections.abc import Iterable
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import Beacon, Phase, Trouble
+from lifeline_ros.core.messages.beacon import UNSTEERED, Beacon, Phase, Trouble
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import RECENT, Rules
 from lifeline_ros.paper.model import TOLERANCE, Point
 
 Segment = tuple[Vec3, Vec3]
-_UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
 _ADRIFT = int(Trouble.ADRIFT)
 MOST_ROOM = 40.0
 """Metres given to a drone in doubt. More would close the pads, and part the line by itself."""
@@ -32,7 +31,7 @@ def column(place: Point, level: float, other_level: float) -> Segment:
 
 def will_not_move(beacon: Beacon, beat: int) -> bool:
     """It makes way for nobody, so waiting for it is no use."""
-    return beat - beacon.beat > RECENT or bool(beacon.trouble & _UNSTEERED)
+    return beat - beacon.beat > RECENT or bool(beacon.trouble & UNSTEERED)
 
 
 def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) -> list[Obstacle]:
@@ -42,7 +41,7 @@ def claimed(beacon: Beacon, beat: int, rules: Rules, *, with_wish: bool = True) 
         obstacles.append(Obstacle((stop, wish), room))
     if beacon.trouble & _ADRIFT:
         obstacles.append(Obstacle((rules.space.chart(beacon.position), at), room))
-    if beacon.trouble & _UNSTEERED:
+    if beacon.trouble & UNSTEERED:
         # A pilot or a failsafe may take it through every level.
         place = rules.space.chart(beacon.position)[:2]
         obstacles.append(Obstacle(column(place, rules.cruise_level, 0.0), room))

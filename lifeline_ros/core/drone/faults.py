@@ -7,7 +7,7 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import Trouble
+from lifeline_ros.core.messages.beacon import UNSTEERED
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
 
 
@@ -46,7 +46,6 @@ class Fault(NamedTuple):
     holds: Callable[[Facts, Rules], bool]
 
 
-_UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
 FAULTS = (
     Fault(
         "No new order for three ticks",
@@ -65,7 +64,7 @@ FAULTS = (
         "Taken over, or without odometry",
         Response.HOLD,
         "It can steer again",
-        lambda f, _: bool(f.trouble & _UNSTEERED),
+        lambda f, _: bool(f.trouble & UNSTEERED),
     ),
     Fault(
         "Off its waypoint by over `position_error`",

@@ -39,6 +39,10 @@ class Trouble(IntFlag):
     IN_DOUBT = 512
 
 
+UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
+"""The vehicle does not follow its setpoints."""
+
+
 class Mode(IntEnum):
     IDLE = 0
     FOLLOW = 1
