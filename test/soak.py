@@ -12,6 +12,7 @@ from soak_cases import draw_case
 
 from lifeline_ros.core.messages.beacon import Trouble
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.sim.heights import Heights
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.summary import summarise
 from lifeline_ros.terrain.airspace import rules_for
@@ -32,6 +33,10 @@ def is_overridden(world, row):
 def fly(case, listener=None):
     rules = rules_for(Settings(**case.settings))
     launched, overridden, farthest = Counter(), Counter(), 0.0
+    s, faults = rules.settings, case.scenario.faults
+    # A failsafe descent drifts with the wind, perhaps into a slope. The others are judged as ever.
+    drifts = s.terrain and any(f.kind == "gnss_loss" for f in faults)
+    heights, drifted = Heights(rules.hills.terrain, s) if drifts else None, set()
 
     def on_event(event):
         if event.kind == "launch":
@@ -43,6 +48,10 @@ def fly(case, listener=None):
         nonlocal farthest
         overridden.update(row.airframe for row in world.rows if is_overridden(world, row))
         farthest = max([farthest, *(hypot(*row.position[:2]) for row in world.rows)])
+        if heights:
+            drifted.update(world.mishaps.victims("gnss_loss"))
+            drifted.intersection_update(row.airframe for row in world.rows)
+            heights.sample([row for row in world.rows if row.airframe not in drifted])
 
     try:
         world = Mission(rules, case.scenario, on_event).run(on_tick)
@@ -50,7 +59,10 @@ def fly(case, listener=None):
     except Exception:
         return 0.0, [traceback.format_exc()]
     # The limits that docs/faults.md states: a drone is not where it believes, or nothing steers it.
-    s, faults = rules.settings, case.scenario.faults
+    broken = result["broken_invariants"]
+    if heights:
+        broken = [name for name in broken if name not in world.judge.heights.broken]
+        broken += heights.broken
     fence = s.geofence_radius or inf
     fence += sum(f.amount for f in faults if f.kind in ("gust", "gnss_jump"))
     fence += sum(s.wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
@@ -61,7 +73,7 @@ def fly(case, listener=None):
     failures = {
         f"clearance {result['min_clearance_m']} m": (result["min_clearance_m"] or 9) < 2,
         f"outage {result['longest_outage_s']} s": result["longest_outage_s"] > case.longest_outage,
-        f"broke {result['broken_invariants']}": result["broken_invariants"],
+        f"broke {broken}": broken,
         f"{aloft} aloft at the end": aloft,
         "it did not end by itself": result["ended"] == "stuck",
         f"flight of {result['longest_flight_s']} s": result["longest_flight_s"] > longest,

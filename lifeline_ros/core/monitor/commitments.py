@@ -22,8 +22,9 @@ class Commitments:
         self._checked = -1
         self._live_before: set[int] = set()
         self._excused_before: set[int] = set()
-        self._disturbed = False
-        """The invariants are inductive together: after a fault they bind once all hold again."""
+        self._disturbed = True
+        """The invariants are inductive together: after a fault, or a start in the middle of a
+        mission, they bind once all hold."""
         self._checks = unchecked("no round has been heard yet")
 
     def record(self, role: Role) -> None:
