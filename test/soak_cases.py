@@ -65,6 +65,8 @@ def draw_case(seed, *, mountains=False):
     settings["terrain"] = f"generated:{rng.choice(GROUNDS)}:{rng.randrange(1, 10**6)}"
     for key in settings.keys() & {"radio_range", "geofence_radius"}:
         settings[key] = max(settings[key], 150)  # Less is refused over terrain.
+    if settings["relays"] > 50:
+        settings["mast"] = 10  # The start is refused if the ground hides a pad.
     crashes = any(fault.kind == "crash" for fault in case.scenario.faults)
     return Case(settings, case.scenario, inf if crashes else case.longest_outage)
 

@@ -66,7 +66,7 @@ class Radio:
                 links[b].append(a)
         connected = self._connected({BASE_STATION})
         if BASE_STATION not in silent:
-            orders = sent.get(BASE_STATION, [])[:1]
+            orders = sent.get(BASE_STATION, [])
             for airframe in parked:
                 if airframe not in silent:
                     inboxes[airframe] = orders

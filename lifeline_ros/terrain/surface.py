@@ -20,6 +20,9 @@ SMOOTHING = 20.0
 """Metres to each side over which the surface is averaged, twice, so that it has no creases."""
 SAG = 8.0
 """Metres allowed for smoothing over a summit, and for a leg that cuts across the curve."""
+CLOSING, CLOSING_S = 1.5, 0.6
+"""Two that pass on neighbouring levels, one climbing and one descending, lag towards each other:
+by these metres, and by the climb of these seconds."""
 _NOTHING = -50_000.0
 _ROWS_AT_ONCE = 64
 
@@ -82,6 +85,11 @@ def headroom(s: Settings) -> float:
 
 
 def check_heights(s: Settings) -> None:
+    if s.level_height < (apart := round(s.min_clearance + CLOSING + CLOSING_S * s.max_climb, 1)):
+        raise InputError(
+            f"on a slope, drones that climb at max_climb={s.max_climb:g} stray from their levels: "
+            f"raise level_height to {apart:g} to keep min_clearance={s.min_clearance:g}"
+        )
     least = s.ground_clearance + s.position_error + SAG + LEVELS_BELOW * s.level_height
     most = s.altitude + headroom(s)
     if least > most:

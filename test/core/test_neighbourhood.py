@@ -69,6 +69,19 @@ def test_a_lost_drone_is_learnt_again_after_it_was_too_far_to_matter():
     assert hood.hearsay(160, (500.0, 0.0, 40.0)) == []
 
 
+@pytest.mark.parametrize(("missing", "avoided"), [(0, []), (1 << GOOD.airframe, [GOOD])])
+def test_a_drone_that_a_restarted_base_has_forgotten_is_remembered_on_the_pads(missing, avoided):
+    hood, pad = Neighbourhood(RULES, 1, 90), (10.0, 0.0, 0.0)
+    hood.hear(130, [GOOD])
+    hood.forget_absent(130, pad, Phase.PARKED)
+    hood.order = hood.order._replace(beat=160, missing=missing)
+    hood.forget_absent(160, pad, Phase.PARKED)
+    assert hood.traffic() == avoided
+    hood.hear(170, [GOOD._replace(airframe=4, beat=169)])
+    hood.forget_absent(170, HERE, Phase.OUTBOUND)
+    assert hood.hearsay(170, HERE) == avoided
+
+
 def test_a_parked_drone_keeps_no_memory_of_traffic():
     hood = Neighbourhood(RULES, 1, 90)
     hood.hear(101, [GOOD])

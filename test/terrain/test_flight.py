@@ -12,6 +12,7 @@ from walks import out_and_back, through
 
 from lifeline_ros.core.base import logistics
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.summary import summary_text
@@ -119,6 +120,12 @@ def test_a_flight_between_two_far_places_does_not_go_by_way_of_the_base():
     space = rules_for(Settings(terrain="generated:slope")).space
     a, b = (1500, -600), (1500, 600)
     assert sum(dist(*leg) for leg in pairwise([a, *space.corners(a, b)])) < 1.1 * dist(a, b)
+
+
+def test_a_climb_too_fast_for_the_levels_is_refused():
+    with pytest.raises(InputError, match=r"raise level_height to 5\.9 "):
+        rules_for(Settings(terrain="generated:slope", max_climb=4))
+    assert rules_for(Settings(terrain="generated:slope", max_climb=4, level_height=5.9)).hills
 
 
 def test_a_climb_counts_against_the_battery():

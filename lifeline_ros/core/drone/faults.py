@@ -34,6 +34,7 @@ class Facts(NamedTuple):
     on_errand: bool
     margin: float
     """Seconds of flight left, after the way home."""
+    relief_at_hand: bool
     may_leave: bool
     """The others now expect it in the blind lane."""
     in_the_lane: bool
@@ -85,10 +86,10 @@ FAULTS = (
         lambda f, rules: f.cut_off >= rules.abandon and not f.on_errand,
     ),
     Fault(
-        "Half its `reserve` to spare",
+        "Half its `reserve` to spare; a quarter, with its relief at hand",
         Response.GO_HOME,
         "A fresh battery",
-        lambda f, rules: f.margin < rules.last_call,
+        lambda f, rules: f.margin < (rules.emergency if f.relief_at_hand else rules.last_call),
     ),
     Fault(
         "Deaf or unheard for `abandon`; sooner on a low battery, or in or under the lane",

@@ -9,7 +9,7 @@ from lifeline_ros.core.drone.health import Health, Sensed
 from lifeline_ros.core.drone.modes import OUTWARDLY, TRANSITIONS, Event, State
 from lifeline_ros.core.drone.pilot import Pilot
 from lifeline_ros.core.drone.post import Post
-from lifeline_ros.core.drone.relief import Errand, is_under
+from lifeline_ros.core.drone.relief import Errand, is_at_hand, is_under
 from lifeline_ros.core.drone.team import Pursuit
 from lifeline_ros.core.messages.beacon import NOBODY, ON_MISSION, Beacon, Phase, Role, Trouble
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
@@ -158,6 +158,9 @@ class Drone:
             cut_off=beat - hood.last_order,
             on_errand=bool(self._errand),
             margin=margin,
+            relief_at_hand=bool(
+                margin < rules.last_call and self.post and is_at_hand(self.post.role, hood, rules)
+            ),
             may_leave=pilot.lane.may_leave(silence, margin),
             in_the_lane=pilot.claim.stop[2] < rules.inbound_level,
         )

@@ -116,6 +116,15 @@ def arriving_relief(role: Role, traffic: Traffic, rules: Rules) -> Beacon | None
     return min(arriving, key=lambda other: dist(other.claim.stop[:2], place), default=None)
 
 
+def is_at_hand(role: Role, hood: Neighbourhood, rules: Rules) -> bool:
+    """Whether this role's relief is within two legs, and so worth waiting for."""
+    return any(
+        other.errand == role.robot.identifier
+        and dist(other.claim.stop[:2], role.robot.position) <= 2 * rules.leg
+        for other in hood.beacons.values()
+    )
+
+
 def hand_over_columns(traffic: Traffic, rules: Rules) -> list[Obstacle]:
     """Where a relief is about to need the room under its tired airframe."""
     errands = {other.errand for other in traffic.beacons}

@@ -45,7 +45,8 @@ class Neighbourhood:
         self._newest: dict[int, int] = {}
         self._spacing: dict[int, float] = {}
         self._forgotten: dict[int, Beacon] = {}
-        self._lost: dict[int, Beacon] = {}
+        self._lost: dict[int, int] = {}
+        """The forgotten that may still hover, and when it last had word of each."""
         self._newest_line_order = -1
         self._early: list[Beacon] = []
         self._unheard_from = self._unheard_until = _NEVER
@@ -99,25 +100,31 @@ class Neighbourhood:
         """Drop the silent neighbours that may simply have flown out of range, landed or left.
 
         It still avoids those that it has left behind as lost: it may come that way again with
-        nobody there to remind it.
+        nobody there to remind it. It keeps them on its pad too, for a base that restarts.
         """
         for airframe, beacon in list(self.beacons.items()):
             if (age := beat - beacon.beat) > BEATS and not (
                 phase and self._is_missed(beacon, beat, position)
             ):
                 self._forgotten[airframe] = self.beacons.pop(airframe)
-                if age > RECENT and beacon.phase in FLYING:
-                    self._lost[airframe] = beacon
+                self._lost.pop(airframe, None)
+                if age > RECENT and beacon.phase in FLYING and phase is not Phase.STATION:
+                    self._lost[airframe] = beat
                 self._spacing.pop(airframe, None)
         if self._lost:
-            self._lost = {
-                airframe: beacon
-                for airframe, beacon in self._lost.items()
-                if phase in FLYING
-                and airframe not in self.beacons
-                and self._newest[airframe] == beacon.beat
-                and self._may_hover(beacon, beat)
-            }
+            self._review_lost(beat, position, aloft=bool(phase))
+
+    def _review_lost(self, beat: int, position: Vec3, *, aloft: bool) -> None:
+        for airframe, reminded in list(self._lost.items()):
+            beacon, missing = self._forgotten[airframe], self.order.missing & bit(airframe)
+            # On a pad it may miss the end of a short silence, of which the base then says no more.
+            over = self.order.beat - RECENT > reminded <= beacon.beat + self._rules.give_up
+            over = over and not aloft and not missing
+            if over or airframe in self.beacons or not self._may_hover(beacon, beat):
+                del self._lost[airframe]
+            elif missing and aloft and self._is_missed(beacon, beat, position):
+                self.beacons[airframe] = beacon  # So that it tells the others.
+                del self._lost[airframe]
 
     def _is_missed(self, beacon: Beacon, beat: int, position: Vec3) -> bool:
         return (
@@ -145,7 +152,7 @@ class Neighbourhood:
 
     def traffic(self) -> list[Beacon]:
         heard = (b for b in self.beacons.values() if b.phase and b.airframe != BASE_STATION)
-        return [*heard, *self._lost.values()]
+        return [*heard, *(self._forgotten[airframe] for airframe in self._lost)]
 
     def base_target(self) -> Point:
         """Where the base's end of the line is."""
