@@ -71,3 +71,11 @@ def test_the_base_names_no_heir_when_it_misses_the_news_of_a_hand_over():
             news[:] = [b for b in news if not (b.live_role and b.role.robot.identifier == 0)]
         assert flight.base.order.heir == NOBODY
     assert flight.world.judge.held
+
+
+@pytest.mark.parametrize("start", [490, 505, 520])
+def test_a_tired_airframe_waits_for_a_relief_that_a_silence_has_held_up(start):
+    walk = through([(0, -1080)], 2, rest=200)
+    result = fly(walk, f"silence:all@{start}+60", radio_range=1000, endurance=900, relays=6)
+    assert_flawless(result)
+    assert result.longest_flight_s < 900

@@ -39,3 +39,8 @@ def test_a_gap_closes_at_transit_speed(who):
     result = fly(track, f"crash:{who}@1350", radio_range=1000, relays=5)
     assert_safe(result)
     assert 70 < result.longest_outage_s <= 240
+
+
+def test_a_base_that_restarts_launches_nobody_through_a_drone_that_it_has_forgotten():
+    faults = "restart:1@95+900", "crash:0@100", "no_take_off@90+200", "restart:base@200+5"
+    assert_safe(fly(through([(400, 0)], 2, rest=600), *faults, relays=6))
