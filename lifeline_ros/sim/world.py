@@ -14,6 +14,7 @@ from lifeline_ros.core.messages.beacon import (
     Beacon,
     Mode,
     Phase,
+    Role,
     Trouble,
 )
 from lifeline_ros.core.messages.neighbourhood import FLYING
@@ -236,12 +237,20 @@ class World:
             heir = self.latest.get(role.successor)
             if heir and heir.role and heir.role.robot.identifier == role.robot.identifier:
                 role = None
-        if role is None or beat - self._heard_at[airframe] > self.rules.give_up:
+        if role is None or self._has_lapsed(role, beat - self._heard_at[airframe]):
             return Row(airframe, NOBODY, position, False, True, False)
         robot = role.robot
         if robot.identifier == COMPANION and not robot.alive:
             return Row(airframe, NOBODY, position, False, True, False)
         return Row(airframe, robot.identifier, position, robot.light, robot.alive, True)
+
+    def _has_lapsed(self, role: Role, down_for: int) -> bool:
+        """A process that is down holds its role until it is given up, or another has taken it."""
+        others = (beacon.live_role for beacon in self.latest.values()) if down_for > BEATS else ()
+        return down_for > self.rules.give_up or any(
+            other and other.robot.identifier == role.robot.identifier and other.term > role.term
+            for other in others
+        )
 
     def _check_end(self, clock: float) -> None:
         if self.awaits_operator and not self._started:

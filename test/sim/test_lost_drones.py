@@ -44,3 +44,8 @@ def test_a_gap_closes_at_transit_speed(who):
 def test_a_base_that_restarts_launches_nobody_through_a_drone_that_it_has_forgotten():
     faults = "restart:1@95+900", "crash:0@100", "no_take_off@90+200", "restart:base@200+5"
     assert_safe(fly(through([(400, 0)], 2, rest=600), *faults, relays=6))
+
+
+def test_a_companion_whose_process_dies_unheard_is_no_rival_to_its_heir():
+    faults = "silence:0@60+400", "restart:0@190+200"
+    assert_safe(fly(through([(100, 0)], 2, rest=600), *faults, relays=3))
