@@ -75,7 +75,7 @@ class Mission:
         offsets = {a: f.amount for f, victims in self.world.mishaps.of("clock") for a in victims}
         sent = {}
         for airframe, drone in self.drones.items():
-            vehicle, offset = vehicles[airframe], offsets.get(airframe, 0.0)
+            vehicle, offset = vehicles[airframe], offsets.get(airframe, 0.0) if offsets else 0.0
             beat = self.beat + round(offset / rules.beat) if offset else self.beat
             sensed = vehicle.sense(clock + offset)
             fix = self._fixes.get(airframe)

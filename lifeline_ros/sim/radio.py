@@ -39,7 +39,7 @@ class Radio:
         beat: int,
         sent: dict[int, list[Beacon]],
         in_range: Iterable[tuple[int, int, float]],
-        parked: Iterable[int],
+        parked: list[int],
         silent: set[int],
     ) -> Inboxes:
         """`in_range` pairs the base and the flying drones, with the metres to spare.
@@ -66,11 +66,9 @@ class Radio:
                 links[b].append(a)
         connected = self._connected({BASE_STATION})
         if BASE_STATION not in silent:
-            orders = sent.get(BASE_STATION, [])
-            for airframe in parked:
-                if airframe not in silent:
-                    inboxes[airframe] = orders
-                    connected.add(airframe)
+            parked = [a for a in parked if a not in silent] if silent else parked
+            inboxes.update(dict.fromkeys(parked, sent.get(BASE_STATION, [])))
+            connected.update(parked)
         inboxes[GROUND_STATION] = [
             sent[sender][0] for sender in sorted(connected) if sent.get(sender)
         ]

@@ -237,7 +237,8 @@ class World:
             heir = self.latest.get(role.successor)
             if heir and heir.role and heir.role.robot.identifier == role.robot.identifier:
                 role = None
-        if role is None or self._has_lapsed(role, beat - self._heard_at[airframe]):
+        down_for = beat - self._heard_at[airframe] if role else 0
+        if role is None or (down_for > BEATS and self._has_lapsed(role, down_for)):
             return Row(airframe, NOBODY, position, False, True, False)
         robot = role.robot
         if robot.identifier == COMPANION and not robot.alive:
@@ -246,7 +247,7 @@ class World:
 
     def _has_lapsed(self, role: Role, down_for: int) -> bool:
         """A process that is down holds its role until it is given up, or another has taken it."""
-        others = (beacon.live_role for beacon in self.latest.values()) if down_for > BEATS else ()
+        others = (beacon.live_role for beacon in self.latest.values())
         return down_for > self.rules.give_up or any(
             other and other.robot.identifier == role.robot.identifier and other.term > role.term
             for other in others

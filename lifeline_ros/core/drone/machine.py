@@ -49,7 +49,7 @@ class Drone:
 
         Beats may be skipped; the drone then sits a tick out. After a restart it listens first.
         """
-        now, tick, hood = beat * self._rules.beat, beat // BEATS, self.hood
+        tick, hood = beat // BEATS, self.hood
         # Hear.
         hood.hear(beat, heard)
         # On the ground nothing is urgent: only a tick or a new order changes what it says.
@@ -58,6 +58,7 @@ class Drone:
             return [self._said.repeated(beat)], None
         # Assess.
         if not resting:
+            now = beat * self._rules.beat
             self._pursuit.hear(now, team)
             if self._tick is None and not self._wake(beat, sensed):
                 return [], None

@@ -52,7 +52,7 @@ class Neighbourhood:
         self._unheard_from = self._unheard_until = _NEVER
 
     def hear(self, beat: int, beacons: Iterable[Beacon]) -> None:
-        rules, table, newest = self._rules, self.beacons, self._newest
+        rules, table, newest, vetted = self._rules, self.beacons, self._newest, self._rules.vetted
         if self._early:
             beacons, self._early = [*self._early, *beacons], []
         for beacon in beacons:
@@ -62,7 +62,7 @@ class Neighbourhood:
                     self._recall(beacon)
                 continue
             if sent > beat or not (
-                rules.vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
+                vetted.get(sender) is beacon or is_plausible(beacon, table.get(sender), rules)
             ):
                 self.dropped += 1
             elif sent == beat:
