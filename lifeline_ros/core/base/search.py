@@ -61,6 +61,8 @@ class Search:
             if identifier in self._beyond:
                 earshot = max(earshot, rules.run_on + 2 * rules.zones.D + rules.separation)
             searched = any(dist(position, place) <= earshot for place in listeners)
+            # A base that has never heard the companion does not know where to look.
+            searched &= airframe != NOBODY
             age = beat - last
             # Beyond a gap it may fly on in its role until it abandons the mission.
             gone = left_line or age > rules.abandon + rules.give_up
