@@ -57,18 +57,25 @@ def one_round(world, *, heard=True):
     return premises, And([line.spare(*pair) >= 0 for pair in ends])
 
 
-def passing_over(world):
-    """A new target has not heard of its follower yet, so their link must be sound."""
+def passing_over(world, *, linked=True):
+    """A new target has not heard of its follower yet, so their link must be sound.
+
+    A follower that has lost its link has nothing to keep, and must only do no worse.
+    """
     line, (here, target, onward) = line_in(world), places(world, "here target onward")
     roles = [role(2, target, 1, z3.Bool("lit")), role(1, onward, 0, z3.Bool("onward_lit"))]
     robots = [each.robot for each in roles]
+    had = line.spare(here, target)
 
     def claim():
         chosen = line._target(here, 2, robots, Look(True, None, robots, [], roles))
-        return z3.BoolVal(True) if chosen is robots[0] else line.spare(here, onward) >= D
+        if chosen is robots[0]:
+            return z3.BoolVal(True)
+        return line.spare(here, onward) >= (D if linked else had)
 
+    premises = {"step": D > 0, "link": had >= 0 if linked else had < 0}
     with replaced(terrain_line, dist=measure(world, "distance")):
-        return {}, always(claim)
+        return premises, always(claim)
 
 
 def easy_and_unleashed(world):
@@ -94,7 +101,8 @@ THEOREMS = {
         lambda world: one_round(world, heard=False),
         "link follower sound",
     ),
-    "passing over": (passing_over, ""),
+    "passing over": (passing_over, "link"),
+    "a lost link": (lambda world: passing_over(world, linked=False), "link"),
     "easy and unleashed": (easy_and_unleashed, "easy unleashed"),
 }
 
