@@ -57,7 +57,8 @@ def draw_fault(rng, duration, roles, batteries):
 def draw_case(seed, *, mountains=False):
     rng = random.Random(seed)
     kinds = mixture, lost_drones, mixture, cut_off, mixture, lost_drones, mixture, over_the_base
-    case = (swinging_line if seed % 20 == 10 else kinds[seed % len(kinds)])(rng, seed)
+    rare = {10: swinging_line, 16: closing_a_gap}
+    case = rare.get(seed % 20, kinds[seed % len(kinds)])(rng, seed)
     if not mountains:
         return case
     # The ground has one strategy and one chain of its own, and lengthens every repair.
@@ -124,6 +125,23 @@ def lost_drones(rng, seed):
         at = rng.uniform(far / 4, track.duration + 60)
         faults.append(parse_fault(f"{kind}:{rng.randrange(4)}@{at:.0f}{length}"))
     return Case(settings, Scenario(track=track, seed=seed, faults=tuple(faults)), inf)
+
+
+def closing_a_gap(rng, seed):
+    """A second fault strikes while the line rushes towards a drone that it has given up."""
+    radio_range = rng.choice((100, 200, 200, 500))
+    far = radio_range * rng.uniform(2.2, 3.6)
+    track = through([polar(far, rng.uniform(0, tau))], 2, 450)
+    settings = {"radio_range": radio_range, "relays": 7, "radio_loss": rng.choice((0, 0.3))}
+    lost, at = rng.choice((0, 0, 1)), far / 2 + rng.uniform(-40, 20)
+    kind = rng.choice(("silence", "silence", "restart", "takeover", "stall"))
+    length = 30 if kind == "stall" else rng.choice((20, 90, 600))
+    faults = (
+        rng.choice((f"crash:{lost}@{at:.0f}", f"silence:{lost}@{at:.0f}+2000")),
+        f"{kind}:{lost + rng.choice((1, 1, 2))}@{at + rng.uniform(75, 115):.0f}+{length}",
+    )
+    scenario = Scenario(track=track, seed=seed, faults=tuple(map(parse_fault, faults)))
+    return Case(settings, scenario, inf)
 
 
 def swinging_line(rng, seed):

@@ -41,6 +41,12 @@ def test_a_gap_closes_at_transit_speed(who):
     assert 70 < result.longest_outage_s <= 240
 
 
+@pytest.mark.parametrize("start", [385, 390, 395, 400])
+def test_a_relay_that_falls_silent_in_a_rush_stops_where_it_was_last_heard(start):
+    track = through([(600, 0)], 2, rest=450)
+    assert_safe(fly(track, "crash:0@300", f"silence:1@{start}+600", relays=7))
+
+
 def test_a_base_that_restarts_launches_nobody_through_a_drone_that_it_has_forgotten():
     faults = "restart:1@95+900", "crash:0@100", "no_take_off@90+200", "restart:base@200+5"
     assert_safe(fly(through([(400, 0)], 2, rest=600), *faults, relays=6))

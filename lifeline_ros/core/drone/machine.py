@@ -146,9 +146,8 @@ class Drone:
     def _respond(self, beat: int, margin: float, *, punctual: bool) -> Response:
         """Answers the faults and the operator's wish. Returns the restraint for this tick."""
         rules, hood, health, pilot = self._rules, self.hood, self.health, self._pilot
-        if self.state not in (State.IN_LINE, State.BLIND) and not hood.expects_company(
-            pilot.claim.at
-        ):
+        # With a post, even in a rush, it must stop where it was last heard: the line follows.
+        if not (self.post or self.state is State.BLIND or hood.expects_company(pilot.claim.at)):
             hood.last_contact = beat
         silence = hood.silence(beat)
         facts = Facts(
@@ -160,7 +159,9 @@ class Drone:
             on_errand=bool(self._errand),
             margin=margin,
             relief_at_hand=bool(
-                margin < rules.last_call and self.post and is_at_hand(self.post.role, hood, rules)
+                margin < rules.last_call
+                and self.post
+                and is_at_hand(self.post.role, hood, beat, rules)
             ),
             may_leave=pilot.lane.may_leave(silence, margin),
             in_the_lane=pilot.claim.stop[2] < rules.inbound_level,

@@ -116,9 +116,9 @@ def arriving_relief(role: Role, traffic: Traffic, rules: Rules) -> Beacon | None
     return min(arriving, key=lambda other: dist(other.claim.stop[:2], place), default=None)
 
 
-def is_at_hand(role: Role, hood: Neighbourhood, rules: Rules) -> bool:
-    """Whether this role's relief is within two legs, and so worth waiting for."""
-    return any(
+def is_at_hand(role: Role, hood: Neighbourhood, beat: int, rules: Rules) -> bool:
+    """Whether its relief is worth waiting for: within two legs, and with orders to hand over."""
+    return not hood.is_cut_off(beat) and any(
         other.errand == role.robot.identifier
         and dist(other.claim.stop[:2], role.robot.position) <= 2 * rules.leg
         for other in hood.beacons.values()
