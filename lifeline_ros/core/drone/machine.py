@@ -272,11 +272,14 @@ class Drone:
             self._pilot.rest_at(at)
 
     def _rush(self, beat: int, post: Post) -> None:
-        """Up to where its target was, but short of the claim of one that may be lost there."""
+        """Up to where its target was, but short of the claim of one that may be lost there.
+
+        Its follower stops as far short, so that is left off the longest rush too.
+        """
         rules, role = self._rules, post.role
         self._rushed_with = self.hood.order.launch
         here, short = role.robot.position, rules.zones.D + 2 * rules.separation
-        way = min(dist(here, role.target_position) - short, rules.zones.Dp)
+        way = min(dist(here, role.target_position), rules.zones.Dp) - short
         free = role.robot.identifier and role.successor == NOBODY
         if free and way > 0 and self._on(Event.GAP, beat):
             self._pilot.start_rush(towards(here, role.target_position, way), beat)
