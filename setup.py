@@ -49,7 +49,7 @@ setup(
         "terrain": ["rasterio>=1.3"],
         "test": ["pytest"],
         "dev": [
-            "pytest<9",  # A sourced Jazzy brings a pytest plugin that 9 refuses to load.
+            "pytest<9",
             "pytest-xdist",
             "hypothesis",
             "ruff",

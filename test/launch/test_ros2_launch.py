@@ -7,7 +7,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from field.fleet_files import write_fleet_file
-from running import needs_ros2_launch, read_trace, ros2_launch
+from running import Running, needs_ros2_launch, read_trace, ros2_launch
 from team.devices import free_port
 
 needs_ros2_launch()
@@ -36,6 +36,15 @@ def test_a_bad_argument_starts_nothing_and_says_why(file, argument, message, tmp
         assert "process started" not in run.output
         assert "Traceback" not in run.output
         assert list(run.scratch.iterdir()) == []
+
+
+@pytest.mark.slow
+def test_a_mission_under_launch_testing(tmp_path):
+    mission = Path(__file__).with_name("sim_mission.py")
+    env = {"PYTHONPATH": os.pathsep.join([str(mission.parents[1]), os.environ["PYTHONPATH"]])}
+    with Running(["launch_test", mission], tmp_path, env) as run:
+        assert run.wait() == 0, run.output
+        assert run.output.count("Ran 1 test") == 2
 
 
 @pytest.mark.slow

@@ -1,33 +1,22 @@
-"""sim.launch.py under launch_testing: a short mission, from its arguments to its last landing."""
+"""sim.launch.py for `launch_test`: a short mission, from its arguments to its last landing."""
 
-import contextlib
-import os
 import tempfile
 import unittest
 from pathlib import Path
-from unittest import mock
 
-import pytest
-from running import PATIENCE_S, free_domain, needs_ros2_launch, read_trace
+import launch_testing.actions
+import launch_testing.asserts
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from running import PATIENCE_S, read_trace
 
-needs_ros2_launch()
-
-import launch_testing.actions  # noqa: E402
-import launch_testing.asserts  # noqa: E402
-from ament_index_python.packages import get_package_share_directory  # noqa: E402
-from launch.actions import IncludeLaunchDescription  # noqa: E402
-from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
-
-from launch import LaunchDescription  # noqa: E402
+from launch import LaunchDescription
 
 
-@pytest.mark.slow
-@pytest.mark.launch_test
 def generate_test_description():
-    held = contextlib.ExitStack()
-    domain = str(held.enter_context(free_domain()))
-    held.enter_context(mock.patch.dict(os.environ, ROS_DOMAIN_ID=domain))
-    folder = Path(held.enter_context(tempfile.TemporaryDirectory()))
+    held = tempfile.TemporaryDirectory()
+    folder = Path(held.name)
     track, config, trace = (folder / name for name in ("walk.csv", "fleet.yaml", "trace.csv"))
     track.write_text("time,x,y\n0,0,0\n60,0,110\n")
     config.write_text("radio_range: 100\nrelays: 7\n")
