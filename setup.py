@@ -49,7 +49,7 @@ setup(
         "terrain": ["rasterio>=1.3"],
         "test": ["pytest"],
         "dev": [
-            "pytest<9",
+            "pytest<9",  # The tests run on 6 to 8.
             "pytest-xdist",
             "hypothesis",
             "ruff",
