@@ -31,6 +31,8 @@ class Commitments:
         identifier, number = role.robot.identifier, role.round
         if number > self._checked:
             self._rounds.setdefault(number, {})[identifier] = role
+        elif number == self._checked and role.robot.alive:
+            self._live_before.add(identifier)  # Launched into a round that seemed complete.
         # One that is first heard after its launch may have flown in any earlier round.
         first, last = self._spans.get(identifier, (-1 if role.before.launched else number, number))
         self._spans[identifier] = min(first, number), max(last, number)
