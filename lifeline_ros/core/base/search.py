@@ -17,6 +17,8 @@ class Search:
         """The missing identifiers that a nearer gap hid, so that they may have run on."""
         self._head = NOBODY, 0
         """The line's lowest identifier, and since when it has been heard without the companion."""
+        self._hidden_at = 0
+        """The last beat at which the companion may have had company beyond a gap."""
 
     def forget(self) -> None:
         self._last_seen.clear()
@@ -63,13 +65,15 @@ class Search:
             searched = any(dist(position, place) <= earshot for place in listeners)
             # A base that has never heard the companion does not know where to look.
             searched &= airframe != NOBODY
-            age = beat - last
+            if identifier == COMPANION and identifier in self._beyond and not searched:
+                self._hidden_at = beat
+            age, alone = beat - last, beat - max(last, self._hidden_at)
             # Beyond a gap it may fly on in its role until it abandons the mission.
             gone = left_line or age > rules.abandon + rules.give_up
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and laid_down and age > rules.succession + RECENT)):
+            elif line and (gone or (searched and laid_down and alone > rules.succession + RECENT)):
                 heir = line[head][0].airframe
                 # It may have been heir before, on an earlier flight.
                 if heir != order.heir or line[head][1].term >= order.companion_term:

@@ -87,10 +87,10 @@ class Post:
         return Claim(at, at, at)
 
     def move_to(self, at: Vec3, *, rushing: bool) -> None:
-        """It got there outside the rounds. That ends its round: a follower may have taken it."""
+        """It got there outside the rounds."""
         robot = self.role.robot._replace(position=at[:2], light=False)
-        role = self.role._replace(robot=robot, before=robot, excused=True, rushing=rushing)
-        self.role, self.at = role if rushing else passed(role), at
+        self.role = self.role._replace(robot=robot, before=robot, excused=True, rushing=rushing)
+        self.at = at
 
     def _hands_over(self, hood: Neighbourhood, traffic: Traffic) -> bool:
         role, rules = self.role, self._rules

@@ -160,8 +160,8 @@ class Transit:
 
 
 def is_unsure(other: Beacon, traffic: Traffic) -> bool:
-    """Its wish for this tick went unheard, and it has yet to stop."""
-    return BEATS < traffic.beat - other.beat <= RECENT and not other.flies_rounds
+    """Its wish for this tick, or its step in the line, went unheard, and it has yet to stop."""
+    return BEATS < traffic.beat - other.beat <= RECENT
 
 
 def _is_fresh(other: Beacon, traffic: Traffic) -> bool:

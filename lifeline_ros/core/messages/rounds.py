@@ -11,7 +11,7 @@ from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, Rules
-from lifeline_ros.paper.model import Robot
+from lifeline_ros.paper.model import Robot, within
 
 
 class Look(NamedTuple):
@@ -45,7 +45,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
         roles.append(theirs)
         follows = theirs.target == identifier
         if follows:
-            followers.append(theirs)
+            followers.append(_left_behind(theirs, role, rules) if role.excused else theirs)
         if theirs.round in (my_round, my_round + 1):
             continue
         # One that is a round behind may be about to step into view, so it counts from farther off.
@@ -57,6 +57,14 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
             else:
                 jump_to = max(jump_to or 0, theirs.round)
     return Look(complete, jump_to, robots, followers, roles)
+
+
+def _left_behind(follower: Role, role: Role, rules: Rules) -> Role:
+    """One that took its step before this member moved outside the rounds counts as leashed."""
+    near = within(dist(follower.robot.position, role.robot.position), rules.zones.Dp)
+    if near or follower.leash or follower.round <= role.round:
+        return follower
+    return follower._replace(leash=rules.zones.Dp)
 
 
 def _must_wait_for(at: Vec3, other: Vec3, rules: Rules, *, linked: bool) -> bool:
