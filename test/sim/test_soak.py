@@ -24,7 +24,7 @@ def test_missions_that_once_failed(seed):
     assert soak.fly(soak_cases.draw_case(seed))[1] == []
 
 
-@pytest.mark.parametrize("seed", [1, 3, 7, 5092])
+@pytest.mark.parametrize("seed", [1, 3, 7, 5092, 11570, 11742])
 def test_missions_over_mountains(seed):
     assert soak.fly(soak_cases.draw_case(seed, mountains=True))[1] == []
 

@@ -121,10 +121,12 @@ class TerrainLine:
         )
         if needless and me.light:
             return Role(role.round + 1, me._replace(alive=False), me, role.term)
+        # A search ends at the first link, and no sound one need lie within a step of there.
+        spare = self.spare(me.position, target.position) if target and role.excused else inf
         if needless:
             there, leashed = me.position, False
         elif target:
-            there, leashed = self._follow(me.position, level, target.position, seen, order)
+            there, leashed = self._follow(me.position, level, target.position, seen, order, spare)
         else:
             there, leashed = self._search(me.position, level, order.search, seen)
         light = needless or any(dist(robot.position, there) <= zones.danger for robot in lower)
@@ -136,7 +138,7 @@ class TerrainLine:
             target.identifier if target else NOBODY,
             target.position if target else order.search,
             leash=leashed * zones.Dp,
-            excused=target is None,
+            excused=target is None or spare < self._step,
         )
 
     def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
@@ -190,8 +192,9 @@ class TerrainLine:
         return onward if passes and (target.light or not onward.light) else target
 
     def _follow(
-        self, here: Point, level: float, target: Point, seen: Look, order: Order
+        self, here: Point, level: float, target: Point, seen: Look, order: Order, spare: float
     ) -> tuple[Point, bool]:
+        """`spare` is what a fault has left of its link. Short of sound, no worse will do."""
         hills, step, far, radius = self._hills, self._step, self._rules.far, order.radius
         # With no distance left, a relief would come too late to a post that moved out any farther.
         pinned = 0 < radius < inf and not order.distance_left and self.spare(here, target) >= step
@@ -214,9 +217,11 @@ class TerrainLine:
                 return slack, True, -dist(place, station)
             return slack, False, ease - CLOSING_IN * dist(place, way)
 
-        there = max(
-            filter(affordable, self._moves(here, way, level, target, seen, there)), key=merit
-        )
+        mending = 0 <= spare < step
+        moves = self._moves(here, way, level, None if mending else target, seen, there)
+        if mending:
+            moves = (place for place in moves if self.spare(place, target) >= spare)
+        there = max(filter(affordable, moves), key=merit)
         return there, self.ease(there, target) < -SLACK and self._slack(there, seen) < step
 
     def _search(self, here: Point, level: float, place: Point, seen: Look) -> tuple[Point, bool]:
