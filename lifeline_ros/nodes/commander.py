@@ -7,13 +7,14 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from lifeline_ros.errors import InputError
+from lifeline_ros.nodes.ros_start import start_ros
 
 
 def call(service: str, timeout_s: float) -> tuple[bool, str]:
     if not 0 < timeout_s <= 3600:
         raise InputError(f"the timeout must be above 0 and at most 3600 s, not {timeout_s:g}")
     # Otherwise a signal closes the context under the wait, which then fails with a traceback.
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    start_ros(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = rclpy.create_node(f"operator_{os.getpid()}")
         client = node.create_client(Trigger, service)

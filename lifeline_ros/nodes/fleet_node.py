@@ -13,6 +13,7 @@ from rclpy.node import Node
 
 from lifeline_ros.core.settings.schema import SPECS, Spec, settings_from, unknown
 from lifeline_ros.errors import InputError
+from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.terrain.airspace import rules_for
 
 Options = Mapping[str, tuple[Any, str] | tuple[Any, str, float, float]]
@@ -151,7 +152,7 @@ def run_node(make: Callable[[], FleetNode]) -> int:
     """A node's `main`. A node that is done raises SystemExit."""
     # rclpy ends the spin on a signal. KeyboardInterrupt would also cut a callback off halfway.
     signal.signal(signal.SIGINT, lambda *_: None)
-    rclpy.init()
+    start_ros()
     node = None
     try:
         node = make()

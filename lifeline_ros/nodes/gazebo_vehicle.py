@@ -18,6 +18,7 @@ from lifeline_ros.core.messages.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import FleetNode, Options
+from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
     odometry_message,
@@ -134,7 +135,7 @@ def main() -> int:
     ending = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: ending.set())
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    start_ros(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = GazeboVehicle()
         executor = SingleThreadedExecutor()

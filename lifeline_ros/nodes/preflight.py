@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
+from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.topics import LATCHED, PREFLIGHT, namespace
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, stamp_from_seconds
 from lifeline_ros.terrain import load_terrain
@@ -139,7 +140,7 @@ def collect(rules: Rules, timeout_s: float) -> Outcome:
     if not _REPORTS_NEEDED <= timeout_s <= 3600:
         raise InputError(f"the timeout must be from {_REPORTS_NEEDED} to 3600 s, not {timeout_s:g}")
     # Otherwise a signal closes the context under the wait, which then fails with a traceback.
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    start_ros(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = rclpy.create_node(f"preflight_{os.getpid()}")
         collector, deadline = fleet_collector(node, rules), time.monotonic() + timeout_s

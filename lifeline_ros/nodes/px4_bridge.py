@@ -20,6 +20,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.preflight import message_from_report
+from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
     odometry_message,
@@ -200,7 +201,7 @@ def _battery_message(battery: Battery) -> BatteryState:
 
 
 def main() -> int:
-    rclpy.init()
+    start_ros()
     bridge = None
     try:
         bridge = Px4Bridge()

@@ -1,8 +1,10 @@
 """The bridge as a ROS node, in real time, on the stand-in."""
 
 import math
+import re
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 from px4.rig import bridge_argv
@@ -32,6 +34,13 @@ def test_it_reports_passes_preflight_refuses_nonsense_and_lifts_off(make_rig):
     )
     rig.bridge.process.send_signal(signal.SIGINT)
     assert rig.bridge.process.wait(20) == 0
+
+
+def test_it_listens_on_no_shared_memory_which_a_restart_could_leave_deaf(make_rig):
+    rig = make_rig("stand-in-ros")
+    rig.wait_until_ready()
+    files = [str(fd.resolve()) for fd in Path(f"/proc/{rig.bridge.process.pid}/fd").iterdir()]
+    assert not [name for name in files if re.search(r"fast(rtps|dds)_port\d+_el", name)]
 
 
 @pytest.mark.parametrize(
