@@ -147,7 +147,9 @@ class Drone:
         """Answers the faults and the operator's wish. Returns the restraint for this tick."""
         rules, hood, health, pilot = self._rules, self.hood, self.health, self._pilot
         # With a post, even in a rush, it must stop where it was last heard: the line follows.
-        if not (self.post or self.state is State.BLIND or hood.expects_company(pilot.claim.at)):
+        # Nor can flying out of cover explain a silence for which it has been given up already.
+        stays = self.post or self.state is State.BLIND or hood.silence(beat) >= rules.give_up
+        if not (stays or hood.expects_company(pilot.claim.at)):
             hood.last_contact = beat
         silence = hood.silence(beat)
         facts = Facts(

@@ -7,10 +7,10 @@ Neighbours therefore stay within a round of each other, and a stall stretches a 
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Role
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
 from lifeline_ros.paper.model import Robot, within
 
 
@@ -32,7 +32,12 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
     identifier, my_round = role.robot.identifier, role.round
     for beacon in hood.beacons.values():
         theirs = beacon.role
-        if theirs is None or beat - beacon.beat > rules.give_up:
+        if theirs is None:
+            # A relief that has gone unheard for a tick may have taken a role over.
+            if beacon.errand != NOBODY and BEATS < beat - beacon.beat <= RECENT:
+                complete &= not rules.should_hear(at, beacon.claim.at)
+            continue
+        if beat - beacon.beat > rules.give_up:
             continue
         robot = theirs.before if theirs.round == my_round + 1 else theirs.robot
         if robot.identifier == identifier:
@@ -43,7 +48,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
         if not theirs.robot.alive:
             continue
         roles.append(theirs)
-        follows = theirs.target == identifier
+        follows = theirs.target == identifier or (role.excused and _seeks(theirs, role))
         if follows:
             followers.append(_left_behind(theirs, role, rules) if role.excused else theirs)
         if theirs.round in (my_round, my_round + 1):
@@ -57,6 +62,12 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
             else:
                 jump_to = max(jump_to or 0, theirs.round)
     return Look(complete, jump_to, robots, followers, roles)
+
+
+def _seeks(other: Role, role: Role) -> bool:
+    """It had given this member up, and will follow it again from the next round."""
+    behind = other.before.launched and other.robot.identifier > role.robot.identifier
+    return behind and other.target == NOBODY and other.target_position == role.robot.position
 
 
 def _left_behind(follower: Role, role: Role, rules: Rules) -> Role:
