@@ -261,6 +261,8 @@ class World:
             return
         following = self.zero is not None and self.mode in _FOLLOWING
         passing = any(f.end < self.time + LONGEST_FAULT_S for f, _ in self.mishaps.active)
+        # With only pilots aloft, nothing is left to the fleet until the operator has had its say.
+        passing |= bool(self._commands) and clock - self._in_control_at > TAKEN_OVER_S
         if passing or (following and not self._track_is_over()):
             self._progress = None
             return
