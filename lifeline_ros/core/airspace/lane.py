@@ -7,6 +7,7 @@ place together. Nobody hovers in the lane, and others cross it between the turns
 
 from math import ceil
 
+from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, GRACE, RECENT, Rules
 from lifeline_ros.paper.model import Point
 
@@ -43,6 +44,12 @@ class Lane:
             self._rules.space.distance(place, self._rules.pads[airframe]) / self._rules.leg
         )
         return (airframe * self._turn - flight - beat // BEATS) % self._cycle
+
+    def ticks_to_stay(self, airframe: int, point: Vec3, beat: int) -> int:
+        """Until it must sink from `point`, to be over the lane a tick before its turn."""
+        rules = self._rules
+        legs = ceil((point[2] - rules.inbound_level) / (rules.climb_rate * rules.settings.tick))
+        return self.ticks_to_wait(airframe, point[:2], beat + (legs + 2) * BEATS)
 
     def is_between_turns(self, airframe: int, place: Point, beat: int) -> bool:
         """The moment to cross at which no drone flies past, whoever is missing."""

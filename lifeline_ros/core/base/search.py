@@ -2,7 +2,7 @@
 
 from math import dist
 
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase, Trouble
 from lifeline_ros.core.messages.roster import Line, Roster
 from lifeline_ros.core.settings.rules import BEATS, PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
@@ -15,10 +15,10 @@ class Search:
         """Airframe, beat and position of each identifier that should be in the line."""
         self._beyond: set[int] = set()
         """The missing identifiers that a nearer gap hid, so that they may have run on."""
-        self._head = NOBODY, 0
-        """The line's lowest identifier, and since when it has been heard without the companion."""
-        self._hidden_at = 0
-        """The last beat at which the companion may have had company beyond a gap."""
+        self._head = NOBODY
+        """The line's lowest identifier."""
+        self._company_at = 0
+        """The last beat at which the companion may have heard anyone."""
 
     def forget(self) -> None:
         self._last_seen.clear()
@@ -42,10 +42,9 @@ class Search:
             seen.setdefault(COMPANION, (NOBODY, beat, order.search))
 
         head = min(line, default=NOBODY)
-        if head != self._head[0] or (line and line[head][1].target == COMPANION):
-            self._head = head, beat
-        # The companion may have been heard out there long after its news stopped coming here.
-        laid_down = beat - self._head[1] > rules.give_up + BEATS
+        if head != self._head or (line and line[head][1].target == COMPANION):
+            # It may have been heard out there long after its news stopped coming here.
+            self._head, self._company_at = head, max(self._company_at, beat - rules.give_up)
 
         listeners = [BASE, *(role.robot.position for _, role in line.values())]
         missing = [identifier for identifier in seen if identifier not in line]
@@ -53,6 +52,8 @@ class Search:
         for identifier in missing:
             airframe, last, position = seen[identifier]
             latest = roster.beacons.get(airframe)
+            if identifier == COMPANION and latest and _asks_for_its_role(latest):
+                last = max(last, latest.beat)
             left_line = bool(latest and latest.beat > last and latest.phase is not Phase.IN_LINE)
             # A relief that has gone unheard may have taken the identifier over.
             left_line &= not any(
@@ -66,14 +67,14 @@ class Search:
             # A base that has never heard the companion does not know where to look.
             searched &= airframe != NOBODY
             if identifier == COMPANION and identifier in self._beyond and not searched:
-                self._hidden_at = beat
-            age, alone = beat - last, beat - max(last, self._hidden_at)
+                self._company_at = beat
+            age, alone = beat - last, beat - max(last, self._company_at)
             # Beyond a gap it may fly on in its role until it abandons the mission.
             gone = left_line or age > rules.abandon + rules.give_up
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and laid_down and alone > rules.succession + RECENT)):
+            elif line and (gone or (searched and alone > rules.succession + RECENT)):
                 heir = line[head][0].airframe
                 # It may have been heir before, on an earlier flight.
                 if heir != order.heir or line[head][1].term >= order.companion_term:
@@ -84,3 +85,9 @@ class Search:
         if seen:
             order = order._replace(search=seen[max(missing, default=min(seen))][2])
         return order, bool(missing)
+
+
+def _asks_for_its_role(beacon: Beacon) -> bool:
+    """A companion that laid its role down is back, and waits to hear that it has no heir."""
+    role, heard = beacon.role, not beacon.trouble & Trouble.UNHEARD
+    return bool(role and role.robot.identifier == COMPANION and heard)

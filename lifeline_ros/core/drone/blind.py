@@ -17,7 +17,7 @@ class BlindFlight:
         self._rules, self._lane, self._me = rules, lane, airframe
         self._pad = rules.pads[airframe]
         self._course = Course(rules)
-        self._in_turn = False
+        self._sinking = self._in_turn = False
         # Of two that are stacked, the upper steps aside: the lower one is where it was last heard.
         below = (b for b in known.beacons if min(b.claim.stop[2], b.claim.wish[2]) <= stop[2])
         levels, taken = (stop[2], rules.inbound_level), known.claims(below)
@@ -33,8 +33,13 @@ class BlindFlight:
         rules, lane, (at, stop, _) = self._rules, self._lane, claim
         here, level = stop[:2], stop[2]
         if level > rules.inbound_level + THERE:
-            aside = dist(here, self._column) > THERE
-            return (*self._column, level if aside else rules.inbound_level)
+            if dist(here, self._column) > THERE:
+                self._sinking = True  # Nobody expects it there, so it leaves the line's levels.
+                return (*self._column, level)
+            # Drones that never heard of it may be flying home on the level over the lane.
+            stay = lane.ticks_to_stay(self._me, stop, beat) * rules.settings.tick
+            self._sinking |= not 0 < stay <= margin
+            return (*here, rules.inbound_level) if self._sinking else stop
         if level > rules.inbound_level - THERE:
             wait = lane.ticks_to_wait(self._me, here, beat)
             self._in_turn = at == stop and not wait

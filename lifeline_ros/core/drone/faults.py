@@ -37,6 +37,8 @@ class Facts(NamedTuple):
     relief_at_hand: bool
     may_leave: bool
     """The others now expect it in the blind lane."""
+    prefers_the_lane: bool
+    """It gives the mission up far out, and its battery lasts until its turn in the lane."""
     in_the_lane: bool
 
 
@@ -80,16 +82,23 @@ FAULTS = (
         lambda f, rules: f.troubled_for > rules.give_up,
     ),
     Fault(
+        "Half its `reserve` to spare; a quarter, with its relief at hand",
+        Response.GO_HOME,
+        "A fresh battery",
+        lambda f, rules: f.margin < (rules.emergency if f.relief_at_hand else rules.last_call),
+    ),
+    Fault(
         "No new order for `abandon`, unless it is a relief",
         Response.GO_HOME,
         "On its pad",
         lambda f, rules: f.cut_off >= rules.abandon and not f.on_errand,
     ),
     Fault(
-        "Half its `reserve` to spare; a quarter, with its relief at hand",
-        Response.GO_HOME,
-        "A fresh battery",
-        lambda f, rules: f.margin < (rules.emergency if f.relief_at_hand else rules.last_call),
+        # Only the base could tell it where silent drones hover, and none hovers in the lane.
+        "The same, beyond the base's range, with the battery to wait for its turn",
+        Response.GO_HOME_BLIND,
+        "An order arrives",
+        lambda f, _: f.prefers_the_lane and not f.on_errand,
     ),
     Fault(
         "Deaf or unheard for `abandon`; sooner on a low battery, or in or under the lane",

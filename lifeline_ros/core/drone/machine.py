@@ -151,13 +151,13 @@ class Drone:
         stays = self.post or self.state is State.BLIND or hood.silence(beat) >= rules.give_up
         if not (stays or hood.expects_company(pilot.claim.at)):
             hood.last_contact = beat
-        silence = hood.silence(beat)
+        silence, cut_off = hood.silence(beat), beat - hood.last_order
         facts = Facts(
             punctual=punctual,
             trouble=health.trouble,
             troubled_for=rules.beats(health.off_course_s),
             silence=silence,
-            cut_off=beat - hood.last_order,
+            cut_off=cut_off,
             on_errand=bool(self._errand),
             margin=margin,
             relief_at_hand=bool(
@@ -166,6 +166,9 @@ class Drone:
                 and is_at_hand(self.post.role, hood, beat, rules)
             ),
             may_leave=pilot.lane.may_leave(silence, margin),
+            prefers_the_lane=cut_off >= rules.abandon
+            and self.state is not State.HOMEBOUND
+            and pilot.prefers_the_lane(beat, margin),
             in_the_lane=pilot.claim.stop[2] < rules.inbound_level,
         )
         gravest, restraint = responses(facts, rules)
@@ -260,8 +263,8 @@ class Drone:
         role = past.live_role if past and past.flies_rounds else None
         if past and role and dist(past.claim.at, at) < rules.zones.D + rules.separation:
             self._join(beat, role._replace(excused=True), past.claim.at)
-            assert self.post
-            self.post.was_given_up = beat - past.beat > rules.give_up
+            if self.post and beat - past.beat > rules.give_up:
+                self.post.stand_down(hood, beat, beat - past.beat + BEATS)
         else:
             self._on(Event.RELEASED, beat)
             self._pilot.rest_at(at)

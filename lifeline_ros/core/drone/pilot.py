@@ -12,7 +12,7 @@ from lifeline_ros.core.drone.route import THERE, Route, landing_place
 from lifeline_ros.core.drone.transit import Transit
 from lifeline_ros.core.messages.beacon import Claim, Mode, Order
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.vehicle import Knot, Vec3
+from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
 from lifeline_ros.core.settings.rules import BEATS, RECENT, TICKS_AT_CORNERS, Rules
 from lifeline_ros.paper.model import Point
 
@@ -109,6 +109,12 @@ class Pilot(Transit):
         knots = self.fly(heard, may_go=True)
         self.plan(self._blind.corner(self.claim, beat, margin), heard)
         return knots
+
+    def prefers_the_lane(self, beat: int, margin: float) -> bool:
+        """Its way home leads out of earshot, and `margin` seconds cover the wait for its turn."""
+        rules, stop = self._rules, self.claim.stop
+        wait = self.lane.ticks_to_wait(self._me, stop[:2], beat) * rules.settings.tick
+        return wait < margin - rules.emergency and not rules.should_hear(stop, ZERO)
 
     def has_arrived(self) -> bool:
         at, _, wish = self.claim
