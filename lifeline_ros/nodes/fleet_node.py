@@ -149,7 +149,7 @@ class BeatNode(FleetNode):
         self._timer.reset()
 
 
-def run_node(make: Callable[[], FleetNode]) -> int:
+def run_node(make: Callable[[], Node]) -> int:
     """A node's `main`. A node that is done raises SystemExit."""
     # rclpy ends the spin on a signal. KeyboardInterrupt would also cut a callback off halfway.
     signal.signal(signal.SIGINT, lambda *_: None)
@@ -177,10 +177,11 @@ def run_node(make: Callable[[], FleetNode]) -> int:
     return 0
 
 
-def _finish(node: FleetNode | None) -> None:
+def _finish(node: Node | None) -> None:
     try:
-        if node:
+        if isinstance(node, FleetNode):
             node.close()
+        if node:
             node.destroy_node()
     finally:
         rclpy.try_shutdown()

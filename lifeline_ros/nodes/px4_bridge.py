@@ -2,15 +2,12 @@
 
 import math
 import re
-import signal
 import sys
 from dataclasses import replace
 
-import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -19,8 +16,8 @@ from lifeline_ros.core.messages.vehicle import Cause, VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_node import run_node
 from lifeline_ros.nodes.preflight import message_from_report
-from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
     odometry_message,
@@ -201,26 +198,7 @@ def _battery_message(battery: Battery) -> BatteryState:
 
 
 def main() -> int:
-    start_ros()
-    bridge = None
-    try:
-        bridge = Px4Bridge()
-        rclpy.spin(bridge)
-    except InputError as error:
-        print(f"px4_bridge: {error}", file=sys.stderr)
-        return 2
-    except (KeyboardInterrupt, ExternalShutdownException):
-        pass
-    except Exception:
-        # A signal can shut the context down in the middle of a cycle.
-        if rclpy.ok():
-            raise
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        if bridge:
-            bridge.destroy_node()
-        rclpy.try_shutdown()
-    return 0
+    return run_node(Px4Bridge)
 
 
 if __name__ == "__main__":

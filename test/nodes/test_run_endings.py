@@ -1,12 +1,15 @@
 """However `lifeline run` ends, its processes end with it."""
 
+import os
 import signal
+import subprocess
+import sys
 
 import pytest
 
 pytest.importorskip("rclpy")
 
-from running import lifeline_run, read_trace, settings
+from running import LOCAL, free_domain, lifeline_run, read_trace, settings
 
 LONE = ["--track", "live", "--speed", "20", *settings(relays=0)]
 NODES = 5
@@ -44,3 +47,24 @@ def test_a_second_fleet_on_the_domain_is_refused_and_sigkill_leaves_no_process(t
         assert len(run.processes()) == NODES
         run.process.kill()
         assert run.survivors() == {}
+
+
+STOPPED_CLOCK = """
+import signal, sys
+from lifeline_ros.nodes.fleet_node import FleetNode, run_node
+
+def make():
+    node = FleetNode("idle")
+    signal.signal(signal.SIGALRM, lambda *_: sys.exit(7))
+    signal.alarm(2)
+    return node
+
+run_node(make)
+"""
+
+
+def test_a_node_wakes_for_a_signal_though_the_simulated_clock_stands():
+    command = [sys.executable, "-c", STOPPED_CLOCK, "--ros-args", "-p", "use_sim_time:=true"]
+    with free_domain() as domain:
+        environment = os.environ | LOCAL | {"ROS_DOMAIN_ID": str(domain)}
+        assert subprocess.run(command, env=environment, timeout=60, check=False).returncode == 7
