@@ -22,7 +22,9 @@ def after_move(world, followers, target, claim):
     def move():
         robots = {name: Robot(1, world.point(name)) for name in followers}
         roles = [Role(0, r, r, leash=z3.Real(f"leash_{name}")) for name, r in robots.items()]
-        return claim(leash.leashed(me, wanted, leash.anchors_of(me, roles, GIVEN), target, GIVEN))
+        # A proof covers both cases. A counterexample needs only one, and is found sooner so.
+        mine = Role(-1, Robot(0, me), Robot(0, me), excused=world is ANY and z3.Bool("excused"))
+        return claim(leash.leashed(me, wanted, leash.anchors_of(mine, roles, GIVEN), target, GIVEN))
 
     with replaced(leash, **by_contract(world)):
         return always(move)

@@ -57,6 +57,17 @@ def one_round(world, *, heard=True):
     return premises, And([line.spare(*pair) >= 0 for pair in ends])
 
 
+def mending(world):
+    """A link that a fault has left short of sound gets no worse by its follower's move."""
+    line, (f, f_then, t) = line_in(world), places(world, "f f_then t")
+    premises = {
+        "link": line.spare(f, t) >= 0,
+        "short": line.spare(f, t) < D,
+        "follower": truth(lambda: line.may_move(f, f_then, t, [], mending=True)),
+    }
+    return premises, line.spare(f_then, t) >= line.spare(f, t)
+
+
 def passing_over(world, *, linked=True):
     """A new target has not heard of its follower yet, so their link must be sound.
 
@@ -101,6 +112,7 @@ THEOREMS = {
         lambda world: one_round(world, heard=False),
         "link follower sound",
     ),
+    "mending": (mending, "link short follower"),
     "passing over": (passing_over, "link"),
     "a lost link": (lambda world: passing_over(world, linked=False), "link"),
     "easy and unleashed": (easy_and_unleashed, "easy unleashed"),

@@ -4,6 +4,7 @@ import pytest
 from missions import assert_safe, fly
 from walks import out_and_back, through
 
+from lifeline_ros.core.messages.beacon import Phase
 from lifeline_ros.tracks import Track
 
 OUT = Track(times=[0, 385, 985], points=[(0, 0), (500, 200), (500, 200)])
@@ -23,6 +24,23 @@ def test_cut_off_drones_come_home_apart(faults):
     pads = result.world.rules.pads
     for airframe, beacon in result.world.latest.items():
         assert airframe < 0 or beacon.position[:2] == pytest.approx(pads[airframe], abs=3)
+
+
+def test_cut_off_drones_keep_off_the_level_on_which_unknown_ones_may_wait():
+    """Relay 2 is silent before it can tell of relay 3, which hovers on the others' way home."""
+    levels = set()
+
+    def note_crossings(world):
+        for airframe in 0, 1:
+            beacon = world.latest.get(airframe)
+            if beacon and beacon.phase is Phase.HOMEBOUND and 120 < beacon.position[0] < 200:
+                levels.add(beacon.claim.at[2])
+
+    track = through([(400, 0)], 2, rest=450)
+    faults = (f"silence:{who}@210+2000" for who in (2, 3, "base"))
+    result = fly(track, *faults, each_tick=note_crossings, radio_range=100, relays=7)
+    assert_safe(result)
+    assert levels == {result.world.rules.lane_level}
 
 
 @pytest.mark.parametrize("kind", ["silence", "takeover"])

@@ -54,13 +54,23 @@ class TerrainLine:
         return min(self._hills.grade(follower, target)[:2])
 
     def may_move(
-        self, here: Point, there: Point, target: Point | None, followers: list[Role]
+        self,
+        here: Point,
+        there: Point,
+        target: Point | None,
+        followers: list[Role],
+        mending: bool = False,
     ) -> bool:
-        """The two restraints. A link that only a fault can have left so short may be mended."""
+        """The two restraints. Only a fault breaks a link, or leaves one for `mending`.
+
+        A broken link binds nobody. One that is being mended must only get no worse.
+        """
         if there == here:
             return True
-        if target and self.spare(there, target) < self._step and self.spare(here, target) >= 0:
-            return False
+        if target and (spare := self.spare(there, target)) < self._step:
+            had = self.spare(here, target)
+            if had >= 0 and not (mending and spare >= had):
+                return False
         return all(
             self.spare(at, there) >= 0 or self.spare(at, there) > self.spare(at, here)
             for at in map(_place, followers)
@@ -103,7 +113,7 @@ class TerrainLine:
 
         if (leashed := self._slack(there, seen) < 0) or beyond(there):
             there = max(
-                self._moves(here, goal, level, None, seen),
+                self._free_moves(here, goal, level, seen),
                 key=lambda at: (min(self._slack(at, seen), 0), -beyond(at), -dist(at, goal)),
             )
         robot, leash = Robot(COMPANION, there), leashed * self._rules.zones.Dp
@@ -122,11 +132,13 @@ class TerrainLine:
         if needless and me.light:
             return Role(role.round + 1, me._replace(alive=False), me, role.term)
         # A search ends at the first link, and no sound one need lie within a step of there.
-        spare = self.spare(me.position, target.position) if target and role.excused else inf
+        mending = bool(
+            target and role.excused and self.spare(me.position, target.position) < self._step
+        )
         if needless:
             there, leashed = me.position, False
         elif target:
-            there, leashed = self._follow(me.position, level, target.position, seen, order, spare)
+            there, leashed = self._follow(me.position, level, target.position, seen, order, mending)
         else:
             there, leashed = self._search(me.position, level, order.search, seen)
         light = needless or any(dist(robot.position, there) <= zones.danger for robot in lower)
@@ -138,7 +150,7 @@ class TerrainLine:
             target.identifier if target else NOBODY,
             target.position if target else order.search,
             leash=leashed * zones.Dp,
-            excused=target is None or spare < self._step,
+            excused=target is None or mending,
         )
 
     def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
@@ -192,9 +204,8 @@ class TerrainLine:
         return onward if passes and (target.light or not onward.light) else target
 
     def _follow(
-        self, here: Point, level: float, target: Point, seen: Look, order: Order, spare: float
+        self, here: Point, level: float, target: Point, seen: Look, order: Order, mending: bool
     ) -> tuple[Point, bool]:
-        """`spare` is what a fault has left of its link. Short of sound, no worse will do."""
         hills, step, far, radius = self._hills, self._step, self._rules.far, order.radius
         # With no distance left, a relief would come too late to a post that moved out any farther.
         pinned = 0 < radius < inf and not order.distance_left and self.spare(here, target) >= step
@@ -217,17 +228,15 @@ class TerrainLine:
                 return slack, True, -dist(place, station)
             return slack, False, ease - CLOSING_IN * dist(place, way)
 
-        mending = 0 <= spare < step
-        moves = self._moves(here, way, level, None if mending else target, seen, there)
-        if mending:
-            moves = (place for place in moves if self.spare(place, target) >= spare)
+        places = self._places(here, way, level, there)
+        moves = (at for at in places if self.may_move(here, at, target, seen.followers, mending))
         there = max(filter(affordable, moves), key=merit)
         return there, self.ease(there, target) < -SLACK and self._slack(there, seen) < step
 
     def _search(self, here: Point, level: float, place: Point, seen: Look) -> tuple[Point, bool]:
         way = self._hills.way(here, place)
         there = max(
-            self._moves(here, way, level, None, seen),
+            self._free_moves(here, way, level, seen),
             key=lambda place: (min(self._slack(place, seen), 0), -dist(place, way)),
         )
         return there, self._slack(there, seen) < self._step
@@ -243,14 +252,16 @@ class TerrainLine:
             slack = min(slack, reach, sight, inf if grade.room else -SLACK)
         return slack
 
-    def _moves(
-        self, here: Point, goal: Point, level: float, target: Point | None, seen: Look, *more: Point
-    ) -> Iterator[Point]:
+    def _free_moves(self, here: Point, goal: Point, level: float, seen: Look) -> Iterator[Point]:
+        """For a member that has no target."""
+        places = self._places(here, goal, level)
+        return (place for place in places if self.may_move(here, place, None, seen.followers))
+
+    def _places(self, here: Point, goal: Point, level: float, *more: Point) -> tuple[Point, ...]:
         heading, step = atan2(goal[1] - here[1], goal[0] - here[0]), self._step
         turns = (heading + k * tau / HEADINGS for k in range(1, HEADINGS))
         aims = (goal, *((here[0] + step * cos(a), here[1] + step * sin(a)) for a in turns))
-        places = (here, *more, *(self._towards(here, aim, level) for aim in aims))
-        return (place for place in places if self.may_move(here, place, target, seen.followers))
+        return here, *more, *(self._towards(here, aim, level) for aim in aims)
 
     def _towards(self, here: Point, goal: Point, level: float) -> Point:
         rules = self._rules

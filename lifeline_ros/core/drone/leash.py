@@ -20,12 +20,19 @@ class Anchor(NamedTuple):
         return self.radius - dist(self.position, point)
 
 
-def anchors_of(me: Point, followers: list[Role], zones: Zones) -> list[Anchor]:
+def anchors_of(role: Role, followers: list[Role], zones: Zones) -> list[Anchor]:
     """The followers that are leashed themselves, or have fallen behind."""
+
+    def is_behind(follower: Role) -> bool:
+        # One that took its step before this member moved outside the rounds cannot take another.
+        stepped = role.excused and follower.round > role.round
+        link = dist(role.robot.position, follower.robot.position)
+        return not within(link, zones.Dp if stepped else zones.Dmax)
+
     return [
         Anchor(follower.robot.position, follower.leash or zones.Dp)
         for follower in followers
-        if follower.leash or not within(dist(me, follower.robot.position), zones.Dmax)
+        if follower.leash or is_behind(follower)
     ]
 
 
@@ -44,13 +51,13 @@ def leashed(
     return point if keeps_all(anchors, me, point) else me
 
 
-def drawn_closer(role: Role, reach: float, followers: list[Role], zones: Zones) -> Role:
+def drawn_closer(role: Role, reach: float, anchors: list[Anchor], zones: Zones) -> Role:
     """For a link that fades: a relay's next state, kept within `reach` of its target instead."""
     me, target = role.before.position, role.target_position
     if role.robot.light or within(dist(role.robot.position, target), reach):
         return role
     wanted = nearest_in_both(role.robot.position, me, zones.D, target, reach)
-    place = leashed(me, wanted, anchors_of(me, followers, zones), target, zones)
+    place = leashed(me, wanted, anchors, target, zones)
     behind = place != wanted or not within(dist(place, target), reach + zones.D)
     robot = role.robot._replace(position=place)
     return role._replace(robot=robot, leash=reach if behind else role.leash, excused=True)

@@ -39,7 +39,8 @@ def next_move(
         return _companion(role, seen, order, team, rules)
     after, here = _relay(role, seen, order, rules), role.robot.position
     if reach < inf and after.target != NOBODY:
-        after = drawn_closer(after, reach, seen.followers, rules.zones)
+        anchors = anchors_of(role, seen.followers, rules.zones)
+        after = drawn_closer(after, reach, anchors, rules.zones)
     in_touch = after.target != NOBODY and dist(here, after.target_position) <= rules.zones.Dp
     return Move(after, here if in_touch else after.target_position)
 
@@ -57,7 +58,7 @@ def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: 
         goal = team if team is not None and order.mode is Mode.FOLLOW else here
     goal = rules.fenced(towards(BASE, goal, order.radius))
     wanted = towards(here, goal, zones.D)
-    new_pos = leashed(here, wanted, anchors_of(here, seen.followers, zones), None, zones)
+    new_pos = leashed(here, wanted, anchors_of(role, seen.followers, zones), None, zones)
     leash = zones.Dp if new_pos != wanted else 0.0
     robot = Robot(COMPANION, new_pos)
     return Move(Role(role.round + 1, robot, role.robot, role.term, leash=leash), goal)
@@ -87,7 +88,7 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         wanted = towards(me.position, target.position if target else order.search, zones.D)
 
     wanted = rules.fenced(wanted)
-    anchors = anchors_of(me.position, seen.followers, zones)
+    anchors = anchors_of(role, seen.followers, zones)
     new_pos = leashed(me.position, wanted, anchors, target.position if target else None, zones)
     robot = move_or_light(strategy, obs, new_pos) if obs.robots else Robot(me.identifier, new_pos)
     if robot.light:

@@ -9,7 +9,6 @@ from math import dist
 
 from lifeline_ros.core.airspace.claims import Segment, is_clear, will_not_move
 from lifeline_ros.core.airspace.traffic import Traffic
-from lifeline_ros.core.drone.transit import is_unsure
 from lifeline_ros.core.messages.beacon import Beacon, Role
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Robot
@@ -57,7 +56,7 @@ def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, re
         clear = is_clear(leg, traffic.claims([other]), rules)
         if theirs is None:
             high = other.claim.wish[2] >= rules.outbound_level
-            if high and distance < 2 * near and is_unsure(other, traffic):
+            if high and distance < 2 * near and other.is_unsure(traffic.beat):
                 return Way.WAIT
             if not clear and way is not Way.BLOCKED:
                 rests = other.claim.at == other.claim.wish or will_not_move(other, traffic.beat)

@@ -73,7 +73,7 @@ class Stride:
         target = role.target_position if role.target != NOBODY else None
         if rules.hills:
             return TerrainLine(rules, rules.hills).may_move(here, place, target, self._followers)
-        anchors = anchors_of(here, self._followers, rules.zones)
+        anchors = anchors_of(self._role, self._followers, rules.zones)
         if target:
             anchors.append(Anchor(target, reach))
         return keeps_all(anchors, here, place)

@@ -11,7 +11,7 @@ from lifeline_ros.core.airspace.claims import Obstacle, is_clear
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.messages.beacon import Beacon, Claim
 from lifeline_ros.core.messages.vehicle import Knot, Vec3
-from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import BASE, TOLERANCE
 
 SWERVE = 8.0
@@ -97,7 +97,7 @@ class Transit:
     def _is_granted(self, traffic: Traffic) -> bool:
         _, stop, wish = self.claim
         for other in traffic.beacons:
-            if is_unsure(other, traffic) and dist(other.claim.wish, wish) < 2 * self._rules.leg:
+            if other.is_unsure(traffic.beat) and dist(other.claim.wish, wish) < 2 * self._rules.leg:
                 return False
         return is_clear((stop, wish), traffic.claims(traffic.beacons), self._rules)
 
@@ -157,11 +157,6 @@ class Transit:
         turned = _between(ahead, wish, SWERVE / aside)
         level = min(max(turned[2], min(stop[2], wish[2])), max(stop[2], wish[2]))
         return (*self._rules.fenced(turned[:2]), level)
-
-
-def is_unsure(other: Beacon, traffic: Traffic) -> bool:
-    """Its wish for this tick, or its step in the line, went unheard, and it has yet to stop."""
-    return BEATS < traffic.beat - other.beat <= RECENT
 
 
 def _is_fresh(other: Beacon, traffic: Traffic) -> bool:

@@ -5,7 +5,7 @@ from math import dist, hypot, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.vehicle import ZERO, Cause, Vec3
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
 from lifeline_ros.paper.model import BASE, Point, Robot, within
 
 NOBODY = -1
@@ -149,6 +149,10 @@ class Beacon(NamedTuple):
     def repeated(self, beat: int) -> "Beacon":
         """As `_replace` would give it, in a fifth of the time."""
         return tuple.__new__(Beacon, (self.airframe, beat) + self[2:])  # noqa: RUF005
+
+    def is_unsure(self, beat: int) -> bool:
+        """What it did in the last tick went unheard, and it may not have stopped yet."""
+        return BEATS < beat - self.beat <= RECENT
 
     @property
     def live_role(self) -> Role | None:

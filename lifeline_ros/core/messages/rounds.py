@@ -10,8 +10,8 @@ from typing import NamedTuple
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
-from lifeline_ros.paper.model import Robot, within
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.paper.model import Robot
 
 
 class Look(NamedTuple):
@@ -34,7 +34,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
         theirs = beacon.role
         if theirs is None:
             # A relief that has gone unheard for a tick may have taken a role over.
-            if beacon.errand != NOBODY and BEATS < beat - beacon.beat <= RECENT:
+            if beacon.errand != NOBODY and beacon.is_unsure(beat):
                 complete &= not rules.should_hear(at, beacon.claim.at)
             continue
         if beat - beacon.beat > rules.give_up:
@@ -50,7 +50,7 @@ def look(role: Role, at: Vec3, hood: Neighbourhood, beat: int, rules: Rules) -> 
         roles.append(theirs)
         follows = theirs.target == identifier or (role.excused and _seeks(theirs, role))
         if follows:
-            followers.append(_left_behind(theirs, role, rules) if role.excused else theirs)
+            followers.append(theirs)
         if theirs.round in (my_round, my_round + 1):
             continue
         # One that is a round behind may be about to step into view, so it counts from farther off.
@@ -68,14 +68,6 @@ def _seeks(other: Role, role: Role) -> bool:
     """It had given this member up, and will follow it again from the next round."""
     behind = other.before.launched and other.robot.identifier > role.robot.identifier
     return behind and other.target == NOBODY and other.target_position == role.robot.position
-
-
-def _left_behind(follower: Role, role: Role, rules: Rules) -> Role:
-    """One that took its step before this member moved outside the rounds counts as leashed."""
-    near = within(dist(follower.robot.position, role.robot.position), rules.zones.Dp)
-    if near or follower.leash or follower.round <= role.round:
-        return follower
-    return follower._replace(leash=rules.zones.Dp)
 
 
 def _must_wait_for(at: Vec3, other: Vec3, rules: Rules, *, linked: bool) -> bool:
