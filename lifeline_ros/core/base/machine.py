@@ -29,7 +29,7 @@ from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
 from lifeline_ros.core.messages.vehicle import ZERO, Cause
 from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, PROMPT, RECENT, Rules
-from lifeline_ros.paper.model import BASE, COMPANION, Robot
+from lifeline_ros.paper.model import BASE, COMPANION, Robot, within
 from lifeline_ros.paper.robogram import launch_is_due
 
 COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
@@ -256,10 +256,12 @@ class Base:
         ready = self._standby_is_ready(beat)
         rush = ready and self._is_broken(line)
         fades = self._fades()
+        # A way round may have taken its target so far that one more step would lose a new relay.
+        overdrawn = nearest is not None and not within(hypot(*ahead), rules.base_leash)
         if rush or (ready and (fades or due)):
             first = order.companion_term < 0
             launch = COMPANION if first else order.next_identifier
-            if not (rules.hills and nearest):  # There it holds the leash until the relay has it.
+            if not (nearest and (rules.hills or overdrawn)):  # Or it holds on for a round.
                 target = launch
             self.order = order._replace(
                 launch=launch,
@@ -269,13 +271,14 @@ class Base:
                 rush=rush,
             )
             self._launched_at = beat
+        lets_go = ready and (rules.hills or not overdrawn)
         self._role = Role(
             self._role.round + 1,
             _STATION,
             _STATION,
             target=target,
             target_position=ahead,
-            leash=0.0 if ready else min(hypot(*ahead) if fades else inf, rules.base_leash),
+            leash=0.0 if lets_go else min(hypot(*ahead) if fades else inf, rules.base_leash),
         )
 
     def _fades(self) -> bool:
