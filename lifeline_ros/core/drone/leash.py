@@ -51,18 +51,6 @@ def leashed(
     return point if keeps_all(anchors, me, point) else me
 
 
-def drawn_closer(role: Role, reach: float, anchors: list[Anchor], zones: Zones) -> Role:
-    """For a link that fades: a relay's next state, kept within `reach` of its target instead."""
-    me, target = role.before.position, role.target_position
-    if role.robot.light or within(dist(role.robot.position, target), reach):
-        return role
-    wanted = nearest_in_both(role.robot.position, me, zones.D, target, reach)
-    place = leashed(me, wanted, anchors, target, zones)
-    behind = place != wanted or not within(dist(place, target), reach + zones.D)
-    robot = role.robot._replace(position=place)
-    return role._replace(robot=robot, leash=reach if behind else role.leash, excused=True)
-
-
 def keeps_all(anchors: list[Anchor], me: Point, point: Point) -> bool:
     """Whether the move stays within each anchor's radius, or at least gets no farther out."""
     return all(within(0.0, a.slack(point)) or a.slack(me) <= a.slack(point) for a in anchors)

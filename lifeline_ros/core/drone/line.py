@@ -4,14 +4,14 @@ from math import dist, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.airspace.terrain_line import TerrainLine
-from lifeline_ros.core.drone.leash import anchors_of, drawn_closer, leashed
+from lifeline_ros.core.drone.leash import anchors_of, leashed
 from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper import Homeward
 from lifeline_ros.paper.axioms import AxiomError, choose_new_pos_spec
-from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot, observe
+from lifeline_ros.paper.geometry import nearest_in_both, towards
+from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot, observe, within
 from lifeline_ros.paper.robogram import move_or_light, must_withdraw
 
 _HOMEWARD = Homeward()
@@ -37,10 +37,7 @@ def next_move(
         return Move(*TerrainLine(rules, rules.hills, reach).move(role, level, seen, order, team))
     if role.robot.identifier == COMPANION:
         return _companion(role, seen, order, team, rules)
-    after, here = _relay(role, seen, order, rules), role.robot.position
-    if reach < inf and after.target != NOBODY:
-        anchors = anchors_of(role, seen.followers, rules.zones)
-        after = drawn_closer(after, reach, anchors, rules.zones)
+    after, here = _relay(role, seen, order, rules, reach), role.robot.position
     in_touch = after.target != NOBODY and dist(here, after.target_position) <= rules.zones.Dp
     return Move(after, here if in_touch else after.target_position)
 
@@ -64,7 +61,7 @@ def _companion(role: Role, seen: Look, order: Order, team: Point | None, rules: 
     return Move(Role(role.round + 1, robot, role.robot, role.term, leash=leash), goal)
 
 
-def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
+def _relay(role: Role, seen: Look, order: Order, rules: Rules, reach: float) -> Role:
     me, zones = role.robot, rules.zones
     obs = observe(me, seen.robots, zones)
     if must_withdraw(obs):
@@ -87,13 +84,20 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         target = min(lower, key=distance, default=None)
         wanted = towards(me.position, target.position if target else order.search, zones.D)
 
-    wanted = rules.fenced(wanted)
+    # Fence, fading and leash all act before the robogram's own test, which keeps robots apart.
+    chosen = wanted = rules.fenced(wanted)
+    if target and not within(dist(wanted, target.position), reach):
+        wanted = nearest_in_both(wanted, me.position, zones.D, target.position, reach)
     anchors = anchors_of(role, seen.followers, zones)
     new_pos = leashed(me.position, wanted, anchors, target.position if target else None, zones)
     robot = move_or_light(strategy, obs, new_pos) if obs.robots else Robot(me.identifier, new_pos)
     if robot.light:
         # It follows nobody now. Its link in the line is the robot that stopped it.
         target = min(obs.robots, key=distance)
+    leash = zones.Dp if any(a.slack(robot.position) < zones.D for a in anchors) else 0.0
+    if target and wanted != chosen and not robot.light:
+        closed_in = new_pos == wanted and within(dist(new_pos, target.position), reach + zones.D)
+        leash = leash if closed_in else reach
     return Role(
         role.round + 1,
         robot,
@@ -101,6 +105,6 @@ def _relay(role: Role, seen: Look, order: Order, rules: Rules) -> Role:
         role.term,
         target.identifier if target else NOBODY,
         target.position if target else order.search,
-        leash=zones.Dp if any(a.slack(robot.position) < zones.D for a in anchors) else 0.0,
-        excused=new_pos != wanted or not obs.robots,
+        leash,
+        excused=new_pos != chosen or not obs.robots,
     )
