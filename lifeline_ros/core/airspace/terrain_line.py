@@ -157,7 +157,8 @@ class TerrainLine:
         """The base's target, and whether a launch is due."""
         current = role.target
         for other in seen.roles:
-            if not other.before.launched and other.robot.identifier > current:
+            # One that is launched into a rush never shows the state from before its launch.
+            if (other.rushing or not other.before.launched) and other.robot.identifier > current:
                 current = other.robot.identifier
         target = self._target(None, current, seen.robots, seen)
         crowded = any(dist(r.position, BASE) <= 3 * self._step for r in seen.robots)
@@ -195,7 +196,9 @@ class TerrainLine:
             return max(robots, key=lambda robot: self.spare(here, robot.position), default=None)
         # One at a time, so that the relay that is passed over hears of it.
         theirs = next((r.target for r in seen.roles if r.robot.identifier == current), NOBODY)
-        onward = by_identifier.get(theirs)
+        # One that rushes keeps no link for its followers.
+        rushing = any(r.rushing and r.robot.identifier == theirs for r in seen.roles)
+        onward = None if rushing else by_identifier.get(theirs)
         if onward is None or dist(here or BASE, onward.position) > self._rules.audible:
             return target
         ease = self.ease(here, onward.position)

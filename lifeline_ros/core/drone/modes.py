@@ -18,7 +18,7 @@ class State(Enum):
     """It keeps its identifier, and closes a gap in the line at transit speed."""
     HOMEBOUND = auto()
     BLIND = auto()
-    """Nobody hears it, and it goes home by the blind lane."""
+    """Nobody hears it, or can tell it of silent drones. It goes home by the blind lane."""
     LANDING = auto()
 
     __hash__ = object.__hash__  # Enum's own is slow.
