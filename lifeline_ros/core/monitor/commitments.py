@@ -88,7 +88,10 @@ class Commitments:
                 level, message = Level.WARN, f"set aside {who}, for a fault or the leash"
             checks.append(Check(name, level, message, margins.get(name)))
         checks.append(self._base_link(number, robots, excused=bool(excused) or self._disturbed))
-        self._disturbed = any(check.level in (Level.WARN, Level.STALE) for check in checks)
+        # The base's link binds only from within its leash, where a launch still comes in time.
+        overdrawn = not any(within(hypot(*r.position), self._rules.base_leash) for r in robots)
+        self._disturbed &= overdrawn
+        self._disturbed |= any(check.level in (Level.WARN, Level.STALE) for check in checks)
         return checks
 
     def _over_terrain(
