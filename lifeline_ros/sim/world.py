@@ -243,7 +243,8 @@ class World:
         robot = role.robot
         if robot.identifier == COMPANION and not robot.alive:
             return Row(airframe, NOBODY, position, False, True, False)
-        return Row(airframe, robot.identifier, position, robot.light, robot.alive, True)
+        fields = airframe, robot.identifier, position, robot.light, robot.alive, True
+        return tuple.__new__(Row, fields)  # Half the constructor's cost.
 
     def _has_lapsed(self, role: Role, down_for: int) -> bool:
         """A process that is down holds its role until it is given up, or another has taken it."""

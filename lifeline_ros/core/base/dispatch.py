@@ -11,7 +11,7 @@ from lifeline_ros.core.base import logistics
 from lifeline_ros.core.base.forecast import Forecast
 from lifeline_ros.core.base.logistics import Need
 from lifeline_ros.core.base.tether import Tether
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Order, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster, slack
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
@@ -25,6 +25,7 @@ HYSTERESIS_STEPS = 3
 """A standby goes back to its pad only when the next launch is this much farther off."""
 LEAST_DRAW_IN = 12 * BEATS
 """Once the line is drawn in, that goes on long enough to free an airframe."""
+_CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
 
 
 class Dispatch:
@@ -54,8 +55,8 @@ class Dispatch:
         fleet = [
             beacon
             for beacon in roster.beacons.values()
-            if beacon.phase is not Phase.STATION
-            and beat - beacon.beat <= (RECENT if beacon.phase is Phase.PARKED else rules.give_up)
+            if beacon.airframe != BASE_STATION
+            and beat - beacon.beat <= (rules.give_up if beacon.phase else RECENT)
         ]
         queue = self._queue(beat, fleet)
         order = order._replace(send_home=self._next_home(fleet))
@@ -99,9 +100,9 @@ class Dispatch:
 
     def _next_home(self, fleet: list[Beacon]) -> int:
         """One that is sent home or in doubt goes at once if the line does not depend on it."""
-        self.sent_home -= {
-            b.airframe for b in fleet if not Phase.PARKED < b.phase < Phase.HOMEBOUND
-        }
+        if self.sent_home:
+            going = (b for b in fleet if not Phase.PARKED < b.phase < Phase.HOMEBOUND)
+            self.sent_home -= {beacon.airframe for beacon in going}
         leaving = (b for b in fleet if b.phase is Phase.OUTBOUND and self._must_leave(b))
         return next((b.airframe for b in leaving if b.errand == NOBODY or b.doubt), NOBODY)
 
@@ -122,7 +123,7 @@ class Dispatch:
 
     def _queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:
         """The airframes that are fit to fly, those that have waited longest first."""
-        parked = [beacon for beacon in fleet if beacon.phase is Phase.PARKED]
+        parked = [beacon for beacon in fleet if not beacon.phase]
         self._parked_since = {b.airframe: self._parked_since.get(b.airframe, beat) for b in parked}
         queue = [b for b in parked if not b.trouble and b.errand == NOBODY and self._is_charged(b)]
         if queue:
@@ -138,16 +139,14 @@ class Dispatch:
         called = [
             beacon
             for beacon in fleet
-            if beacon.errand == NOBODY
+            if (
+                beacon.phase in _CALLED
+                or (beacon.airframe in named and not beacon.phase and not beacon.trouble)
+            )
+            and beacon.errand == NOBODY
             and self._is_charged(beacon)
             and not self._must_leave(beacon)
             and not will_not_move(beacon, beat)
-            and (
-                beacon.phase in (Phase.TAKING_OFF, Phase.OUTBOUND)
-                or (
-                    beacon.phase is Phase.PARKED and not beacon.trouble and beacon.airframe in named
-                )
-            )
         ]
         called.sort(
             key=lambda b: (b.claim.stop[:2] != order.gate, -b.phase, b.airframe != order.standby)
@@ -201,9 +200,7 @@ class Dispatch:
         rules, flight = self._rules, self._flight
         parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
         ready = logistics.supply(line, fleet, parked_for, rules)
-        airborne_waiting = sum(
-            b.phase in (Phase.TAKING_OFF, Phase.OUTBOUND) and b.errand == NOBODY for b in fleet
-        )
+        airborne_waiting = sum(b.phase in _CALLED and b.errand == NOBODY for b in fleet)
         ready = sorted([*ready, *[0.0] * min(waiting, airborne_waiting)])
         if not (radius := self._tether.radius(line, fleet, wanted, ready, flight)):
             self._draw_in_until = beat + LEAST_DRAW_IN

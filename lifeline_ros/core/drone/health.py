@@ -43,7 +43,8 @@ class Health:
             trouble |= Trouble.OVERRIDDEN
         if setpoint and setpoint.action is Action.FLY:
             position, velocity, _ = setpoint.sample(sensed.time)
-            if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
+            off = dist(position, sensed.position)
+            if not (off <= budget or off <= budget + LATENCY_S * hypot(*velocity)):
                 trouble |= Trouble.ADRIFT
         self.off_course_s = self.off_course_s + self._rules.beat if trouble else 0.0
         excess = status.position_error_m - budget

@@ -301,7 +301,7 @@ class Drone:
             trouble |= Trouble.STRATEGY.value
         if hood.silence(beat) > RECENT:
             trouble |= Trouble.UNHEARD.value
-        beacon = self._said = Beacon(
+        fields = (
             self.airframe,
             beat,
             sensed.position,
@@ -317,4 +317,5 @@ class Drone:
             sensed.status.cause,
             health.doubt,
         )
+        beacon = self._said = tuple.__new__(Beacon, fields)  # Half the constructor's cost.
         return [beacon, *hood.hearsay(beat, beacon.claim.at)] if self.phase else [beacon]

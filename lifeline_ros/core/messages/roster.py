@@ -3,7 +3,13 @@
 from collections.abc import Iterable
 from math import dist, hypot
 
-from lifeline_ros.core.messages.beacon import Beacon, Phase, Role, is_plausible, order_is_plausible
+from lifeline_ros.core.messages.beacon import (
+    BASE_STATION,
+    Beacon,
+    Role,
+    is_plausible,
+    order_is_plausible,
+)
 from lifeline_ros.core.settings.rules import PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
@@ -49,7 +55,7 @@ class Roster:
         return [
             beacon
             for beacon in self.beacons.values()
-            if beat - beacon.beat <= RECENT and beacon.phase is not Phase.STATION
+            if beat - beacon.beat <= RECENT and beacon.airframe != BASE_STATION
         ]
 
 

@@ -71,7 +71,7 @@ class Monitor:
         drones = [beacon for beacon in beacons.values() if beacon is not base]
         order = max((b.order for b in beacons.values()), key=lambda o: o.beat, default=Order())
         silent = {b.airframe for b in beacons.values() if beat - b.beat > BEATS}
-        aloft = [beacon for beacon in drones if beacon.phase is not Phase.PARKED]
+        aloft = [beacon for beacon in drones if beacon.phase]
         present = [beacon for beacon in aloft if beat - beacon.beat <= rules.give_up]
         line = line_of(present)
         # The innermost silent drone is the likely cause: it cuts off those beyond it.
