@@ -7,7 +7,7 @@ from lifeline_ros.core.drone.faults import Response
 from lifeline_ros.core.drone.post import Post
 from lifeline_ros.core.messages.beacon import Beacon, Claim, Mode, Order, Phase, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Robot
 
@@ -19,10 +19,10 @@ def companion(level):
     return Post(RULES, 0, Role(0, robot, robot), (*HERE, level))
 
 
-def tick(post, beat, *neighbours, restraint=Response.CARRY_ON):
+def tick(post, beat, *neighbours, **order):
     hood = Neighbourhood(RULES, 0, beat)
-    hood.order = Order(beat - 1, Mode.FOLLOW, companion_term=0)
-    post.tick(hood, Traffic(list(neighbours), beat, RULES), HERE, restraint)
+    hood.order = Order(beat - 1, Mode.FOLLOW, companion_term=0)._replace(**order)
+    post.tick(hood, Traffic(list(neighbours), beat, RULES), HERE, Response.CARRY_ON)
 
 
 @pytest.mark.parametrize(
@@ -36,13 +36,10 @@ def test_it_stands_still_for_a_relief_only_where_that_can_get_under_it(level, th
     assert post.at == (*HERE, then)
 
 
-def test_a_companion_that_laid_its_role_down_waits_for_the_base_to_hear_of_its_return():
-    post, back = companion(RULES.cruise_level), 1000
-    post.stand_down(Neighbourhood(RULES, 0, 500), 500, RULES.succession)
-    tick(post, back, restraint=Response.KEEP_PLACE)
-    alive = {}
-    for waited in range(BEATS, RECENT + 2 * BEATS, BEATS):
-        tick(post, back + waited)
-        alive[waited] = post.role.robot.alive
-    assert alive == {waited: waited > RECENT for waited in alive}
-    assert not post.over
+def test_an_heir_gives_a_companion_that_has_just_come_back_two_ticks_to_hear_of_it():
+    robot, identifiers = Robot(1, HERE), []
+    post = Post(RULES, 0, Role(0, robot, robot), (*HERE, RULES.cruise_level))
+    for beat in 100, 105, 110:
+        tick(post, beat, heir=0, companion_term=95)
+        identifiers.append(post.role.robot.identifier)
+    assert identifiers == [1, 1, 0]

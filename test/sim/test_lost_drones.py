@@ -59,6 +59,12 @@ def test_a_gap_closes_at_transit_speed(who):
     assert 70 < result.longest_outage_s <= 240
 
 
+def test_a_companion_that_a_crash_has_cut_off_takes_its_role_up_at_once():
+    track = out_and_back(1960, speed=2, rest=600)
+    result = fly(track, "crash:1@880", radio_range=1000, relays=7, duration=1200)
+    assert 2 * 70 < result.longest_outage_s <= 240
+
+
 @pytest.mark.parametrize("start", [385, 390, 395, 400])
 def test_a_relay_that_falls_silent_in_a_rush_stops_where_it_was_last_heard(start):
     track = through([(600, 0)], 2, rest=450)

@@ -2,9 +2,9 @@
 
 from math import dist
 
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase, Trouble
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster
-from lifeline_ros.core.settings.rules import BEATS, PROMPT, RECENT, Rules
+from lifeline_ros.core.settings.rules import BEATS, PROMPT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 
@@ -52,8 +52,6 @@ class Search:
         for identifier in missing:
             airframe, last, position = seen[identifier]
             latest = roster.beacons.get(airframe)
-            if identifier == COMPANION and latest and _asks_for_its_role(latest):
-                last = max(last, latest.beat)
             left_line = bool(latest and latest.beat > last and latest.phase is not Phase.IN_LINE)
             # A relief that has gone unheard may have taken the identifier over.
             left_line &= not any(
@@ -74,7 +72,7 @@ class Search:
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and alone > rules.succession + RECENT)):
+            elif line and (gone or (searched and alone > rules.succession + BEATS)):
                 heir = line[head][0].airframe
                 # It may have been heir before, on an earlier flight.
                 if heir != order.heir or line[head][1].term >= order.companion_term:
@@ -85,9 +83,3 @@ class Search:
         if seen:
             order = order._replace(search=seen[max(missing, default=min(seen))][2])
         return order, bool(missing)
-
-
-def _asks_for_its_role(beacon: Beacon) -> bool:
-    """A companion that laid its role down is back, and waits to hear that it has no heir."""
-    role, heard = beacon.role, not beacon.trouble & Trouble.UNHEARD
-    return bool(role and role.robot.identifier == COMPANION and heard)

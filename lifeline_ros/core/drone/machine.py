@@ -264,7 +264,7 @@ class Drone:
         if past and role and dist(past.claim.at, at) < rules.zones.D + rules.separation:
             self._join(beat, role._replace(excused=True), past.claim.at)
             if self.post and beat - past.beat > rules.give_up:
-                self.post.stand_down(hood, beat, beat - past.beat + BEATS)
+                self.post.stand_down(hood, beat - past.beat + BEATS)
         else:
             self._on(Event.RELEASED, beat)
             self._pilot.rest_at(at)

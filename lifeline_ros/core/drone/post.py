@@ -12,11 +12,13 @@ from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders, jumped, look
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, MISSED, RECENT, Rules
+from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
 
 LEFT_BEHIND = 2
 """Rounds. Neighbours stay within one of each other, so a line farther on has gone on without it."""
+NOTICE = 2
+"""Ticks that an heir waits, so that a companion which has just come back hears that it must go."""
 
 
 class Post:
@@ -27,7 +29,7 @@ class Post:
         """It has withdrawn or must give the identifier up."""
         self.strategy_error: Exception | None = None
         self._was_given_up = False
-        self._out_of_touch_at = 0
+        self._named_heir_for = 0
         self._rules = rules
         self._me = airframe
         self._fading = Fading(rules.zones)
@@ -49,9 +51,7 @@ class Post:
         rules, beat = self._rules, traffic.beat
         # It acts a tick before the others do, since each counts the silence from its own side.
         if (silence := hood.silence(beat) + BEATS) >= rules.give_up:
-            self.stand_down(hood, beat, silence)
-        if restraint:
-            self._out_of_touch_at = beat
+            self.stand_down(hood, silence)
         if restraint is Response.HOLD:
             return
         seen = look(self.role, self.at, hood, beat, rules)
@@ -65,9 +65,7 @@ class Post:
         if self._was_given_up:
             self._come_back(beat, hood)
         self._inherit(hood)
-        if self.over or not self.role.robot.alive:
-            return
-        if self._hands_over(hood, traffic) or self.role is not role:
+        if self.over or self._hands_over(hood, traffic) or self.role is not role:
             return
         if seen.jump_to is not None:
             self.role = jumped(role, seen.jump_to)
@@ -114,10 +112,10 @@ class Post:
             self.role = role._replace(successor=relief.airframe)
         return relief is not None
 
-    def stand_down(self, hood: Neighbourhood, beat: int, silence: int) -> None:
+    def stand_down(self, hood: Neighbourhood, silence: int) -> None:
         """The line has given it up, after `silence` beats without a word from it."""
         role = self.role
-        self._was_given_up, self._out_of_touch_at = True, beat
+        self._was_given_up = True
         # It cannot learn how a hand-over ended, and one identifier must never be held twice.
         shared = any(r.robot.identifier == role.robot.identifier for _, r in holders(hood))
         self.over = shared or role.successor != NOBODY
@@ -128,13 +126,10 @@ class Post:
     def _come_back(self, beat: int, hood: Neighbourhood) -> None:
         """Rejoin if the line is still here. Its followers wait while it catches up."""
         role = self.role
-        if role.robot.identifier == COMPANION:
-            # An heir may be on its way until the base has heard it, and has had time to say so.
-            if role.robot.alive or hood.order.beat > self._out_of_touch_at + RECENT:
-                self.role = role._replace(robot=role.robot._replace(alive=True))
-                self._was_given_up = False
-            return
         self._was_given_up = False
+        if role.robot.identifier == COMPANION:
+            self.role = role._replace(robot=role.robot._replace(alive=True))
+            return
         heard = [r for b, r in holders(hood) if beat - b.beat <= MISSED]
         line_went_on = any(r.round > role.round + LEFT_BEHIND for r in heard)
         has_target = any(r.robot.identifier < role.robot.identifier for r in heard)
@@ -142,6 +137,8 @@ class Post:
 
     def _inherit(self, hood: Neighbourhood) -> None:
         order, role = hood.order, self.role
-        if order.heir == self._me and order.companion_term > role.term:
+        named = order.heir == self._me and order.companion_term > role.term
+        self._named_heir_for = self._named_heir_for + 1 if named else 0
+        if self._named_heir_for > NOTICE:
             robot = Robot(COMPANION, role.robot.position)
             self.role = Role(role.round, robot, robot, order.companion_term, excused=True)
