@@ -27,7 +27,7 @@ from lifeline_ros.radio.codec import (
     several,
 )
 
-VERSION = 1
+VERSION = 2
 TEAM = -4
 """The number of the team's radio among the airframes."""
 
@@ -137,6 +137,7 @@ _ORDER = record(
     send_home=WHOLE,
     give_back=WHOLE,
     lost=WHOLE,
+    companion_heard=MOMENT,
 )
 _BEACON = record(
     Beacon,

@@ -46,7 +46,7 @@ ORDER = every_field(
     Order,
     *(BEAT, st.sampled_from(Mode), COUNT, BEAT, AIRFRAME, POINT_2D, REAL, REAL),
     *(AIRFRAME, AIRFRAME, COUNT, COUNT, AIRFRAME, COUNT, POINT_2D),
-    *(POINT_2D, st.booleans(), st.integers(0, ANYONE), AIRFRAME, AIRFRAME, AIRFRAME),
+    *(POINT_2D, st.booleans(), st.integers(0, ANYONE), AIRFRAME, AIRFRAME, AIRFRAME, BEAT),
 )
 BEACON = every_field(
     Beacon,

@@ -1,10 +1,12 @@
 """Drones that hear nobody, or that nobody hears."""
 
-import pytest
-from missions import assert_safe, fly
-from walks import out_and_back, through
+from math import hypot
 
-from lifeline_ros.core.messages.beacon import Phase
+import pytest
+from missions import assert_safe, fly, times_of
+from walks import out_and_back, polar, through
+
+from lifeline_ros.core.messages.beacon import BASE_STATION, Phase
 from lifeline_ros.tracks import Track
 
 OUT = Track(times=[0, 385, 985], points=[(0, 0), (500, 200), (500, 200)])
@@ -59,6 +61,28 @@ def test_a_gap_closes_at_transit_speed(who):
     assert 70 < result.longest_outage_s <= 240
 
 
+@pytest.mark.parametrize(
+    "crash",
+    ["1@960", "1@1456", "1@1460", "2@1456"],
+    ids=["the only relay", "as a launch falls due", "with a relay over the gate", "the last relay"],
+)
+def test_one_rush_closes_it_and_keeps_the_first_link(crash):
+    start, rushes, first_link = int(crash[2:]), set(), []
+
+    def watch(world):
+        if world.time > start and (order := world.latest[BASE_STATION].order).rush:
+            rushes.add(order.launch_round)
+        if rushes:
+            first_link.append(min(hypot(*row.position) for row in world.rows if row.alive))
+
+    track = through([polar(4200, 0.4)])
+    settings = {"radio_range": 1000, "relays": 8, "duration": start + 330}
+    result = fly(track, f"crash:{crash}", each_tick=watch, **settings)
+    assert 70 < result.longest_outage_s <= 240
+    assert (len(rushes), result.withdrawals) == (1, 0)
+    assert max(first_link) < 1000
+
+
 def test_a_companion_that_a_crash_has_cut_off_takes_its_role_up_at_once():
     track = out_and_back(1960, speed=2, rest=600)
     result = fly(track, "crash:1@880", radio_range=1000, relays=7, duration=1200)
@@ -79,3 +103,11 @@ def test_a_base_that_restarts_launches_nobody_through_a_drone_that_it_has_forgot
 def test_a_companion_whose_process_dies_unheard_is_no_rival_to_its_heir():
     faults = "silence:0@60+400", "restart:0@190+200"
     assert_safe(fly(through([(100, 0)], 2, rest=600), *faults, relays=3))
+
+
+def test_a_restart_beyond_a_gap_does_not_prolong_the_companions_title():
+    """With no spare, no search comes near it, and only the lease tells the base that it is gone."""
+    result = fly(through([(800, 0)], 2, rest=900), "crash:3@450", "restart:0@700+10", relays=4)
+    assert_safe(result)
+    left = times_of(result, "the companion (airframe 0) leaves")[0]
+    assert left < times_of(result, "becomes the companion")[0]

@@ -230,8 +230,9 @@ class Base:
     def _settle_launch(self, order: Order, beat: int) -> Order:
         """A launch stands until it is taken up. If it never is, its identifier stays unused."""
         standby = self.hood.beacons.get(order.standby)
-        if order.launch != NOBODY and (
-            standby is None
+        if (
+            order.launch == NOBODY
+            or standby is None
             or standby.phase is not Phase.OUTBOUND
             or beat - self._launched_at > self._rules.give_up
         ):
@@ -253,24 +254,17 @@ class Base:
             nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
             due = launch_is_due(seen.robots, rules.zones)
         target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
-        ready = self._standby_is_ready(beat)
-        rush = ready and self._is_broken(line)
-        fades = self._fades()
+        ready, fades = self._standby_is_ready(beat), self._fades()
         # A way round may have taken its target so far that one more step would lose a new relay.
         overdrawn = nearest is not None and not within(hypot(*ahead), rules.base_leash)
-        if rush or (ready and (fades or due)):
-            first = order.companion_term < 0
-            launch = COMPANION if first else order.next_identifier
+        if ready and self._is_broken(line, base_is_alone=nearest is None):
+            self.order = order._replace(rush=True, launch_round=self._role.round + 1)
+            # A relay that is still over the gate rushes in place of a new one.
+            due |= all(dist(r.position, order.gate) > 3 * rules.zones.D for r in seen.robots)
+        if ready and (fades or due):
+            self._launch(beat)
             if not (nearest and (rules.hills or overdrawn)):  # Or it holds on for a round.
-                target = launch
-            self.order = order._replace(
-                launch=launch,
-                launch_round=self._role.round + 1,
-                next_identifier=order.next_identifier + (not first),
-                companion_term=beat if first else order.companion_term,
-                rush=rush,
-            )
-            self._launched_at = beat
+                target = self.order.launch
         lets_go = ready and (rules.hills or not overdrawn)
         self._role = Role(
             self._role.round + 1,
@@ -281,20 +275,31 @@ class Base:
             leash=0.0 if lets_go else min(hypot(*ahead) if fades else inf, rules.base_leash),
         )
 
+    def _launch(self, beat: int) -> None:
+        order, first = self.order, self.order.companion_term < 0
+        self.order = order._replace(
+            launch=COMPANION if first else order.next_identifier,
+            launch_round=self._role.round + 1,
+            next_identifier=order.next_identifier + (not first),
+            companion_term=beat if first else order.companion_term,
+        )
+        self._launched_at = beat
+
     def _fades(self) -> bool:
         """Its own link loses too much, and is long enough to be halved by a launch."""
         role = self._role
         long = hypot(*role.target_position) > self._rules.zones.Dp / 2
         return long and self.hood.fades(role.target)
 
-    def _is_broken(self, line: Line) -> bool:
+    def _is_broken(self, line: Line, *, base_is_alone: bool) -> bool:
         """The line ends at a relay that has given its target up, and has far to go to find it."""
         order, roles = self.order, [role for _, role in line.values()]
         if COMPANION in line or order.companion_term < 0 or any(r.rushing for r in roles):
             return False
         head = line[min(line)][1] if line else self._role
-        far = dist(head.robot.position, order.search) > WORTH_A_RUSH * self._rules.zones.D
-        return far and head.target == NOBODY and head.before.launched
+        alone = head.target == NOBODY and head.before.launched if line else base_is_alone
+        way = self._search.way_to_go(head.robot.position, order.search)
+        return alone and way > WORTH_A_RUSH * self._rules.zones.D
 
     def _standby_is_ready(self, beat: int) -> bool:
         standby = self.hood.beacons.get(self.order.standby)

@@ -4,7 +4,7 @@ from math import dist
 
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster
-from lifeline_ros.core.settings.rules import BEATS, PROMPT, Rules
+from lifeline_ros.core.settings.rules import BEATS, GRACE, PROMPT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 
@@ -15,6 +15,7 @@ class Search:
         """Airframe, beat and position of each identifier that should be in the line."""
         self._beyond: set[int] = set()
         """The missing identifiers that a nearer gap hid, so that they may have run on."""
+        self._sought = NOBODY
         self._head = NOBODY
         """The line's lowest identifier."""
         self._company_at = 0
@@ -28,6 +29,12 @@ class Search:
         if beacon.role and beacon.role.robot.identifier in self._beyond:
             return beacon._replace(doubt=max(beacon.doubt, self._rules.run_on))
         return beacon
+
+    def way_to_go(self, head: Point, search: Point) -> float:
+        """To the nearest missing drone. One that a gap only hid should answer from a hop away."""
+        rules, way = self._rules, dist(head, search)
+        earshot = rules.hop - rules.run_on
+        return way - earshot if self._sought in self._beyond and way > earshot else way
 
     def update(self, order: Order, beat: int, roster: Roster, line: Line) -> tuple[Order, bool]:
         """The order with its search point and heir, and whether any identifier is missing."""
@@ -67,12 +74,12 @@ class Search:
             if identifier == COMPANION and identifier in self._beyond and not searched:
                 self._company_at = beat
             age, alone = beat - last, beat - max(last, self._company_at)
-            # Beyond a gap it may fly on in its role until it abandons the mission.
-            gone = left_line or age > rules.abandon + rules.give_up
+            # Beyond a gap it may fly on in its role until its lease runs out.
+            gone = left_line or age > rules.lease + GRACE
             if identifier != COMPANION:
                 if gone or (searched and age > rules.give_up + BEATS):
                     del seen[identifier]
-            elif line and (gone or (searched and alone > rules.succession + BEATS)):
+            elif line and (gone or (searched and alone > rules.vacancy)):
                 heir = line[head][0].airframe
                 # It may have been heir before, on an earlier flight.
                 if heir != order.heir or line[head][1].term >= order.companion_term:
@@ -81,5 +88,7 @@ class Search:
                     seen[COMPANION] = heir, beat, position
         missing = [identifier for identifier in missing if identifier in seen]
         if seen:
-            order = order._replace(search=seen[max(missing, default=min(seen))][2])
-        return order, bool(missing)
+            self._sought = max(missing, default=min(seen))
+            order = order._replace(search=seen[self._sought][2])
+        heard = seen[COMPANION][1] if COMPANION in seen else beat
+        return order._replace(companion_heard=heard), bool(missing)

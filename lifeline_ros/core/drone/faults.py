@@ -31,6 +31,8 @@ class Facts(NamedTuple):
     """Beats for which it has been deaf, or known to go unheard."""
     cut_off: int
     """Beats without a new order along the line."""
+    unacknowledged: int
+    """If it is the companion: beats since the base last heard it, by the newest order."""
     on_errand: bool
     margin: float
     """Seconds of flight left, after the way home."""
@@ -94,8 +96,15 @@ FAULTS = (
         lambda f, rules: f.cut_off >= rules.abandon and not f.on_errand,
     ),
     Fault(
+        # An old order, passed on late or heard after a restart, must not prolong its title.
+        "It is the companion, and no order says that the base heard it in about `abandon`",
+        Response.GO_HOME,
+        "On its pad",
+        lambda f, rules: f.unacknowledged > rules.lease,
+    ),
+    Fault(
         # Only the base could tell it where silent drones hover, and none hovers in the lane.
-        "The same, beyond the base's range, with the battery to wait for its turn",
+        "No new order for `abandon`, beyond the base's range, with the battery to wait for its turn",
         Response.GO_HOME_BLIND,
         "An order arrives",
         lambda f, _: f.prefers_the_lane and not f.on_errand,

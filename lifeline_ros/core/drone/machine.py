@@ -16,7 +16,7 @@ from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint, Vec3
 from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, RECENT, Rules
 from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import BASE, Point, Robot
+from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot
 
 LIFT_OFF_TIMEOUT_S, CLIMB_TIMEOUT_S = 25.0, 60.0
 SETTLED = 0.7
@@ -95,7 +95,7 @@ class Drone:
             self.post.check_title(hood)
             if self.post.over:
                 self._on(Event.RELEASED, beat)
-            elif order.rush and order.launch != self._rushed_with:
+            elif order.rush and order.launch_round != self._rushed_with:
                 self._rush(beat, self.post)
         elif self._errand:
             self._errand.hear(order)
@@ -152,12 +152,14 @@ class Drone:
         if not (stays or hood.expects_company(pilot.claim.at)):
             hood.last_contact = beat
         silence, cut_off = hood.silence(beat), beat - hood.last_order
+        is_companion = self.post and self.post.role.robot.identifier == COMPANION
         facts = Facts(
             punctual=punctual,
             trouble=health.trouble,
             troubled_for=rules.beats(health.off_course_s),
             silence=silence,
             cut_off=cut_off,
+            unacknowledged=beat - hood.order.companion_heard if is_companion else 0,
             on_errand=bool(self._errand),
             margin=margin,
             relief_at_hand=bool(
@@ -282,7 +284,7 @@ class Drone:
         Its follower stops as far short, so that is left off the longest rush too.
         """
         rules, role = self._rules, post.role
-        self._rushed_with = self.hood.order.launch
+        self._rushed_with = self.hood.order.launch_round
         here, short = role.robot.position, rules.zones.D + 2 * rules.separation
         way = min(dist(here, role.target_position), rules.zones.Dp) - short
         free = role.robot.identifier and role.successor == NOBODY

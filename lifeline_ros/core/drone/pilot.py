@@ -76,7 +76,7 @@ class Pilot(Transit):
         place = route.free(self._place or stop[:2], level, level)
         if traffic.beat > (self._deadline or 0) or dist(stop[:2], place) < THERE:
             return at != stop
-        self.plan(route.across(place, level) if stop[2] == level else (*stop[:2], level), traffic)
+        self.plan(route.across(place, level), traffic)
         return True
 
     def come_down(self, route: Route, traffic: Traffic, order: Order, margin: float) -> None:

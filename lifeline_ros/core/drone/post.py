@@ -12,13 +12,11 @@ from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders, jumped, look
 from lifeline_ros.core.messages.vehicle import Vec3
-from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
+from lifeline_ros.core.settings.rules import BEATS, MISSED, NOTICE, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
 
 LEFT_BEHIND = 2
 """Rounds. Neighbours stay within one of each other, so a line farther on has gone on without it."""
-NOTICE = 2
-"""Ticks that an heir waits, so that a companion which has just come back hears that it must go."""
 
 
 class Post:

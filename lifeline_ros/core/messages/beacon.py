@@ -124,6 +124,8 @@ class Order(NamedTuple):
     """The airframe that may fly on after a failsafe."""
     lost: int = NOBODY
     """A lost airframe in the fleet's way. Its last beacon goes along with this order."""
+    companion_heard: int = -1
+    """When the base last heard the companion, or made one. Both count its lease from this beat."""
 
 
 class Beacon(NamedTuple):
@@ -220,7 +222,7 @@ def _commitments_are_plausible(beacon: Beacon, rules: Rules) -> bool:
 
 
 def order_is_plausible(order: Order, beat: int, rules: Rules) -> bool:
-    if not (order.beat <= beat and order.companion_term <= beat):
+    if not (order.beat <= beat and order.companion_term <= beat and order.companion_heard <= beat):
         return False
     if order is rules.vetted.get(NOBODY) or (
         order.radius >= 0

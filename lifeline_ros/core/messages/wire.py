@@ -28,9 +28,14 @@ FIELDS: Fields = (
     ("role", "d", 15),
     ("order", "d", 17),
     ("version_2", "d", 10),
+    ("version_3", "d", 1),
 )
 POINT = struct.Struct("<" + "".join(f"{count}{code}" for _, code, count in FIELDS))
-_MISSING = {FIELDS: b"", FIELDS[:-1]: struct.pack("<10d", *[0] * 7, *[NOBODY] * 3)}
+_MISSING = {
+    FIELDS: b"",
+    FIELDS[:-1]: struct.pack("<d", -1),
+    FIELDS[:-2]: struct.pack("<11d", *[0] * 7, *[NOBODY] * 3, -1),
+}
 """For each version's fields, the bytes that make one of its points a point of today."""
 
 _NOWHERE = Robot(NOBODY, (0.0, 0.0), light=False, alive=True, launched=False)
@@ -117,6 +122,7 @@ def _order(v: tuple[Any, ...]) -> Order:
         send_home=int(v[21]),
         give_back=int(v[22]),
         lost=int(v[23]),
+        companion_heard=int(v[24]),
     )
 
 

@@ -22,6 +22,8 @@ RECENT = 3 * BEATS
 """Beats after which a drone that hears nothing has stopped: a wish, a leg, and braking."""
 GRACE = 4 * BEATS
 """Beats to wait for a word that may only be late."""
+NOTICE = 2
+"""Ticks that an heir waits, so that a companion which has just come back hears that it must go."""
 
 PAD_HOVER = 6.0
 """Metres. Below this height a vehicle takes off and lands at its own pace."""
@@ -92,7 +94,14 @@ class Rules:
         self.climb_rate = CONTROL_MARGIN * s.max_climb
         self.give_up, self.abandon = self.beats(s.give_up), self.beats(s.abandon)
         self.succession = 2 * self.give_up
-        """Beats of silence after which the companion's identifier may go to another drone."""
+        """Beats of silence after which the companion lays its identifier down."""
+        self.vacancy = self.succession + (NOTICE - 1) * BEATS
+        """Beats after which the base names its heir: word that it came back may still be coming."""
+        self.lease = self.abandon + RECENT + PROMPT * self.airframes
+        """Beats for which the companion may keep its identifier after the base last heard it.
+
+        It outlasts `abandon` by the time that an order takes along the longest line.
+        """
         self.longest_hover = self.beats(s.endurance or LONGEST_HOVER_S)
         self.last_call = s.reserve / 2
         """Seconds to spare at which a drone goes home, relieved or not."""
