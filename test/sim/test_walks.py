@@ -94,6 +94,24 @@ def test_the_geofence_keeps_everyone_in():
     assert 290 < max(farthest) <= 300
 
 
+def test_a_relay_spends_under_a_minute_each_way_between_its_pad_and_the_line():
+    result = fly(out_and_back(300, speed=1.2), relays=4)
+    assert_flawless(result)
+    up, down = (times_of(result, f"airframe 1 {words}")[0] for words in ("takes off", "is on"))
+    assert times_of(result, "relay 1 (airframe 1) is launched")[0] - up <= 55
+    assert down - times_of(result, "withdraws")[0] <= 45
+    assert times_of(result, "leash") == []
+
+
+@pytest.mark.slow
+@needs_hike
+def test_a_shorter_hike():
+    result = fly(read_track(HIKE.with_name("gpsbabel_korita_zbevnica.gpx"), team="1"), relays=30)
+    assert_flawless(result)
+    assert result.relays_over_fewest <= 1.30
+    assert result.farthest_from_team_m < 50
+
+
 @pytest.mark.slow
 @needs_hike
 def test_the_reference_hike():

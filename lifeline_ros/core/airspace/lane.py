@@ -46,10 +46,10 @@ class Lane:
         return (airframe * self._turn - flight - beat // BEATS) % self._cycle
 
     def ticks_to_stay(self, airframe: int, point: Vec3, beat: int) -> int:
-        """Until it must sink from `point`, to be over the lane a tick before its turn."""
+        """Until it must leave `point` for its turn. From above, it gets there a tick early."""
         rules = self._rules
         legs = ceil((point[2] - rules.inbound_level) / (rules.climb_rate * rules.settings.tick))
-        return self.ticks_to_wait(airframe, point[:2], beat + (legs + 2) * BEATS)
+        return self.ticks_to_wait(airframe, point[:2], beat + (legs + 2) * BEATS * (legs > 0))
 
     def is_between_turns(self, airframe: int, place: Point, beat: int) -> bool:
         """The moment to cross at which no drone flies past, whoever is missing."""

@@ -18,9 +18,9 @@ from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 PACE_ROUNDS = 8
 """The companion's pace is taken over this many rounds."""
-RUNNING, QUICKENING, DAWDLING = 0.8, 1.2, 0.2
-"""Of a step a round. A running team may turn round at once. A walking one may quicken by this
-factor, and one that rests or comes in may set out at this pace. Beyond that the leash holds."""
+RUNNING, DAWDLING = 0.8, 0.1
+"""Of a step a round. A running team may turn round at once. A walking one keeps its pace, and one
+that rests or comes in may set out at this one. If it quickens, the leash holds for a moment."""
 HYSTERESIS_STEPS = 3
 """A standby goes back to its pad only when the next launch is this much farther off."""
 LEAST_DRAW_IN = 12 * BEATS
@@ -165,7 +165,7 @@ class Dispatch:
             if last.target in line:
                 link = dist(last.robot.position, line[last.target][1].robot.position)
                 way += max(0.0, zones.Dp - link)
-        lead = self._pace(line) * rules.time_out(0) / rules.settings.tick
+        lead = self._pace(line) * rules.time_to_launch() / rules.settings.tick
         # The first launch of all is the companion's, and the next may follow it closely.
         ways = (way, way + zones.Dp) if line else (0.0, way)
         count = sum(
@@ -185,7 +185,7 @@ class Dispatch:
         if len(trail) <= PACE_ROUNDS or any(dist(*leg) > RUNNING * step for leg in pairwise(trail)):
             return step
         outward = (hypot(*trail[-1]) - hypot(*trail[0])) / PACE_ROUNDS
-        return max(QUICKENING * outward, DAWDLING * step)
+        return max(outward, DAWDLING * step)
 
     def _batteries(
         self,

@@ -202,7 +202,7 @@ class Drone:
             # A wish that nobody hears would only stand in its way when it goes blind.
             if hood.silence(beat) < BEATS:
                 self._plan(traffic, margin)
-        if self.phase is Phase.HOMEBOUND and pilot.has_arrived():
+        if self.phase is Phase.HOMEBOUND and pilot.has_arrived(knots[0].position):
             self._on(Event.ARRIVED, beat)
         return knots
 
@@ -229,7 +229,7 @@ class Drone:
         called = self._errand or self.airframe in (order.standby, order.backup)
         if called and fit and order.mode in ON_MISSION and not self.hood.is_cut_off(beat):
             self.health.took_off(beat * self._rules.beat)
-            self._pilot.rest_at((*self._rules.pads[self.airframe], self._rules.hover_level))
+            self._pilot.take_off(beat)
             self._on(Event.CALLED, beat)
         else:
             self._errand = None

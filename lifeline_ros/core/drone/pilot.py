@@ -35,6 +35,12 @@ class Pilot(Transit):
     def rest_at(self, point: Vec3) -> None:
         self.claim = Claim.resting(point)
 
+    def take_off(self, beat: int) -> None:
+        """It asks for its first leg now, so as not to wait for that when it is aloft."""
+        rules = self._rules
+        self.rest_at((*self._pad, rules.hover_level))
+        self.plan((*self._pad, rules.pad_level), Traffic([], beat, rules))
+
     def hover(self, beat: int) -> tuple[Knot, ...]:
         return self.fly_round(beat, self.claim)
 
@@ -113,9 +119,9 @@ class Pilot(Transit):
     def prefers_the_lane(self, beat: int, margin: float) -> bool:
         """Its way home leads out of earshot, and `margin` seconds cover the wait for its turn."""
         rules, stop = self._rules, self.claim.stop
-        wait = self.lane.ticks_to_wait(self._me, stop[:2], beat) * rules.settings.tick
+        wait = self.lane.ticks_to_stay(self._me, stop, beat) * rules.settings.tick
         return wait < margin - rules.emergency and not rules.should_hear(stop, ZERO)
 
-    def has_arrived(self) -> bool:
-        at, _, wish = self.claim
-        return at == wish and self._goal == at and at[2] == self._rules.hover_level
+    def has_arrived(self, start: Vec3) -> bool:
+        """Not while it still flies its last leg, from `start`: a landing is slower than a leg."""
+        return start == self.claim.wish == self._goal and start[2] == self._rules.hover_level

@@ -32,8 +32,10 @@ class Route:
         self._stop, self._here, self._traffic = stop, stop[:2], traffic
 
     def to(self, place: Point, level: float) -> Vec3:
-        """Up or down to `level`, and then across."""
-        if abs(self._stop[2] - level) > THERE:
+        """Up or down to `level`, and then across. Above the lane, one leg may do both."""
+        rules, now = self._rules, self._stop[2]
+        one_leg = THERE < dist(self._here, place) <= rules.leg and now >= rules.inbound_level
+        if abs(now - level) > THERE and not one_leg:
             return self._change_level(level)
         return self.across(place, level)
 

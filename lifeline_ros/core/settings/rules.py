@@ -31,6 +31,8 @@ TAKE_OFF_S, LANDING_S = 12.0, 20.0
 """What PX4 takes between the ground and `PAD_HOVER`."""
 TICKS_AT_CORNERS = 7
 """A flight between a pad and the line stops at each corner, and announces each leg a tick ahead."""
+TICKS_TO_THE_GATE = 5
+"""A standby spends one each on the call, its start, its corner, its stop, and lifting the leash."""
 LONGEST_HOVER_S = 1800.0
 """How long a lost drone is taken to stay in the air, where `endurance` does not say."""
 CONTROL_MARGIN = 0.8
@@ -147,6 +149,10 @@ class Rules:
     def time_out(self, distance: float) -> float:
         """From the base's call until an airframe waits under a point this far out."""
         return TAKE_OFF_S + self._flight(distance, self.outbound_level, TICKS_AT_CORNERS)
+
+    def time_to_launch(self) -> float:
+        """From the base's call until a standby can be launched."""
+        return TAKE_OFF_S + self._flight(0.0, self.outbound_level, TICKS_TO_THE_GATE)
 
     def time_home(self, distance: float) -> float:
         """From leaving the line this far out until the airframe is on its pad."""
