@@ -59,16 +59,16 @@ class Zones:
             return self.D
         return min(self.D + (distance - self.Dmax) / STEPS_OF_TOLERANCE, self.loose.D)
 
-    @property
+    @cached_property
     def danger(self) -> float:
         return 2 * self.D
 
-    @property
+    @cached_property
     def Dp(self) -> float:
         """Where the pursuit zone starts."""
         return self.Dmax - self.D
 
-    @property
+    @cached_property
     def launch(self) -> float:
         """The base launches when no live robot is this near."""
         return self.Dmax - 4 * self.D

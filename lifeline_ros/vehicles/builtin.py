@@ -35,7 +35,7 @@ DRAG_PER_S = 0.35
 TAKE_BACK_S = 3.0
 
 _NO_OFFSET = (0.0, 0.0)
-_TAKE_OFF = Action.TAKE_OFF
+_TAKE_OFF, _LAND = Action.TAKE_OFF, Action.LAND
 _PARKED = VehicleStatus(ready=True)
 _FLYING = VehicleStatus(ready=True, airborne=True)
 _sensed = partial(tuple.__new__, Sensed)
@@ -57,6 +57,8 @@ class BuiltinVehicle:
         self._random = random.Random(f"{seed}/vehicle/{airframe}").random
         self._spooled = self._time = 0.0
         self._pilot_until = self._stalled_until = self._blind_from = self._blind_until = -inf
+        self._sound_at = -inf
+        """After this time, none of those faults can take it over any more."""
         self._override = Cause.NONE
         self._sensed = Sensed(0.0, self.position, _PARKED)
         self._start_afresh()
@@ -75,6 +77,7 @@ class BuiltinVehicle:
     def take_over(self, seconds: float) -> None:
         """The pilot holds it where it is, and switches back to offboard mode after `seconds`."""
         self._pilot_until = self._time + seconds
+        self._sound_at = max(self._sound_at, self._pilot_until)
 
     def drain(self, factor: float) -> None:
         """Until it lands, its battery empties `factor` times as fast as `endurance` says."""
@@ -90,10 +93,12 @@ class BuiltinVehicle:
         if self._time >= self._blind_until:
             self._blind_from = self._time + DEAD_RECKONING_S
         self._blind_until = max(self._blind_until, self._time + seconds + REGAIN_GNSS_S)
+        self._sound_at = max(self._sound_at, self._blind_until)
 
     def stall_bridge(self, seconds: float) -> None:
         """Nothing is heard from it and it holds. Then the bridge takes it back."""
         self._stalled_until = max(self._stalled_until, self._time + seconds)
+        self._sound_at = max(self._sound_at, self._stalled_until + TAKE_BACK_S)
 
     def sense(self, time: float) -> Sensed:
         """The time is that of the position, which is old while the vehicle gives none."""
@@ -123,9 +128,11 @@ class BuiltinVehicle:
         if self.airborne and (endurance := self._settings.endurance):
             self._charge = max(0.0, self._charge - (1 - LANDS_AT) * self._drain * dt / endurance)
             self._time_left = self._gauge.time_left_s(time, self._charge)
-        if self.airborne or self._override:
+        if self._override or (
+            self.airborne and (time <= self._sound_at or self._charge < LANDS_AT)
+        ):
             self._override = self._next_override(dt)
-        elif not self._spooled and (setpoint is None or setpoint.action is not _TAKE_OFF):
+        elif not (self.airborne or self._spooled or (setpoint and setpoint.action is _TAKE_OFF)):
             return
         if self._override:
             if self.airborne:
@@ -198,11 +205,11 @@ class BuiltinVehicle:
             gx, gy, gz = self._gap = gx * across, gy * across, gz * up
             x, y, z = x + gx, y + gy, z + gz
         climb = self._settings.max_climb
-        if setpoint.action is Action.LAND:
+        if setpoint.action is _LAND:
             self._chase((x, y, -inf), min(climb, LANDING_M_S), dt)
             self._touch_down()
         else:
-            lifting = setpoint.action is Action.TAKE_OFF
+            lifting = setpoint.action is _TAKE_OFF
             self._chase((x, y, z), min(climb, TAKE_OFF_M_S) if lifting else climb, dt)
 
     def _touch_down(self) -> None:

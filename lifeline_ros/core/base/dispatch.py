@@ -103,7 +103,9 @@ class Dispatch:
         if self.sent_home:
             going = (b for b in fleet if not Phase.PARKED < b.phase < Phase.HOMEBOUND)
             self.sent_home -= {beacon.airframe for beacon in going}
-        leaving = (b for b in fleet if b.phase is Phase.OUTBOUND and self._must_leave(b))
+        leaving = (
+            b for b in fleet if b.phase and b.phase is Phase.OUTBOUND and self._must_leave(b)
+        )
         return next((b.airframe for b in leaving if b.errand == NOBODY or b.doubt), NOBODY)
 
     def _must_leave(self, beacon: Beacon) -> bool:
@@ -251,7 +253,7 @@ class Dispatch:
 
 def _guide(order: Order, beat: int, line: Line, fleet: list[Beacon]) -> Order:
     """Between calls the reliefs learn, in turn, where the line has taken their tired airframes."""
-    flying = [b for b in fleet if b.phase is Phase.OUTBOUND and b.errand in line]
+    flying = [b for b in fleet if b.errand in line and b.phase is Phase.OUTBOUND]
     if not flying:
         return order
     relief = flying[beat // BEATS % len(flying)]

@@ -104,7 +104,7 @@ FAULTS = (
     ),
     Fault(
         # Only the base could tell it where silent drones hover, and none hovers in the lane.
-        "No new order for `abandon`, beyond the base's range, with the battery to wait for its turn",
+        "No new order for `abandon`, out of the base's range, with battery to wait for its turn",
         Response.GO_HOME_BLIND,
         "An order arrives",
         lambda f, _: f.prefers_the_lane and not f.on_errand,

@@ -12,6 +12,7 @@ STALE_ODOMETRY_S = 2.0
 LATENCY_S = 0.3
 """Odometry and setpoints may be this far out of step, which at speed looks like an error."""
 RETRY_TAKE_OFF_S = 120.0
+_FLY, _PARK = Action.FLY, Action.PARK
 
 
 class Sensed(NamedTuple):
@@ -41,17 +42,16 @@ class Health:
             trouble |= Trouble.NO_ODOMETRY
         if status.overridden:
             trouble |= Trouble.OVERRIDDEN
-        if setpoint and setpoint.action is Action.FLY:
+        if setpoint and setpoint.action is _FLY:
             position, velocity, _ = setpoint.sample(sensed.time)
-            off = dist(position, sensed.position)
-            if not (off <= budget or off <= budget + LATENCY_S * hypot(*velocity)):
+            if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
                 trouble |= Trouble.ADRIFT
         self.off_course_s = self.off_course_s + self._rules.beat if trouble else 0.0
         excess = status.position_error_m - budget
         self.doubt = float(ceil(excess)) if excess > 0 else 0.0
         if self.doubt:
             trouble |= Trouble.IN_DOUBT
-        if setpoint is None or setpoint.action is Action.PARK:
+        if setpoint is None or setpoint.action is _PARK:
             trouble |= self._on_the_ground(now, sensed)
         self.trouble = int(trouble)
 

@@ -113,7 +113,7 @@ def arriving_relief(role: Role, traffic: Traffic, rules: Rules) -> Beacon | None
         and other.claim.wish[2] > rules.inbound_level
         and dist(other.claim.stop[:2], place) <= rules.leg
     ]
-    return min(arriving, key=lambda other: dist(other.claim.stop[:2], place), default=None)
+    return min(arriving, key=lambda other: dist(other.claim.stop[:2], place)) if arriving else None
 
 
 def is_at_hand(role: Role, hood: Neighbourhood, beat: int, rules: Rules) -> bool:

@@ -183,15 +183,17 @@ def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
 
     The parts that it shares with `known`, the same sender's last good beacon, are not tested again.
     """
-    tested = known and (
-        beacon.claim is known.claim and beacon.role is known.role and beacon.phase is known.phase
+    _, beat, position, phase, claim, role, order, _, _, flight_left, _, fleet_id, _, doubt = beacon
+    same_commitments = (
+        known and claim is known.claim and role is known.role and phase is known.phase
     )
     if (
-        beacon.fleet_id == rules.settings.fleet_id
-        and hypot(*beacon.position) < FARTHEST
-        and beacon.flight_left > -FARTHEST
-        and 0 <= beacon.doubt < FARTHEST
-        and (tested or _commitments_are_plausible(beacon, rules))
+        fleet_id == rules.settings.fleet_id
+        and hypot(*position) < FARTHEST
+        and flight_left > -FARTHEST
+        and 0 <= doubt < FARTHEST
+        and (same_commitments or _commitments_are_plausible(beacon, rules))
+        and ((known and order is known.order) or _order_is_plausible(order, beat, rules))
     ):
         rules.vetted[beacon.airframe] = beacon
         return True
@@ -221,7 +223,7 @@ def _commitments_are_plausible(beacon: Beacon, rules: Rules) -> bool:
     )
 
 
-def order_is_plausible(order: Order, beat: int, rules: Rules) -> bool:
+def _order_is_plausible(order: Order, beat: int, rules: Rules) -> bool:
     if not (order.beat <= beat and order.companion_term <= beat and order.companion_heard <= beat):
         return False
     if order is rules.vetted.get(NOBODY) or (

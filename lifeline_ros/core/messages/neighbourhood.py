@@ -16,7 +16,6 @@ from lifeline_ros.core.messages.beacon import (
     Order,
     Phase,
     is_plausible,
-    order_is_plausible,
 )
 from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, PROMPT, RECENT, Rules
@@ -70,9 +69,9 @@ class Neighbourhood:
                 self._early.append(beacon)
             elif sender == self._me:
                 self._hear_of_myself(beat, beacon)
-            elif beacon.order.beat > self._newest_line_order and not self._take_order(beat, beacon):
-                self.dropped += 1
             else:
+                if beacon.order.beat > self._newest_line_order:
+                    self._take_order(beat, beacon)
                 table[sender], newest[sender] = beacon, sent
                 if beat - sent <= PROMPT:
                     self.last_contact = beat
@@ -88,7 +87,7 @@ class Neighbourhood:
 
     def fades(self, identifier: int) -> bool:
         """Whether its link with the holder of this identifier loses too much to be trusted."""
-        return any(
+        return bool(self._spacing) and any(
             spacing > FADING
             and (beacon := self.beacons.get(airframe))
             and (role := beacon.live_role)
@@ -151,8 +150,8 @@ class Neighbourhood:
         return named and beat - beacon.beat > RECENT
 
     def traffic(self) -> list[Beacon]:
-        heard = (b for b in self.beacons.values() if b.phase and b.airframe != BASE_STATION)
-        return [*heard, *(self._forgotten[airframe] for airframe in self._lost)]
+        heard = [b for b in self.beacons.values() if b.phase and b.airframe != BASE_STATION]
+        return heard + [self._forgotten[a] for a in self._lost] if self._lost else heard
 
     def base_target(self) -> Point:
         """Where the base's end of the line is."""
@@ -177,13 +176,12 @@ class Neighbourhood:
     def hearsay(self, beat: int, position: Vec3) -> list[Beacon]:
         if beat - self.last_contact > PROMPT:
             return []  # The fault may well be its own.
-        return [
-            beacon
-            for beacon in self.beacons.values()
-            if beat - beacon.beat > MISSED
-            and beacon.airframe != BASE_STATION
-            and self._is_missed(beacon, beat, position)
-        ]
+        missed = []
+        for beacon in self.beacons.values():
+            silent = beat - beacon.beat > MISSED and beacon.airframe != BASE_STATION
+            if silent and self._is_missed(beacon, beat, position):
+                missed.append(beacon)
+        return missed
 
     def _hear_of_myself(self, beat: int, beacon: Beacon) -> None:
         if self.hearsay_of_me is None or beacon.beat > self.hearsay_of_me.beat:
@@ -192,12 +190,9 @@ class Neighbourhood:
             self._unheard_from = beat - MISSED
         self._unheard_until = beat + PROMPT
 
-    def _take_order(self, beat: int, beacon: Beacon) -> bool:
+    def _take_order(self, beat: int, beacon: Beacon) -> None:
         order = beacon.order
-        if not order_is_plausible(order, beacon.beat, self._rules):
-            return False
         if order.beat > self.order.beat:
             self.order = order
         if beacon.phase in _LINKED:
             self._newest_line_order, self.last_order = order.beat, beat
-        return True

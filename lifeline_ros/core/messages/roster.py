@@ -3,13 +3,7 @@
 from collections.abc import Iterable
 from math import dist, hypot
 
-from lifeline_ros.core.messages.beacon import (
-    BASE_STATION,
-    Beacon,
-    Role,
-    is_plausible,
-    order_is_plausible,
-)
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Role, is_plausible
 from lifeline_ros.core.settings.rules import PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION
 
@@ -31,14 +25,11 @@ class Roster:
         """Returns those that were news."""
         news, rules, table, vetted = [], self._rules, self.beacons, self._rules.vetted
         for beacon in beacons:
-            sender, sent, order = beacon.airframe, beacon.beat, beacon.order
+            sender, sent = beacon.airframe, beacon.beat
             known = table.get(sender)
             if known and sent <= known.beat:
                 continue
-            if not (
-                (vetted.get(sender) is beacon or is_plausible(beacon, known, rules))
-                and ((known and order is known.order) or order_is_plausible(order, sent, rules))
-            ):
+            if not (vetted.get(sender) is beacon or is_plausible(beacon, known, rules)):
                 self.dropped += 1
             elif sent > beat:
                 self.ahead[sender] = beat, sent - beat

@@ -47,10 +47,11 @@ class Setpoint(NamedTuple):
 
 
 def _minimum_jerk(start: Knot, end: Knot, time: float) -> tuple[Vec3, Vec3, Vec3]:
-    (t0, (x0, y0, z0), v0), (t1, (x1, y1, z1), v1) = start, end
+    v0, v1, here, there = start.velocity, end.velocity, start.position, end.position
+    if (from_rest_to_rest := v0 == v1 == ZERO) and here == there:
+        return here, ZERO, ZERO
+    (x0, y0, z0), (x1, y1, z1), t0, t1 = here, there, start.time, end.time
     dx, dy, dz = x1 - x0, y1 - y0, z1 - z0
-    if (from_rest_to_rest := v0 == v1 == ZERO) and not (dx or dy or dz):
-        return start.position, ZERO, ZERO
     weights = _weights((time - t0) / (t1 - t0), t1 - t0)
     if from_rest_to_rest:
         (p, _, _), (v, _, _), (a, _, _) = weights
