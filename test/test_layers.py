@@ -55,6 +55,14 @@ def test_imports_point_downward(path):
 
 
 @pytest.mark.parametrize(
+    "path", sorted(PACKAGE.glob("core/*/*.py")), ids=lambda p: str(p.relative_to(PACKAGE))
+)
+def test_nothing_in_the_core_imports_from_another_machine(path):
+    used = {words[2] for words in imports(path) if words[:2] == ["lifeline_ros", "core"]}
+    assert used & {"drone", "base", "monitor"} <= {path.parent.name}
+
+
+@pytest.mark.parametrize(
     "node", ["drone", "base", "monitor", "radio", "team", "team_map", "px4_bridge", "preflight"]
 )
 def test_a_node_that_flies_in_the_field_loads_nothing_of_the_simulation(node):

@@ -12,10 +12,9 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import FARTHEST
 from lifeline_ros.core.monitor.machine import Fix, Report
-from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.settings.rules import BEATS, FRESH_TICKS
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import map_frame
 from lifeline_ros.nodes import topics

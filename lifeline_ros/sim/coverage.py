@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from lifeline_ros.core.airspace.terrain_line import EASY_REACH, EASY_SIGHT
 from lifeline_ros.core.base import logistics
+from lifeline_ros.core.line.terrain import EASY_REACH, EASY_SIGHT
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 from lifeline_ros.sim.planning import estimated_relays, farthest_allowed, relays_for

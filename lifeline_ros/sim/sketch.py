@@ -7,14 +7,12 @@ from collections.abc import Callable, Iterator
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.airspace.terrain_line import TerrainLine
-from lifeline_ros.core.drone.line import next_move
+from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.messages.beacon import LARGEST_COUNT, NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.geometry import close_pairs
 from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot
-from lifeline_ros.paper.robogram import launch_is_due
 from lifeline_ros.tracks import Track
 
 _STATION = Robot(LARGEST_COUNT, BASE)
@@ -57,7 +55,7 @@ def sketch(
 
 class _Line:
     def __init__(self, rules: Rules, radius: float) -> None:
-        self._rules = rules
+        self._rules, self._rule = rules, line_rule(rules)
         self._order = Order(mode=Mode.FOLLOW, radius=radius)
         self._roles = [_launched(COMPANION)]
         self._base = Role(0, _STATION, _STATION, target=COMPANION)
@@ -75,15 +73,11 @@ class _Line:
             heard[j].append(roles[i])
         *looks, from_base = map(_look, roles, heard)
         moved = [
-            next_move(role, rules.cruise_level, seen, self._order, team, rules).role
+            self._rule.move(role, rules.cruise_level, seen, self._order, team).role
             for role, seen in zip(self._roles, looks, strict=True)
         ]
         self._roles = [role for role in moved if role.robot.alive]
-        if rules.hills:
-            target, due = TerrainLine(rules, rules.hills).base(self._base, from_base)
-        else:
-            target = min(from_base.robots, key=lambda r: dist(r.position, BASE), default=None)
-            due = launch_is_due(from_base.robots, rules.zones)
+        target, due = self._rule.base(self._base, from_base)
         if due and ready:
             self._launches += 1
             self._roles.append(_launched(self._launches))

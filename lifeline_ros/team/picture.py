@@ -3,11 +3,10 @@
 from math import isfinite
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import Mode, Phase
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Level
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.team.cot import OUR_UIDS, UNKNOWN

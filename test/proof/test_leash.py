@@ -8,7 +8,7 @@ from proof.symbolic import DMAX, GIVEN, LOOSENED, D, always, replaced
 from proof.worlds import ANY, SMALL
 from z3 import And, Or
 
-from lifeline_ros.core.drone import leash
+from lifeline_ros.core.line import leash
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.paper import Robot
 

@@ -9,8 +9,8 @@ from proof.symbolic import D, always, replaced, truth
 from proof.worlds import ANY, SMALL
 from z3 import And, ForAll, Implies
 
-from lifeline_ros.core.airspace import terrain_line
 from lifeline_ros.core.airspace.terrain import Grade
+from lifeline_ros.core.line import terrain
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.paper import Robot
@@ -25,7 +25,7 @@ def measure(world, name):
 
 
 def line_in(world):
-    line = terrain_line.TerrainLine(RULES, None)
+    line = terrain.TerrainLine(RULES, None)
     line.spare, line.ease = measure(world, "spare"), measure(world, "ease")
     return line
 
@@ -85,7 +85,7 @@ def passing_over(world, *, linked=True):
         return line.spare(here, onward) >= (D if linked else had)
 
     premises = {"step": D > 0, "link": had >= 0 if linked else had < 0}
-    with replaced(terrain_line, dist=measure(world, "distance")):
+    with replaced(terrain, dist=measure(world, "distance")):
         return premises, always(claim)
 
 
@@ -94,11 +94,11 @@ def easy_and_unleashed(world):
     here, there, target, follower = places(world, "here there target follower")
     grades = [measure(world, name) for name in Grade._fields]
     hills = SimpleNamespace(grade=lambda a, b: Grade(*(each(a, b) for each in grades)))
-    line, followers = terrain_line.TerrainLine(RULES, hills), [role(4, follower)]
-    with replaced(terrain_line, inf=z3.Real("far")):
+    line, followers = terrain.TerrainLine(RULES, hills), [role(4, follower)]
+    with replaced(terrain, inf=z3.Real("far")):
         premises = {
             "step": D >= 1,
-            "easy": truth(lambda: line.ease(there, target) >= -terrain_line.SLACK),
+            "easy": truth(lambda: line.ease(there, target) >= -terrain.SLACK),
             "unleashed": truth(
                 lambda: line._slack(there, Look(True, None, [], followers, [])) >= 0
             ),

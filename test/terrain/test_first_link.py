@@ -2,7 +2,7 @@
 
 import pytest
 
-from lifeline_ros.core.airspace.terrain_line import TerrainLine
+from lifeline_ros.core.line.terrain import TerrainLine
 from lifeline_ros.core.messages.beacon import LARGEST_COUNT, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.schema import Settings

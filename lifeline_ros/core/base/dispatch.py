@@ -1,28 +1,19 @@
 """Which airframes the base calls off their pads: reliefs first, then the next relays to launch."""
 
-from collections import deque
 from dataclasses import replace
-from itertools import pairwise
-from math import dist, hypot, inf
+from math import hypot, inf
 
 from lifeline_ros.core.airspace.claims import will_not_move
-from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.base import logistics
-from lifeline_ros.core.base.forecast import Forecast
+from lifeline_ros.core.base.forecast import FlatForecast, TerrainForecast
 from lifeline_ros.core.base.logistics import Need
 from lifeline_ros.core.base.tether import Tether
+from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Order, Phase
 from lifeline_ros.core.messages.roster import Line, Roster, slack
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
-from lifeline_ros.paper.model import BASE, COMPANION, Point
+from lifeline_ros.paper.model import COMPANION
 
-PACE_ROUNDS = 8
-"""The companion's pace is taken over this many rounds."""
-RUNNING, DAWDLING = 0.8, 0.1
-"""Of a step a round. A running team may turn round at once. A walking one keeps its pace, and one
-that rests or comes in may set out at this one. If it quickens, the leash holds for a moment."""
-HYSTERESIS_STEPS = 3
-"""A standby goes back to its pad only when the next launch is this much farther off."""
 LEAST_DRAW_IN = 12 * BEATS
 """Once the line is drawn in, that goes on long enough to free an airframe."""
 _CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
@@ -34,8 +25,8 @@ class Dispatch:
         self.sent_home: set[int] = set()
         """The airframes that the operator has sent home, until they are on their way."""
         self._parked_since: dict[int, int] = {}
-        self._trail: deque[Point] = deque(maxlen=PACE_ROUNDS + 1)
-        self._forecast, self._tether = Forecast(rules), Tether(rules)
+        self._forecast = TerrainForecast(rules, rules.hills) if rules.hills else FlatForecast(rules)
+        self._tether = Tether(rules)
         self._least_charge = -logistics.stay(0, 0.0, rules)
         """Seconds of flight below which an airframe would need a relief as soon as it is up."""
         self._draw_in_until = -1
@@ -62,9 +53,13 @@ class Dispatch:
         order = order._replace(send_home=self._next_home(fleet))
         waiting = self._waiting(order, beat, fleet)
         wanted = logistics.needs(line, fleet, beat, rules)
-        count, spare_count = self._launches_ahead(line, len(waiting), gap=gap), inf
+        count, spare_count = max(self._forecast.launches(line, len(waiting)), int(gap)), inf
         companion = line[COMPANION][1].robot.position if COMPANION in line else None
-        if order.mode is Mode.RECALL and companion and self._is_in_reach(companion):
+        if (
+            order.mode is Mode.RECALL
+            and companion
+            and not line_rule(rules).needs_a_relay(companion)
+        ):
             count = 0  # No launch can fall due any more.
         order = order._replace(radius=inf)
         if wanted:
@@ -91,12 +86,6 @@ class Dispatch:
                 max(0.0, min(order.radius - rules.far(companion), rules.fence - hypot(*companion))),
             )
         return order._replace(standby=standby, backup=backup, distance_left=left)
-
-    def _is_in_reach(self, place: Point) -> bool:
-        rules = self._rules
-        if rules.hills:
-            return TerrainLine(rules, rules.hills).ease(None, place) >= 0
-        return hypot(*place) < rules.zones.launch
 
     def _next_home(self, fleet: list[Beacon]) -> int:
         """One that is sent home or in doubt goes at once if the line does not depend on it."""
@@ -154,40 +143,6 @@ class Dispatch:
             key=lambda b: (b.claim.stop[:2] != order.gate, -b.phase, b.airframe != order.standby)
         )
         return [beacon.airframe for beacon in called]
-
-    def _launches_ahead(self, line: Line, called: int, *, gap: bool) -> int:
-        """How many launches could fall due before an airframe called now would be in place."""
-        rules, zones = self._rules, self._rules.zones
-        if rules.hills:
-            return max(self._forecast.launches(line, rules.hills), int(gap))
-        way = zones.launch
-        if line:
-            last = min((r for _, r in line.values()), key=lambda r: dist(r.robot.position, BASE))
-            way -= hypot(*last.robot.position)
-            if last.target in line:
-                link = dist(last.robot.position, line[last.target][1].robot.position)
-                way += max(0.0, zones.Dp - link)
-        lead = self._pace(line) * rules.time_to_launch() / rules.settings.tick
-        # The first launch of all is the companion's, and the next may follow it closely.
-        ways = (way, way + zones.Dp) if line else (0.0, way)
-        count = sum(
-            ahead <= lead + HYSTERESIS_STEPS * zones.D * (rank < called)
-            for rank, ahead in enumerate(ways)
-        )
-        return max(count, int(gap))
-
-    def _pace(self, line: Line) -> float:
-        """Metres a round by which the line must be ready to lengthen."""
-        trail, step = self._trail, self._rules.zones.D
-        companion = line[COMPANION][1] if COMPANION in line else None
-        if companion is None or companion.leash:
-            trail.clear()
-            return step
-        trail.append(companion.robot.position)
-        if len(trail) <= PACE_ROUNDS or any(dist(*leg) > RUNNING * step for leg in pairwise(trail)):
-            return step
-        outward = (hypot(*trail[-1]) - hypot(*trail[0])) / PACE_ROUNDS
-        return max(outward, DAWDLING * step)
 
     def _batteries(
         self,

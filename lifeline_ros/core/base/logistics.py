@@ -13,6 +13,8 @@ SHORTEST_STAY_S = 90.0
 """A relief must be able to stay this long, which limits how far out the line may go."""
 DRAW_IN_PACE = 0.8
 """Share of its top speed at which the line comes in, allowing for hand-overs and stalls."""
+OUTWARD_PACE = 0.6
+"""Share of its top speed at which a post is taken to move away from its relief: a walk."""
 LONGEST_CHASE_S = 30.0
 """Over terrain, where no allowance covers a climb, and the line waits for its reliefs instead."""
 OPERATOR_SWAP_S = 300.0
@@ -31,7 +33,7 @@ def lead_time(distance: float, rules: Rules) -> float:
     """From the call to the hand-over, allowing for a line that moves outward meanwhile."""
     s = rules.settings
     pace = s.step / s.tick
-    chase = 0.6 * pace / max(rules.transit_speed - pace, pace / 2)
+    chase = OUTWARD_PACE * pace / max(rules.transit_speed - pace, pace / 2)
     if rules.hills:
         out = rules.time_out(distance)
         return out + min(chase * out, LONGEST_CHASE_S) + 4 * s.tick

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import column, is_free
+from lifeline_ros.core.airspace.hand_over import hand_over_columns
 from lifeline_ros.core.airspace.lane import Lane, bit
-from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.base.dispatch import Dispatch
 from lifeline_ros.core.base.search import Search
-from lifeline_ros.core.drone.relief import hand_over_columns
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.line.rule import CROWDED
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     LARGEST_COUNT,
@@ -30,7 +31,6 @@ from lifeline_ros.core.messages.rounds import jumped, look
 from lifeline_ros.core.messages.vehicle import ZERO, Cause
 from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, PROMPT, RECENT, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Robot, within
-from lifeline_ros.paper.robogram import launch_is_due
 
 COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "start": (Mode.FOLLOW, (Mode.IDLE,)),
@@ -46,6 +46,8 @@ LISTEN = 2 * BEATS
 """Beats for which a base that starts listens to the fleet before it speaks."""
 WORTH_A_RUSH = 8
 """Steps. A shorter gap is closed as soon by rounds."""
+HOME, HOME_DETOURED = 0.5, 3
+"""Steps from the gate at which a recall ends; and if the companion has had to go round someone."""
 _STATION = Robot(LARGEST_COUNT, BASE)
 _CLAIM = Claim.resting(ZERO)
 
@@ -222,7 +224,7 @@ class Base:
 
     def _is_home(self, companion: Role) -> bool:
         """A lost drone over the base keeps it as far away as the gate."""
-        steps = 3 if companion.excused else 0.5
+        steps = HOME_DETOURED if companion.excused else HOME
         return hypot(*companion.robot.position) < steps * self._rules.zones.D + hypot(
             *self.order.gate
         )
@@ -247,12 +249,8 @@ class Base:
             return
         if not seen.complete:
             return
-        if rules.hills:
-            rule = TerrainLine(rules, rules.hills, self._fading.reach(self._role, self.hood))
-            nearest, due = rule.base(self._role, seen)
-        else:
-            nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
-            due = launch_is_due(seen.robots, rules.zones)
+        rule = line_rule(rules, self._fading.reach(self._role, self.hood))
+        nearest, due = rule.base(self._role, seen)
         target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
         ready, fades = self._standby_is_ready(beat), self._fades()
         # A way round may have taken its target so far that one more step would lose a new relay.
@@ -260,7 +258,7 @@ class Base:
         if ready and self._is_broken(line, base_is_alone=nearest is None):
             self.order = order._replace(rush=True, launch_round=self._role.round + 1)
             # A relay that is still over the gate rushes in place of a new one.
-            due |= all(dist(r.position, order.gate) > 3 * rules.zones.D for r in seen.robots)
+            due |= all(dist(r.position, order.gate) > CROWDED * rules.zones.D for r in seen.robots)
         if ready and (fades or due):
             self._launch(beat)
             if not (nearest and (rules.hills or overdrawn)):  # Or it holds on for a round.

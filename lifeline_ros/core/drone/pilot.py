@@ -3,11 +3,11 @@
 from math import dist, hypot
 
 from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
+from lifeline_ros.core.airspace.hand_over import hand_over_columns
 from lifeline_ros.core.airspace.lane import ANYONE, Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.drone.blind import BlindFlight
 from lifeline_ros.core.drone.course import Course
-from lifeline_ros.core.drone.relief import hand_over_columns
 from lifeline_ros.core.drone.route import THERE, Route, landing_place
 from lifeline_ros.core.drone.transit import Transit
 from lifeline_ros.core.messages.beacon import Claim, Mode, Order

@@ -2,15 +2,17 @@
 
 from math import dist
 
+from lifeline_ros.core.airspace.hand_over import arriving_relief
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.faults import Response
-from lifeline_ros.core.drone.line import Move, next_move, passed
-from lifeline_ros.core.drone.relief import arriving_relief, is_under
+from lifeline_ros.core.drone.relief import is_under
 from lifeline_ros.core.drone.stride import Stride
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.line.rule import Move
 from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase, Role
 from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.rounds import holders, jumped, look
+from lifeline_ros.core.messages.rounds import holders, jumped, look, passed
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, NOTICE, Rules
 from lifeline_ros.paper.model import COMPANION, Point, Robot
@@ -68,9 +70,9 @@ class Post:
         if seen.jump_to is not None:
             self.role = jumped(role, seen.jump_to)
         elif seen.complete:
-            reach = self._fading.reach(role, hood)
+            rule = line_rule(rules, self._fading.reach(role, hood))
             try:
-                move = next_move(role, self.at[2], seen, hood.order, team, rules, reach)
+                move = rule.move(role, self.at[2], seen, hood.order, team)
                 self.strategy_error = None
             except Exception as error:  # A user's strategy may raise anything; the drone flies on.
                 self.strategy_error, move = error, Move(passed(role), role.robot.position)

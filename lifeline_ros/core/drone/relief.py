@@ -2,10 +2,8 @@
 
 from math import atan2, cos, dist, hypot
 
-from lifeline_ros.core.airspace.claims import Obstacle, column
-from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.route import THERE, Route
-from lifeline_ros.core.messages.beacon import Beacon, Order, Phase, Role
+from lifeline_ros.core.messages.beacon import Order, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders
 from lifeline_ros.core.messages.vehicle import Vec3
@@ -101,21 +99,6 @@ def _bearing(start: Point, end: Point) -> float:
     return atan2(end[1] - start[1], end[0] - start[0])
 
 
-def arriving_relief(role: Role, traffic: Traffic, rules: Rules) -> Beacon | None:
-    """The tired airframe's side: the fresh one, within a leg, for which it now stands still."""
-    place = role.robot.position
-    arriving = [
-        other
-        for other in traffic.beacons
-        if other.errand == role.robot.identifier
-        and other.phase is Phase.OUTBOUND
-        and traffic.beat - other.beat <= MISSED
-        and other.claim.wish[2] > rules.inbound_level
-        and dist(other.claim.stop[:2], place) <= rules.leg
-    ]
-    return min(arriving, key=lambda other: dist(other.claim.stop[:2], place)) if arriving else None
-
-
 def is_at_hand(role: Role, hood: Neighbourhood, beat: int, rules: Rules) -> bool:
     """Whether its relief is worth waiting for: within two legs, and with orders to hand over."""
     return not hood.is_cut_off(beat) and any(
@@ -123,20 +106,6 @@ def is_at_hand(role: Role, hood: Neighbourhood, beat: int, rules: Rules) -> bool
         and dist(other.claim.stop[:2], role.robot.position) <= 2 * rules.leg
         for other in hood.beacons.values()
     )
-
-
-def hand_over_columns(traffic: Traffic, rules: Rules) -> list[Obstacle]:
-    """Where a relief is about to need the room under its tired airframe."""
-    errands = {other.errand for other in traffic.beacons}
-    roles = (role for other in traffic.beacons if (role := other.live_role))
-    tired = (role for role in roles if role.robot.identifier in errands)
-    return [
-        Obstacle(
-            column(role.robot.position, rules.outbound_level, rules.cruise_level), rules.zones.D
-        )
-        for role in tired
-        if arriving_relief(role, traffic, rules)
-    ]
 
 
 def is_under(point: Vec3, place: Point, rules: Rules) -> bool:

@@ -5,12 +5,12 @@ from functools import partial
 from math import dist
 
 from lifeline_ros.core.airspace.claims import is_free
-from lifeline_ros.core.airspace.terrain_line import TerrainLine
 from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
-from lifeline_ros.core.drone.leash import Anchor, anchors_of, keeps_all
-from lifeline_ros.core.drone.line import Move, passed
 from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.line.rule import Move
 from lifeline_ros.core.messages.beacon import NOBODY, Role
+from lifeline_ros.core.messages.rounds import passed
 from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import TOLERANCE, Point, Robot
@@ -53,12 +53,12 @@ class Stride:
         if Way.BLOCKED not in ways:
             return self._role, at
         goal = free_place(move.goal, (at[2], at[2]), self._traffic.standing, rules, [at[:2]])
-        keeps = partial(self._keeps_links, role, rules.zones.Dp)
+        keeps = partial(self._keeps_links, role)
         return (
             self._step(role, goal, keeps)
             or self._step(role, role.robot.position, keeps, SHORT_STEP)
             # The way round may lead away from its target, which the leash then holds for it.
-            or self._step(role, goal, partial(self._keeps_links, role, rules.zones.Dmax))
+            or self._step(role, goal, partial(self._keeps_links, role, stretch=True))
             or (passed(self._role), self._rise())
         )
 
@@ -68,15 +68,10 @@ class Stride:
         ends = ((at[0], at[1], level) for level in self._levels(self._role.robot))
         return next((end for end in ends if self._way(at, end) is Way.CLEAR), at)
 
-    def _keeps_links(self, role: Role, reach: float, place: Point) -> bool:
-        rules, here = self._rules, self._at[:2]
+    def _keeps_links(self, role: Role, place: Point, *, stretch: bool = False) -> bool:
         target = role.target_position if role.target != NOBODY else None
-        if rules.hills:
-            return TerrainLine(rules, rules.hills).may_move(here, place, target, self._followers)
-        anchors = anchors_of(self._role, self._followers, rules.zones)
-        if target:
-            anchors.append(Anchor(target, reach))
-        return keeps_all(anchors, here, place)
+        rule = line_rule(self._rules)
+        return rule.may_go_round(self._role, place, target, self._followers, stretch)
 
     def _step(
         self, role: Role, goal: Point, keeps: Callable[[Point], bool], share: float = 1.0

@@ -8,11 +8,9 @@ range of the last fix. It goes ahead at the team's own pace, comes back, and wai
 from collections import deque
 from math import dist, sqrt
 
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import Point
 
-FRESH_TICKS = 3
-"""A fix older than this is not followed."""
 BASELINE_M = 15.0
 """A shorter move may be the receiver's noise, and gives no heading."""
 MEMORY_S = 90.0

@@ -20,6 +20,14 @@ _DETOURS = tuple(radians(angle) for angle in (-45, 45, -90, 90, -135, 135, 180, 
 SOON, OUTRANKED, TAKEN = 1, 3, 6
 """Ticks to wait before stepping aside: for passing traffic, for one that should step aside first,
 and for whoever is on the goal itself."""
+RIVALRY = 4
+"""Separations. Two drones this near may be what blocks each other, after a sidestep each."""
+SHARPEST = 0.7
+"""Sideways over forward, of a turn that is flown without stopping: 35 degrees."""
+SIDESTEP = 1.3
+"""Separations. A diagonal step of this length nearly clears a claim that lies straight ahead."""
+SKEW = 0.1
+"""Radians. Each airframe steps aside by a multiple of its own, so that two do not mirror."""
 
 
 class Transit:
@@ -81,7 +89,7 @@ class Transit:
             other.airframe < self._me
             and not other.flies_rounds
             and _is_fresh(other, traffic)
-            and dist(other.claim.stop, stop) < 4 * rules.separation
+            and dist(other.claim.stop, stop) < RIVALRY * rules.separation
             for other in traffic.beacons
         )
         return OUTRANKED if outranked else SOON
@@ -124,10 +132,10 @@ class Transit:
         if nearly_there and taken and self._blocked_ticks < TAKEN:
             return  # Going round gains nothing.
         aim = BASE if vertical else goal
-        heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + 0.1 * (self._me % 5)
+        heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + SKEW * (self._me % 5)
         # Two that hem each other in might repeat the same steps for ever, so these vary in length.
         self._sidesteps += 1
-        length = max(rules.settings.step, 1.3 * rules.separation)
+        length = max(rules.settings.step, SIDESTEP * rules.separation)
         length = min(length * (1 + self._sidesteps // 4 % 3), max(length, rules.leg))
         sidesteps = []
         for turn in _DETOURS:
@@ -150,7 +158,7 @@ class Transit:
         forward = sum((w - s) * (s - a) for a, s, w in zip(at, stop, wish, strict=True)) / speed
         ahead = _between(at, stop, 1 + forward / speed)
         aside = hypot(wish[0] - ahead[0], wish[1] - ahead[1], (wish[2] - ahead[2]) * scale)
-        if forward <= 0 or aside > max(0.7 * forward, SWERVE / 2):
+        if forward <= 0 or aside > max(SHARPEST * forward, SWERVE / 2):
             return None
         if aside <= SWERVE:
             return wish

@@ -74,6 +74,11 @@ def _must_wait_for(at: Vec3, other: Vec3, rules: Rules, *, linked: bool) -> bool
     return rules.should_hear(at, other) and (linked or dist(at, other) <= rules.hop + 1e-3)
 
 
+def passed(role: Role) -> Role:
+    """The next round, spent where it is."""
+    return role._replace(round=role.round + 1, before=role.robot, excused=True)
+
+
 def jumped(role: Role, to_round: int) -> Role:
     return role._replace(round=to_round, before=role.robot, excused=True)
 

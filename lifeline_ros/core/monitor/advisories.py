@@ -2,7 +2,8 @@
 
 from math import dist
 
-from lifeline_ros.core.airspace.terrain_line import CATCHING_UP, NO_RELAY, TerrainLine
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.line.rule import CATCHING_UP
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     Beacon,
@@ -103,15 +104,15 @@ def vehicles(heard: list[Beacon], rules: Rules) -> Check:
 
 
 def reach(order: Order, companion: Role, roles: list[Role], rules: Rules) -> Check:
-    left, hills = order.distance_left, rules.hills
+    left = order.distance_left
     if order.radius == 0:
         return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
     if companion.leash:
-        why = TerrainLine(rules, hills).why_leashed(companion, roles) if hills else NO_RELAY
+        why = line_rule(rules).why_leashed(companion, roles)
         # That passes by itself, and the check `team` warns if it lasts too long.
         level = Level.OK if why == CATCHING_UP else Level.WARN
         return Check("reach", level, f"the companion is leashed: {why}", left)
-    if hills and rules.far(companion.robot.position) > order.radius - rules.leg:
+    if rules.hills and rules.far(companion.robot.position) > order.radius - rules.leg:
         message = "the companion is as far out and as high as one battery allows"
         return Check("reach", Level.WARN, message, 0.0)
     if left < rules.zones.Dp and order.mode is not Mode.RECALL:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from math import dist
 from typing import NamedTuple
 
-from lifeline_ros.core.drone.team import FRESH_TICKS
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     NOBODY,
@@ -21,7 +20,7 @@ from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
 from lifeline_ros.core.monitor.commitments import Commitments, unchecked
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, FRESH_TICKS, Rules
 from lifeline_ros.paper.model import COMPANION, Point
 
 

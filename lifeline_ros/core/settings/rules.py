@@ -22,6 +22,8 @@ RECENT = 3 * BEATS
 """Beats after which a drone that hears nothing has stopped: a wish, a leg, and braking."""
 GRACE = 4 * BEATS
 """Beats to wait for a word that may only be late."""
+FRESH_TICKS = 3
+"""A fix of the team's older than this is not followed."""
 NOTICE = 2
 """Ticks that an heir waits, so that a companion which has just come back hears that it must go."""
 

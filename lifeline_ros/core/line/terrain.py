@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from math import atan2, cos, dist, inf, sin, tau
 
 from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.line.rule import CATCHING_UP, CROWDED, NO_RELAY, Move
 from lifeline_ros.core.messages.beacon import LARGEST_COUNT, NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
@@ -32,12 +33,10 @@ SLACK = 1.0
 CLOSING_IN = 0.5
 """The metres of ease that a metre nearer to the target is worth to a relay whose link is uneasy."""
 HEADINGS = 8
-NO_RELAY, CATCHING_UP = "no relay is ready", "a relay is catching up"
 
 
 class TerrainLine:
     def __init__(self, rules: Rules, hills: Hills, reach: float = inf) -> None:
-        """`reach` is how long an easy link may be, for a member whose link fades."""
         self._rules, self._hills, self._step = rules, hills, rules.zones.D
         faded = max(rules.zones.Dp - reach, 0) // self._step if reach < inf else 0
         self._easy_reach = (EASY_REACH + faded) * self._step
@@ -76,19 +75,24 @@ class TerrainLine:
             for at in map(_place, followers)
         )
 
-    def move(
-        self, role: Role, level: float, seen: Look, order: Order, team: Point | None
-    ) -> tuple[Role, Point]:
-        """The next role, and where to head for if that step is barred."""
+    def may_go_round(
+        self, role: Role, there: Point, target: Point | None, followers: list[Role], stretch: bool
+    ) -> bool:
+        return self.may_move(role.robot.position, there, target, followers)
+
+    def needs_a_relay(self, place: Point) -> bool:
+        return self.ease(None, place) < 0
+
+    def move(self, role: Role, level: float, seen: Look, order: Order, team: Point | None) -> Move:
         if role.robot.identifier == COMPANION:
             return self._companion(role, level, seen, order, team)
         after, here = self._relay(role, level, seen, order), role.robot.position
         in_touch = after.target != NOBODY and self.ease(here, after.target_position) >= -SLACK
-        return after, here if in_touch else after.target_position
+        return Move(after, here if in_touch else after.target_position)
 
     def _companion(
         self, role: Role, level: float, seen: Look, order: Order, team: Point | None
-    ) -> tuple[Role, Point]:
+    ) -> Move:
         here, hills, far = role.robot.position, self._hills, self._rules.far
         radius = 0.0 if order.mode is Mode.RECALL and order.radius < inf else order.radius
         if radius < inf and far(here) > radius + self._rules.leg:
@@ -119,7 +123,7 @@ class TerrainLine:
         robot, leash = Robot(COMPANION, there), leashed * self._rules.zones.Dp
         # In place of a target it names the team, so that the base can plan batteries for there.
         wish = team if team and order.mode is Mode.FOLLOW else there
-        return Role(role.round + 1, robot, role.robot, role.term, NOBODY, wish, leash), goal
+        return Move(Role(role.round + 1, robot, role.robot, role.term, NOBODY, wish, leash), goal)
 
     def _relay(self, role: Role, level: float, seen: Look, order: Order) -> Role:
         me, zones = role.robot, self._rules.zones
@@ -154,18 +158,17 @@ class TerrainLine:
         )
 
     def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
-        """The base's target, and whether a launch is due."""
         current = role.target
         for other in seen.roles:
             # One that is launched into a rush never shows the state from before its launch.
             if (other.rushing or not other.before.launched) and other.robot.identifier > current:
                 current = other.robot.identifier
         target = self._target(None, current, seen.robots, seen)
-        crowded = any(dist(r.position, BASE) <= 3 * self._step for r in seen.robots)
-        return target, not crowded and (target is None or self.ease(None, target.position) < 0)
+        crowded = any(dist(r.position, BASE) <= CROWDED * self._step for r in seen.robots)
+        return target, not crowded and (target is None or self.needs_a_relay(target.position))
 
     def why_leashed(self, companion: Role, roles: list[Role]) -> str:
-        """The leash is passed on from the innermost link that cannot grow. `roles` has the base."""
+        """The leash is passed on from the innermost link that cannot grow."""
         target = companion
         for follower in sorted(roles, key=lambda role: role.robot.identifier):
             if follower.target != target.robot.identifier or follower.robot.light:
