@@ -2,7 +2,7 @@
 
 from math import dist
 
-from lifeline_ros.core.airspace.claims import Obstacle, column, is_free
+from lifeline_ros.core.airspace.claims import Obstacle, column, is_clear, is_free
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
 from lifeline_ros.core.drone.course import Course
@@ -32,12 +32,14 @@ class Route:
         self._stop, self._here, self._traffic = stop, stop[:2], traffic
 
     def to(self, place: Point, level: float) -> Vec3:
-        """Up or down to `level`, and then across. Above the lane, one leg may do both."""
-        rules, now = self._rules, self._stop[2]
-        one_leg = THERE < dist(self._here, place) <= rules.leg and now >= rules.inbound_level
-        if abs(now - level) > THERE and not one_leg:
-            return self._change_level(level)
-        return self.across(place, level)
+        """Up or down to `level`, and then across. Above the lane, one clear leg may do both."""
+        rules, traffic, stop, end = self._rules, self._traffic, self._stop, (*place, level)
+        if abs(stop[2] - level) <= THERE:
+            return self.across(place, level)
+        near = THERE < dist(self._here, place) <= rules.leg and stop[2] >= rules.inbound_level
+        if near and is_clear((stop, end), traffic.claims(traffic.beacons), rules):
+            return self.across(place, level)
+        return self._change_level(level)
 
     def across(self, place: Point, level: float) -> Vec3:
         """Round whoever stands in the way. The level changes on the last stretch."""
