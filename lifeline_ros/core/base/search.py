@@ -16,6 +16,7 @@ class Search:
         self._beyond: set[int] = set()
         """The missing identifiers that a nearer gap hid, so that they may have run on."""
         self._sought = NOBODY
+        """The identifier whose last place is the order's `search`."""
         self._head = NOBODY
         """The line's lowest identifier."""
         self._company_at = 0

@@ -99,8 +99,8 @@ class Rules:
         self.give_up, self.abandon = self.beats(s.give_up), self.beats(s.abandon)
         self.succession = 2 * self.give_up
         """Beats of silence after which the companion lays its identifier down."""
-        self.vacancy = self.succession + (NOTICE - 1) * BEATS
-        """Beats after which the base names its heir: word that it came back may still be coming."""
+        self.vacancy = self.succession + RECENT - NOTICE * BEATS
+        """Beats after which the base names an heir. Its notice is part of the margin."""
         self.lease = self.abandon + RECENT + PROMPT * self.airframes
         """Beats for which the companion may keep its identifier after the base last heard it.
 
