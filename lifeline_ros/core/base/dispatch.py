@@ -41,7 +41,7 @@ class Dispatch:
         *,
         gap: bool,
     ) -> Order:
-        """`gap` says that an identifier is missing, so that a launch may be needed at once."""
+        """`gap` says that the line has one, or soon may, so that a launch may be needed at once."""
         rules = self._rules
         fleet = [
             beacon

@@ -16,6 +16,7 @@ from lifeline_ros.core.messages.beacon import (
     LARGEST_COUNT,
     NOBODY,
     ON_MISSION,
+    UNSTEERED,
     Beacon,
     Claim,
     Mode,
@@ -167,7 +168,9 @@ class Base:
         if gap:
             sought = (b for b in self.roster.beacons.values() if self.hood.is_sought(b, beat))
             self.hood.hear(beat, [self._search.word_of(beacon) for beacon in sought])
-        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap or self._fades())
+        # One that does not steer will leave a gap after `give_up`, unless it is given back.
+        gap = gap or self._fades() or any(holder.trouble & UNSTEERED for holder, _ in line.values())
+        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap)
         if self.order.launch == NOBODY:
             self._choose_gate(beat)
             self._advance(beat, line)
