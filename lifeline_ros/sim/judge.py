@@ -23,7 +23,7 @@ class Judge:
         self.min_clearance = inf
         self.longest_flight = 0.0
         self.reach = 0.0
-        self.peak_relays = 0
+        self.peak_relays = self.take_offs = 0
         self.duplicate_samples = 0
         """Samples in which two airframes were live under one identifier."""
         terrain = load_terrain(settings)
@@ -86,6 +86,7 @@ class Judge:
                 (d, i, j) for d, i, j in pairs if linked((names[i], names[j]), points[i], points[j])
             ]
         if self._took_off.keys() != self._before.keys():
+            self.take_offs += len(self._before.keys() - self._took_off.keys())
             self._took_off = {a: self._took_off.get(a, time) for a in self._before}
         if rows:
             self.longest_flight = max(self.longest_flight, time - min(self._took_off.values()))

@@ -43,7 +43,7 @@ def summarise(world: World, notes: list[str]) -> Summary:
         "lights": logbook.counts["light"],
         "withdrawals": logbook.counts["withdrawal"],
         "hand_overs": logbook.counts["hand_over"],
-        "take_offs": logbook.counts["take_off"],
+        "take_offs": judge.take_offs,
         "peak_relays": judge.peak_relays,
         "relays_over_fewest": None if ratio is None else round(ratio, 3),
         "longest_flight_s": round(judge.longest_flight, 1),

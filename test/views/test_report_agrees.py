@@ -17,7 +17,14 @@ def both(tmp_path):
 
 @pytest.mark.parametrize(
     "options",
-    ["", "--set=endurance=500", "--fault=crash:1@200", "--command=recall@150", "--duration=150"],
+    [
+        "",
+        "--set=endurance=500",
+        "--fault=crash:1@200",
+        "--command=recall@150",
+        "--duration=150",
+        "--fault=no_take_off@0+100",
+    ],
 )
 def test_every_shared_figure_is_the_same(both, options):
     flown, reported = both(*options.split())
