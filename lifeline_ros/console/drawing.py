@@ -9,8 +9,8 @@ import numpy as np
 
 from lifeline_ros.console.situation import Link, Situation, length
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.verdict import Level
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 from lifeline_ros.terrain import Terrain
 from lifeline_ros.views.legend import State

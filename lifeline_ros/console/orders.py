@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from lifeline_ros.console.situation import Situation
 from lifeline_ros.core.base.machine import COMMANDS
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase, Trouble
-from lifeline_ros.core.messages.vehicle import Cause
+from lifeline_ros.core.vehicle import Cause
 
 
 class Kind(NamedTuple):

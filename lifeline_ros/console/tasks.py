@@ -7,8 +7,8 @@ from typing import NamedTuple
 from lifeline_ros.console.situation import Situation, duration, length
 from lifeline_ros.core.base import logistics
 from lifeline_ros.core.messages.beacon import BASE_STATION, ON_MISSION, Mode, Phase, Trouble
-from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.core.monitor.verdict import Level
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.views.legend import State
 

@@ -12,9 +12,9 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from lifeline_ros.core.drone.health import Sensed
 from lifeline_ros.core.drone.machine import Drone
 from lifeline_ros.core.messages.beacon import Phase
-from lifeline_ros.core.messages.vehicle import VehicleStatus
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import MOST_RELAYS
+from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message

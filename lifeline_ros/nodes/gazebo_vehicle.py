@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Bool
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from lifeline_ros.core.messages.vehicle import VehicleStatus
+from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import FleetNode, Options

@@ -11,8 +11,8 @@ from itertools import combinations
 from rclpy.serialization import deserialize_message, serialize_message
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import message_from_fix
 from lifeline_ros.nodes.fleet_node import run_node

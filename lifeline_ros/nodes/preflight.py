@@ -13,8 +13,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.topics import LATCHED, PREFLIGHT, namespace

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from lifeline_ros.core.messages.vehicle import Cause, VehicleStatus
+from lifeline_ros.core.vehicle import Cause, VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.nodes import topics

@@ -18,8 +18,8 @@ from sensor_msgs.msg import PointCloud2
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
-from lifeline_ros.core.messages.vehicle import Vec3, VehicleStatus
 from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.vehicle import Vec3, VehicleStatus
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import run_node
 from lifeline_ros.nodes.vehicle_messages import (

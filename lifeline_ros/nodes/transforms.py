@@ -3,9 +3,9 @@
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.vehicle_messages import stamp_from_seconds
 from lifeline_ros.terrain import load_terrain

@@ -8,7 +8,7 @@ from geometry_msgs.msg import Transform, Twist, Vector3
 from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
-from lifeline_ros.core.messages.vehicle import (
+from lifeline_ros.core.vehicle import (
     ZERO,
     Action,
     Cause,

@@ -7,7 +7,7 @@ from math import dist, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.radio.messages import Telemetry
 
 WINDOW = 20

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.messages.vehicle import Cause
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import Point, Robot
 from lifeline_ros.radio.codec import (
     BYTES,

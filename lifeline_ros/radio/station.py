@@ -8,8 +8,8 @@ from math import hypot, inf
 from typing import Protocol
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, Phase
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.radio.keys import Key
 from lifeline_ros.radio.links import Links, Peer, apart, rank_of
 from lifeline_ros.radio.messages import TEAM, Hearsay, Hello, Message, Position, Telemetry

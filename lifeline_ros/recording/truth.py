@@ -7,7 +7,7 @@ import struct
 from math import hypot
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, NOBODY, Mode
-from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.recording.messages import read_cloud
 from lifeline_ros.sim.trace import Row
 

@@ -3,8 +3,8 @@
 from math import cos, dist, sin
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.sim.faults import Fault
 from lifeline_ros.sim.mishaps import Mishaps
 from lifeline_ros.vehicles.builtin import BuiltinVehicle

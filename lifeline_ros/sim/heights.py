@@ -2,9 +2,9 @@
 
 from math import dist, hypot, inf
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.pads import lay_out_pads
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.terrain import Terrain
 from lifeline_ros.terrain.surface import LEVELS_BELOW, SAG

@@ -4,9 +4,9 @@ from math import ceil, dist, hypot, inf
 
 from lifeline_ros.core.airspace.claims import segment_distance
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.monitor.chain import Link, closest_pair
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.geometry import close_pairs
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.heights import Heights

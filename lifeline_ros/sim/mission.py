@@ -6,10 +6,10 @@ from collections.abc import Callable
 from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.drone.machine import Drone
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon
-from lifeline_ros.core.messages.vehicle import Setpoint
 from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.machine import Fix, Monitor
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Setpoint
 from lifeline_ros.sim.airfield import Airfield
 from lifeline_ros.sim.faults import split_command
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes

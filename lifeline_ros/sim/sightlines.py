@@ -2,7 +2,7 @@
 
 from math import dist, hypot
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.terrain.sight import Radios
 
 LONGEST_MOVE = 40.0

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.errors import InputError
 
 COLUMNS = ("time", "airframe", "identifier", "x", "y", "z", "light", "alive", "launched")

@@ -18,11 +18,11 @@ from lifeline_ros.core.messages.beacon import (
     Trouble,
 )
 from lifeline_ros.core.messages.neighbourhood import FLYING
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.monitor.verdict import Check
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
 from lifeline_ros.sim.judge import Judge

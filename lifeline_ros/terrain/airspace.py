@@ -6,12 +6,12 @@ from math import ceil, dist, hypot, inf
 
 import numpy as np
 
-from lifeline_ros.core.airspace.space import Flat
-from lifeline_ros.core.airspace.terrain import Grade
-from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
+from lifeline_ros.core.ground.hills import Grade
+from lifeline_ros.core.ground.space import Flat
 from lifeline_ros.core.settings.rules import Rules, transit_speed
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.settings.validation import PEAK_SPEED
+from lifeline_ros.core.vehicle import ZERO, Knot, Vec3
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point

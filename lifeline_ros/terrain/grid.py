@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 Floats = NDArray[np.float64]

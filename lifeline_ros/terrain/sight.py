@@ -10,9 +10,9 @@ from math import atan2, ceil, dist, hypot, inf, sqrt, tau
 
 import numpy as np
 
-from lifeline_ros.core.airspace.terrain import Grade
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.ground.hills import Grade
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
 from lifeline_ros.terrain.grid import Floats, Grid, Terrain

@@ -5,7 +5,7 @@ from math import dist
 
 import numpy as np
 
-from lifeline_ros.core.airspace.space import TEAM_ANTENNA
+from lifeline_ros.core.ground.space import TEAM_ANTENNA
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.grid import Floats

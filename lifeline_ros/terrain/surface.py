@@ -8,9 +8,9 @@ from math import hypot, sqrt
 
 import numpy as np
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import PAD_HOVER
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain.grid import Grid, Heights, Terrain

@@ -10,8 +10,8 @@ from functools import lru_cache, partial
 from math import copysign, cos, exp, hypot, inf, sin, sqrt, tau
 
 from lifeline_ros.core.drone.health import Sensed
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.paper.model import Point
 from lifeline_ros.vehicles.doubt import doubt_m
 from lifeline_ros.vehicles.gauge import LANDS_AT, Gauge

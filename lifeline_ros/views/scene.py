@@ -7,10 +7,10 @@ from math import ceil, hypot
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level, worst
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE
 from lifeline_ros.terrain import load_terrain
 from lifeline_ros.terrain.fence import load_fence

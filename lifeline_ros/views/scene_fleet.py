@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from math import atan2, cos, hypot, sin
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.views import scene_shapes as shapes
 from lifeline_ros.views.legend import State, state_of
 from lifeline_ros.views.scene_shapes import Colour, Shape, between, on_ground, ring

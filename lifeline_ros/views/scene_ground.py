@@ -5,8 +5,8 @@ from itertools import chain, pairwise, product
 from math import atan2, ceil, copysign, cos, dist, floor, hypot, isfinite, sin
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain import Terrain, relief

@@ -5,8 +5,8 @@ from itertools import pairwise
 from math import cos, sin, tau
 from typing import Literal, NamedTuple
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.verdict import Level
+from lifeline_ros.core.vehicle import Vec3
 
 Colour = tuple[int, int, int]
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifeline_ros.core.airspace.claims import segment_distance
-from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
+from lifeline_ros.core.vehicle import Action, Knot, Setpoint
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 point = st.tuples(*[st.integers(-300, 300).map(lambda n: n / 3)] * 3)

@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from lifeline_ros.core.messages.vehicle import Knot, Setpoint, VehicleStatus
+from lifeline_ros.core.vehicle import Knot, Setpoint, VehicleStatus
 from lifeline_ros.fleet.gazebo import quadcopter_processes
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes import vehicle_messages as messages

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Knot, Setpoint, VehicleStatus
+from lifeline_ros.core.vehicle import ZERO, Action, Knot, Setpoint, VehicleStatus
 from lifeline_ros.vehicles.gazebo import autopilot, control
 from lifeline_ros.vehicles.gazebo.autopilot import Autopilot, Command
 from lifeline_ros.vehicles.gazebo.control import Pose

@@ -12,9 +12,9 @@ from gazebo.installed import long_flight, real_gazebo
 from gazebo.rig import TICK_S, Rig
 from running import LOCAL, free_domain
 
-from lifeline_ros.core.messages.vehicle import Action, VehicleStatus
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Action, VehicleStatus
 from lifeline_ros.terrain import load_terrain
 from lifeline_ros.vehicles.gazebo.autopilot import CLOCK_JUMPED, STALE_SETPOINTS
 

@@ -14,10 +14,10 @@ from lifeline_ros.core.messages.beacon import (
     Phase,
     Role,
 )
-from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.core.messages.wire import POINT, beacons_from_points, point_from_beacon
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import Robot
 
 REPEATABLE = settings(

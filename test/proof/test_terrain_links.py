@@ -9,7 +9,7 @@ from proof.symbolic import D, always, replaced, truth
 from proof.worlds import ANY, SMALL
 from z3 import And, ForAll, Implies
 
-from lifeline_ros.core.airspace.terrain import Grade
+from lifeline_ros.core.ground.hills import Grade
 from lifeline_ros.core.line import terrain
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.messages.rounds import Look

@@ -18,7 +18,7 @@ from px4.rig import needs_px4
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from lifeline_ros.core.messages.beacon import Mode
-from lifeline_ros.core.messages.vehicle import Action
+from lifeline_ros.core.vehicle import Action
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, setpoint_from_message, xyz
 from lifeline_ros.vehicles.px4.sitl import ground_station_address

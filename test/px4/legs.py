@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from px4.rig import TICK_S, Rig
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Knot, Setpoint
+from lifeline_ros.core.vehicle import ZERO, Action, Knot, Setpoint
 
 # Each leg is its velocities at the ends of its ticks, or a displacement from rest to rest.
 STEPS = {

@@ -16,7 +16,7 @@ import pytest
 from px4.pilot import Pilot
 from px4.stand_in_autopilot import StandInAutopilot, free_port
 
-from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint, VehicleStatus
+from lifeline_ros.core.vehicle import Action, Knot, Setpoint, VehicleStatus
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.vehicles.px4.autopilot import CYCLE_S, Autopilot
 from lifeline_ros.vehicles.px4.frames import SharedFrame

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from px4.rig import bridge_argv
 
-from lifeline_ros.core.messages.vehicle import Action
+from lifeline_ros.core.vehicle import Action
 
 pytest.importorskip("rclpy")
 

@@ -8,7 +8,7 @@ import pytest
 from px4.legs import fly_legs, table
 from px4.rig import BASE, BASE_ALTITUDE_M, TICK_S
 
-from lifeline_ros.core.messages.vehicle import Action, Cause, Knot, Setpoint
+from lifeline_ros.core.vehicle import Action, Cause, Knot, Setpoint
 from lifeline_ros.terrain import generate
 from lifeline_ros.vehicles.px4.preflight import Verdict
 

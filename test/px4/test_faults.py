@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from lifeline_ros.core.messages.vehicle import Action, Cause, Knot, Setpoint
+from lifeline_ros.core.vehicle import Action, Cause, Knot, Setpoint
 from lifeline_ros.vehicles.px4.preflight import Verdict
 
 

@@ -10,9 +10,9 @@ import time
 import pytest
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
-from lifeline_ros.core.messages.vehicle import Cause
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.terrain import generate
 
 pytest.importorskip("rclpy")

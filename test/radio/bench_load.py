@@ -20,9 +20,9 @@ from sensor_msgs.msg import PointCloud2
 from walks import polar, through
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.core.messages.vehicle import VehicleStatus
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.fleet.description import local_discovery, radio_node
 from lifeline_ros.mesh.fleet import babel_configuration, router
 from lifeline_ros.mesh.namespaces import INTERFACE, network

@@ -5,8 +5,8 @@ import pytest
 from missions import mission
 from walks import hostile
 
-from lifeline_ros.core.messages.vehicle import Action, Cause, Knot, Setpoint
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Action, Cause, Knot, Setpoint
 from lifeline_ros.vehicles.builtin import BuiltinVehicle
 
 SPOT = (0.0, 0.0, 30.0)

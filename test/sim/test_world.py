@@ -8,9 +8,9 @@ from missions import fly, mission, times_of
 from walks import out_and_back, through
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase
-from lifeline_ros.core.messages.vehicle import ZERO, Cause
 from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import ZERO, Cause
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.progress import Progress, status_line
 from lifeline_ros.sim.radio import Radio, loss

@@ -1,1 +1,1 @@
-"""Where drones may be: the ground, the levels, and the claims that keep them apart."""
+"""How drones share the air: the claims that keep them apart, and the blind lane."""

@@ -9,8 +9,8 @@ from math import dist
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import UNSTEERED, Beacon, Phase, Trouble
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import RECENT, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import TOLERANCE, Point
 
 Segment = tuple[Vec3, Vec3]

@@ -7,8 +7,8 @@ place together. Nobody hovers in the lane, and others cross it between the turns
 
 from math import ceil
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, GRACE, RECENT, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 CORNER_TICKS = 3

@@ -13,8 +13,8 @@ from lifeline_ros.core.airspace.claims import (
     will_not_move,
 )
 from lifeline_ros.core.messages.beacon import Beacon
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 LOOK_AHEAD = 7

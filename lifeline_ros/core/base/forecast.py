@@ -4,7 +4,7 @@ from collections import deque
 from itertools import pairwise
 from math import dist, hypot
 
-from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.ground.hills import Hills
 from lifeline_ros.core.line.terrain import EASY_REACH, TerrainLine
 from lifeline_ros.core.messages.beacon import NOBODY
 from lifeline_ros.core.messages.roster import Line

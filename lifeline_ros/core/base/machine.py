@@ -29,8 +29,8 @@ from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import FLYING, Neighbourhood
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.messages.rounds import jumped, look
-from lifeline_ros.core.messages.vehicle import ZERO, Cause
 from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, PROMPT, RECENT, Rules
+from lifeline_ros.core.vehicle import ZERO, Cause
 from lifeline_ros.paper.model import BASE, COMPANION, Robot, within
 
 COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {

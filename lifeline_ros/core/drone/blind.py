@@ -8,8 +8,8 @@ from lifeline_ros.core.airspace.traffic import Traffic, free_place
 from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.drone.route import THERE, landing_place
 from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 
 
 class BlindFlight:

@@ -4,8 +4,8 @@ from math import ceil, dist, hypot, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import Trouble
-from lifeline_ros.core.messages.vehicle import Action, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Action, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.paper.model import Point
 
 STALE_ODOMETRY_S = 2.0

@@ -13,8 +13,8 @@ from lifeline_ros.core.drone.relief import Errand, is_at_hand, is_under
 from lifeline_ros.core.drone.team import Pursuit
 from lifeline_ros.core.messages.beacon import NOBODY, ON_MISSION, Beacon, Phase, Role, Trouble
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.vehicle import Action, Knot, Setpoint, Vec3
 from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, RECENT, Rules
+from lifeline_ros.core.vehicle import Action, Knot, Setpoint, Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, COMPANION, Point, Robot
 

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 from lifeline_ros.core.messages.beacon import Phase
-from lifeline_ros.core.messages.vehicle import Action
+from lifeline_ros.core.vehicle import Action
 
 
 class State(Enum):

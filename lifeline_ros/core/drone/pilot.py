@@ -12,8 +12,8 @@ from lifeline_ros.core.drone.route import THERE, Route, landing_place
 from lifeline_ros.core.drone.transit import Transit
 from lifeline_ros.core.messages.beacon import Claim, Mode, Order
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
 from lifeline_ros.core.settings.rules import BEATS, RECENT, TICKS_AT_CORNERS, Rules
+from lifeline_ros.core.vehicle import ZERO, Knot, Vec3
 from lifeline_ros.paper.model import Point
 
 

@@ -13,8 +13,8 @@ from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase, Role
 from lifeline_ros.core.messages.fading import Fading
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders, jumped, look, passed
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, NOTICE, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import COMPANION, Point, Robot
 
 LEFT_BEHIND = 2

@@ -6,8 +6,8 @@ from lifeline_ros.core.drone.route import THERE, Route
 from lifeline_ros.core.messages.beacon import Order, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
 from lifeline_ros.core.messages.rounds import holders
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 LONGEST_APPROACH = 30 * BEATS

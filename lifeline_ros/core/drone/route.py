@@ -6,8 +6,8 @@ from lifeline_ros.core.airspace.claims import Obstacle, column, is_clear, is_fre
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
 from lifeline_ros.core.drone.course import Course
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 THERE = 1e-3

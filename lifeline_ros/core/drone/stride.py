@@ -11,8 +11,8 @@ from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.line.rule import Move
 from lifeline_ros.core.messages.beacon import NOBODY, Role
 from lifeline_ros.core.messages.rounds import passed
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import TOLERANCE, Point, Robot
 
 SHORT_STEP = 0.25

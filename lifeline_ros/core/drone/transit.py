@@ -10,8 +10,8 @@ from math import atan2, cos, dist, hypot, radians, sin
 from lifeline_ros.core.airspace.claims import Obstacle, is_clear
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.messages.beacon import Beacon, Claim
-from lifeline_ros.core.messages.vehicle import Knot, Vec3
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Knot, Vec3
 from lifeline_ros.paper.model import BASE, TOLERANCE
 
 SWERVE = 8.0

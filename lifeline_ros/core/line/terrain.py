@@ -14,7 +14,7 @@ relay that it passed over lights up and then withdraws.
 from collections.abc import Iterator
 from math import atan2, cos, dist, inf, sin, tau
 
-from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.ground.hills import Hills
 from lifeline_ros.core.line.rule import CATCHING_UP, CROWDED, NO_RELAY, Move
 from lifeline_ros.core.messages.beacon import LARGEST_COUNT, NOBODY, Mode, Order, Role
 from lifeline_ros.core.messages.rounds import Look

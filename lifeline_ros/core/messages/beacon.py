@@ -4,8 +4,8 @@ from enum import IntEnum, IntFlag
 from math import dist, hypot, inf
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO, Cause, Vec3
 from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.core.vehicle import ZERO, Cause, Vec3
 from lifeline_ros.paper.model import BASE, Point, Robot, within
 
 NOBODY = -1

@@ -17,8 +17,8 @@ from lifeline_ros.core.messages.beacon import (
     Phase,
     is_plausible,
 )
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
 from lifeline_ros.core.settings.rules import BEATS, MISSED, PROMPT, RECENT, Rules
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.model import BASE, Point
 
 FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)

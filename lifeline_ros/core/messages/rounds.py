@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Role
 from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Robot
 
 

@@ -4,7 +4,7 @@ import struct
 from typing import Any
 
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.messages.vehicle import Cause
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import Robot
 
 Fields = tuple[tuple[str, str, int], ...]

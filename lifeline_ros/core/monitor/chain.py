@@ -5,7 +5,7 @@ from itertools import combinations
 from math import dist, inf
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import close_pairs
 
 Spare = Callable[[Vec3, Vec3], float]

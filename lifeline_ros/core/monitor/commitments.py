@@ -2,7 +2,7 @@
 
 from math import hypot, inf
 
-from lifeline_ros.core.airspace.terrain import Hills
+from lifeline_ros.core.ground.hills import Hills
 from lifeline_ros.core.line.terrain import TerrainLine
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level

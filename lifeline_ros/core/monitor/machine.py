@@ -15,12 +15,12 @@ from lifeline_ros.core.messages.beacon import (
     Role,
 )
 from lifeline_ros.core.messages.roster import Line, Roster, line_of
-from lifeline_ros.core.messages.vehicle import ZERO
 from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
 from lifeline_ros.core.monitor.commitments import Commitments, unchecked
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
 from lifeline_ros.core.settings.rules import BEATS, FRESH_TICKS, Rules
+from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.paper.model import COMPANION, Point
 
 

@@ -2,13 +2,13 @@
 
 from math import ceil, hypot, inf, sqrt
 
-from lifeline_ros.core.airspace.space import TEAM_ANTENNA, Flat, Space
-from lifeline_ros.core.airspace.terrain import Hills
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.ground.hills import Hills
+from lifeline_ros.core.ground.space import TEAM_ANTENNA, Flat, Space
 from lifeline_ros.core.settings.pads import lay_out_pads
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.settings.strategy import load_strategy
 from lifeline_ros.core.settings.validation import PEAK_SPEED_CHANGE, check_flyable, check_range
+from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import BASE, Point, Zones
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.vehicle import ZERO, Action, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.vehicles.gazebo import control
 from lifeline_ros.vehicles.gazebo.control import Pose
 

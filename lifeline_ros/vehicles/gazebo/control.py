@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import Setpoint, Vec3
+from lifeline_ros.core.vehicle import Setpoint, Vec3
 from lifeline_ros.vehicles.gazebo import quadcopter
 
 POSITION_GAIN_PER_S = (0.5, 0.5, 1.0)

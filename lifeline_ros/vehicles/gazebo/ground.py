@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.terrain import Terrain, load_terrain, relief
 from lifeline_ros.terrain.grid import HIGHEST, Heights
 from lifeline_ros.vehicles.gazebo.sdf import disc, tags, visual

@@ -2,7 +2,7 @@
 
 import math
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.vehicles.gazebo import names
 from lifeline_ros.vehicles.gazebo.sdf import box, disc, system, tags, visual
 

@@ -2,7 +2,7 @@
 
 import re
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.vehicle import ZERO, Vec3
 
 
 def tags(**values: object) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Knot, Setpoint, Vec3
+from lifeline_ros.core.vehicle import ZERO, Action, Knot, Setpoint, Vec3
 
 CLOSING_ACCELERATION_MPS2 = 2.0
 _CLOSING_SPEEDS_MPS = ((slice(0, 2), 2.0), (slice(2, 3), 1.5))

@@ -3,7 +3,7 @@
 import math
 from enum import Enum, auto
 
-from lifeline_ros.core.messages.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.vehicles.px4.approach import Motion
 from lifeline_ros.vehicles.px4.batteries import Batteries
 from lifeline_ros.vehicles.px4.commands import CommandSender

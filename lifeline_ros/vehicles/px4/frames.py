@@ -8,7 +8,7 @@ from geographiclib.geodesic import Geodesic
 from transforms3d.euler import quat2euler
 from transforms3d.quaternions import qconjugate, qmult, rotate_vector
 
-from lifeline_ros.core.messages.vehicle import Vec3
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.vehicles.px4.link import Estimate, Origin, Quaternion
 

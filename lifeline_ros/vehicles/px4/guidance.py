@@ -2,7 +2,7 @@
 
 import math
 
-from lifeline_ros.core.messages.vehicle import Action, Setpoint, Vec3
+from lifeline_ros.core.vehicle import Action, Setpoint, Vec3
 from lifeline_ros.vehicles.px4.approach import Approach, Motion, stay_at
 from lifeline_ros.vehicles.px4.frames import Fix
 

@@ -2,7 +2,7 @@
 
 import math
 
-from lifeline_ros.core.messages.vehicle import Action, Setpoint
+from lifeline_ros.core.vehicle import Action, Setpoint
 
 _OVERDUE_TICKS = 1.5
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple, Protocol
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3
+from lifeline_ros.core.vehicle import ZERO, Vec3
 
 Quaternion = tuple[float, float, float, float]
 """w, x, y, z."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from lifeline_ros.core.messages.vehicle import ZERO
+from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.vehicles.px4.link import (
     HOLD,
     OFFBOARD,

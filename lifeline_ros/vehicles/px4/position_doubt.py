@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lifeline_ros.core.messages.vehicle import Cause
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.vehicles.doubt import doubt_m
 from lifeline_ros.vehicles.px4.frames import Fix
 from lifeline_ros.vehicles.px4.link import Estimate

@@ -4,7 +4,7 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.vehicle import ZERO, Vec3, VehicleStatus
+from lifeline_ros.core.vehicle import ZERO, Vec3, VehicleStatus
 from lifeline_ros.vehicles.px4.link import Telemetry
 from lifeline_ros.vehicles.px4.parameters import RULES, Rule
 

@@ -7,7 +7,7 @@ no pilot has chosen another, and the bridge either flies on or holds until it is
 
 import math
 
-from lifeline_ros.core.messages.vehicle import Cause
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.vehicles.px4.link import HOLD, OFFBOARD, State
 
 _CLEARS_WITHIN_S = 5.0

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from lifeline_ros.core.messages.vehicle import Vec3
 from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.terrain import load_terrain

@@ -7,7 +7,7 @@ base. A space turns the chart into the world, where neighbours are about as far 
 from math import dist
 from typing import Protocol
 
-from lifeline_ros.core.messages.vehicle import ZERO, Knot, Vec3
+from lifeline_ros.core.vehicle import ZERO, Knot, Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 
