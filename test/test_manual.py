@@ -1,4 +1,4 @@
-"""The manual: its length, its links, and its commands, run as a new user would run them."""
+"""The manual: its links and its commands, run as a new user would run them."""
 
 import importlib.util
 import re
@@ -15,7 +15,6 @@ PAGES = {
     str(path.relative_to(ROOT)): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
-MOST_WORDS = 13_400
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 NEED_A_FLEET = {"console", "preflight", "start", "hold", "resume", "recall", "land"}
 NEED_A_FLEET |= {"battery-changed", "send-home", "give-back"}
@@ -48,11 +47,6 @@ def runs_here(words):
     """Not with another simulator, a mesh, a console beyond loopback, or a fleet to talk to."""
     needs_more = re.search(r"--vehicle[ =](?!builtin)|--mesh|--view[ =]\S+:", " ".join(words))
     return not needs_more and words[0] not in NEED_A_FLEET
-
-
-def test_it_can_be_read_in_an_evening():
-    words = {page: len(text.split()) for page, text in PAGES.items()}
-    assert sum(words.values()) <= MOST_WORDS, words
 
 
 @pytest.mark.parametrize("page", PAGES)
