@@ -14,7 +14,8 @@
     pad_spacing: 10.0  # Distance between the pads of the default grid, m
     # pads:  Your own pads: east and north of each airframe's, m
     # geofence_radius:  No drone goes farther from the base, m
-    # geofence:  GeoJSON or KML: polygons to stay inside, or to keep out of
+    # geofence:  Zone file: areas to stay inside, or to keep out of
+    # no_fly:  Zone file or folder: every zone in it is kept out of
     # base_latitude:  Of the base, degrees
     # base_longitude:  Of the base, degrees
     # base_altitude:  Of the base, m above sea level

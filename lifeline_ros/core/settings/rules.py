@@ -59,8 +59,8 @@ class Rules:
         self, settings: Settings, space: Space | None = None, hills: Hills | None = None
     ) -> None:
         s = self.settings = settings
-        if hills is None and (s.terrain or s.geofence):
-            raise InputError("terrain and geofence are read by terrain.airspace.rules_for")
+        if hills is None and (s.terrain or s.geofence or s.no_fly):
+            raise InputError("terrain and zones are read by terrain.airspace.rules_for")
         self.fence = s.geofence_radius - s.position_error if s.geofence_radius else inf
         self.space = space or Flat(s.radio_range, self.fence)
         self.hills = hills
