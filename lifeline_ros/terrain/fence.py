@@ -34,10 +34,20 @@ class Zone(NamedTuple):
     """In the `map` frame, each closed: the outline, and then its holes."""
     keep_out: bool
 
+    @property
+    def taken(self) -> str:
+        """How it was taken, in words for the user."""
+        return "keep out" if self.keep_out else "stay inside"
+
 
 class Fence(NamedTuple):
     zones: tuple[Zone, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+def nearby_zones(settings: Settings) -> tuple[Zone, ...]:
+    """The zones to show to the user, each with its `name`, how it was `taken`, and its `rings`."""
+    return load_fence(settings).zones
 
 
 def load_fence(settings: Settings) -> Fence:
