@@ -7,15 +7,18 @@ import tempfile
 from pathlib import Path
 
 from lifeline_ros.cli import options
+from lifeline_ros.cli.require_link import add_require_link
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import Supervisor
 from lifeline_ros.fleet.vehicles import VEHICLES
 from lifeline_ros.mesh.fleet import mesh_fleet
+from lifeline_ros.sim.verdict import exit_status, with_required_link
 
 
 def register(add_parser: options.AddParser) -> None:
     parser = add_parser("run", help="fly a simulated mission on real ROS 2 nodes")
     options.add_mission(parser)
+    add_require_link(parser)
     add = parser.add_argument
     add("--speed", type=float, default=1.0, metavar="X", help="clock speed (default: real time)")
     add("--vehicle", default="builtin", metavar="NAME", help=", ".join(VEHICLES))
@@ -54,5 +57,7 @@ def run(args: argparse.Namespace) -> int:
         status = 0
         if result.exists():
             summary = json.loads(result.read_text(encoding="utf-8"))
-            status = options.print_summary(summary, as_json=args.json)
+            summary = with_required_link(summary, args.require_link)
+            options.print_summary(summary, as_json=args.json)
+            status = exit_status(summary)
     return status or (128 + supervisor.signal if supervisor.signal else 0)

@@ -4,17 +4,20 @@ import argparse
 import sys
 
 from lifeline_ros.cli import options
+from lifeline_ros.cli.require_link import add_require_link
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.scenario import load_scenario
 from lifeline_ros.sim.summary import summarise
+from lifeline_ros.sim.verdict import exit_status, with_required_link
 from lifeline_ros.tracks import track_warnings
 
 
 def register(add_parser: options.AddParser) -> None:
     parser = add_parser("simulate", help="fly a mission without ROS, as fast as it can go")
     options.add_mission(parser)
+    add_require_link(parser)
     parser.set_defaults(action=simulate)
 
 
@@ -34,5 +37,6 @@ def simulate(args: argparse.Namespace) -> int:
         raise InputError(f"cannot write the trace {scenario.trace}: {error.strerror}") from error
     progress.close()
     summary = summarise(mission.world, track_warnings(scenario.track, rules))
-    status = options.print_summary(summary, as_json=args.json)
-    return status or (130 if interrupted else 0)
+    summary = with_required_link(summary, args.require_link)
+    options.print_summary(summary, as_json=args.json)
+    return exit_status(summary) or (130 if interrupted else 0)

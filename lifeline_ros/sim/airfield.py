@@ -1,16 +1,26 @@
 """The built-in vehicles of a whole fleet, and the faults that act on them."""
 
+from collections.abc import Collection
 from math import cos, dist, sin
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.sim.faults import Fault
+from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.mishaps import Mishaps
 from lifeline_ros.vehicles.builtin import BuiltinVehicle
+from lifeline_ros.vehicles.gauge import LANDS_AT
 
 GUST_RADIUS = 60.0
 GUST_RISE_S = 4.0
+
+
+class Truth(dict[int, Vec3]):
+    """The true position of each airframe, from vehicles whose true charge is known as well."""
+
+    empty: Collection[int] = ()
+    """The airframes that have used up their battery."""
 
 
 class Airfield:
@@ -19,16 +29,16 @@ class Airfield:
             BuiltinVehicle(rules.settings, pad, seed, airframe)
             for airframe, pad in enumerate(rules.pads)
         ]
-        space = rules.space
+        ground = Ground(rules.settings)
         for vehicle in self.vehicles:
-            vehicle.position = space.ground(vehicle.position[:2])
-            vehicle.ground = lambda x, y: space.ground((x, y))[2]
+            x, y, _ = vehicle.position
+            vehicle.position, vehicle.ground = (x, y, ground.elevation(x, y)), ground.elevation
         self._dt = rules.beat
         self._disturbed = False
         self._begun = 0
 
-    def step(self, clock: float, time: float, mishaps: Mishaps) -> dict[int, Vec3]:
-        """Fly one beat up to `clock`, which is mission time `time`. Returns the true positions."""
+    def step(self, clock: float, time: float, mishaps: Mishaps) -> Truth:
+        """Fly one beat up to `clock`, which is mission time `time`."""
         for fault, victims in mishaps.begun[self._begun :]:
             for airframe in victims - {BASE_STATION}:
                 _strike(self.vehicles[airframe], fault)
@@ -37,7 +47,9 @@ class Airfield:
             self._disturb(time, mishaps)
         for vehicle in self.vehicles:
             vehicle.step(clock, self._dt)
-        return {airframe: vehicle.position for airframe, vehicle in enumerate(self.vehicles)}
+        truth = Truth(enumerate([vehicle.position for vehicle in self.vehicles]))
+        truth.empty = [a for a, vehicle in enumerate(self.vehicles) if _is_empty(vehicle)]
+        return truth
 
     def _disturb(self, time: float, mishaps: Mishaps) -> None:
         self._disturbed = bool(mishaps.active)
@@ -57,6 +69,11 @@ class Airfield:
                 push = fault.amount * max(rise, 0.0) * share * min(1.0, height / 15)
                 east, north = east + push * cos(fault.start), north + push * sin(fault.start)
             vehicle.push = east, north
+
+
+def _is_empty(vehicle: BuiltinVehicle) -> bool:
+    """Its `endurance` is used up, so that its autopilot puts it down wherever it is."""
+    return vehicle._charge < LANDS_AT
 
 
 def _strike(vehicle: BuiltinVehicle, fault: Fault) -> None:

@@ -1,6 +1,7 @@
 """Judges a flight from true positions, whatever the drones and the monitor believed."""
 
-from math import ceil, dist, hypot, inf
+from collections.abc import Collection, Sequence
+from math import ceil, hypot, inf
 
 from lifeline_ros.core.airspace.claims import segment_distance
 from lifeline_ros.core.messages.beacon import BASE_STATION
@@ -9,15 +10,17 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.geometry import close_pairs
 from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.sim.fence_watch import FenceWatch
+from lifeline_ros.sim.ground import Ground
+from lifeline_ros.sim.harm import HarmWatch
 from lifeline_ros.sim.heights import Heights
 from lifeline_ros.sim.sightlines import Sightlines
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.terrain import load_terrain
-from lifeline_ros.terrain.sight import Radios
+from lifeline_ros.terrain.fence import Zone
 
 
 class Judge:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, zones: Sequence[Zone] = ()) -> None:
         self.broken_samples = 0
         self.longest_outage = 0.0
         self.min_clearance = inf
@@ -26,14 +29,16 @@ class Judge:
         self.peak_relays = self.take_offs = 0
         self.duplicate_samples = 0
         """Samples in which two airframes were live under one identifier."""
-        terrain = load_terrain(settings)
-        self.radios = Radios(terrain, settings) if terrain else None
-        self.sightlines = Sightlines(self.radios) if self.radios else None
-        self.antenna = self.radios.antenna if self.radios else ZERO
-        self.heights = Heights(terrain, settings) if terrain else None
+        self.ground = ground = Ground(settings)
+        self.sightlines = Sightlines(ground.radios) if ground.radios else None
+        self.heights = Heights(ground.terrain, settings) if ground.terrain else None
+        self.harm = HarmWatch(ground, FenceWatch(settings.geofence_radius, zones))
+        self.connected: list[Vec3] = []
+        """The drones of the line from which hops led to the base, in the last sample."""
+        self.team_linked_share: float | None = None
+        """Set by the world when the mission has ended."""
         self._settings = settings
-        self._connected: list[Row] = []
-        self._team_samples = self._team_linked = 0
+        self.first_aloft = inf
         self.mission_s = 0.0
         """From the first sample with a live companion to the last with anything aloft."""
         self._launched: float | None = None
@@ -48,10 +53,6 @@ class Judge:
         return self._relay_samples / self._fewest_samples if self._fewest_samples else None
 
     @property
-    def team_linked_share(self) -> float | None:
-        return self._team_linked / self._team_samples if self._team_samples else None
-
-    @property
     def broken(self) -> list[str]:
         """The limits that were broken, besides the line and the clearance between drones."""
         heights = self.heights.broken if self.heights else []
@@ -62,20 +63,10 @@ class Judge:
         clear = self.min_clearance >= self._settings.min_clearance
         return clear and not self.broken_samples and not self.broken
 
-    def team(self, antenna: Vec3) -> None:
-        """Counts whether the team has a way to the base in the last sample."""
-        ends = [row.position for row in self._connected] + [self.antenna]
-        self._team_samples += 1
-        self._team_linked += any(
-            dist(end, antenna) <= self._settings.radio_range
-            and (self.radios is None or self.radios.link(end, antenna) >= 0)
-            for end in sorted(ends, key=lambda end: dist(end, antenna))
-        )
-
     def sample(self, time: float, rows: list[Row], *, on_mission: bool) -> list[Link]:
         """Returns the pairs that have a link: index 0 is the base, and `i + 1` is `rows[i]`."""
         radio_range = self._settings.radio_range
-        points = [self.antenna, *(row.position for row in rows)]
+        points = [self.ground.antenna, *(row.position for row in rows)]
         pairs = list(close_pairs(points, radio_range))
         self._clearance(time, rows, pairs)
         if self.heights:
@@ -89,6 +80,7 @@ class Judge:
             self.take_offs += len(self._before.keys() - self._took_off.keys())
             self._took_off = {a: self._took_off.get(a, time) for a in self._before}
         if rows:
+            self.first_aloft = min(self.first_aloft, time)
             self.longest_flight = max(self.longest_flight, time - min(self._took_off.values()))
         live = {i: row for i, row in enumerate(rows, 1) if row.alive and row.launched}
         self.duplicate_samples += len({row.identifier for row in live.values()}) < len(live)
@@ -98,33 +90,20 @@ class Judge:
             self._count(hypot(*live[companion].position), len(rows) - 1)
         if rows and self._launched is not None:
             self.mission_s = time - self._launched
-        if on_mission:
-            self._line(time, live, pairs, companion)
-        else:
+        connected = _connected(live, pairs)
+        self.connected = [live[i].position for i in connected]
+        if not on_mission:
             self._last_linked = None
+        elif companion or self._last_linked is not None:
+            self._line(time, whole=companion in connected)
         return pairs
 
-    def _line(
-        self, time: float, live: dict[int, Row], pairs: list[Link], companion: int | None
-    ) -> None:
-        if self._last_linked is None:
-            if companion is None:
-                return
+    def _line(self, time: float, *, whole: bool) -> None:
+        if whole or self._last_linked is None:
             self._last_linked = time
-        links: dict[int, list[int]] = {i: [] for i in (0, *live)}
-        for _, i, j in pairs:
-            if i in links and j in links:
-                links[i].append(j)
-                links[j].append(i)
-        frontier = links.pop(0)
-        while frontier:
-            frontier += links.pop(frontier.pop(), ())
-        self._connected = [row for i, row in live.items() if i not in links]
-        if companion is None or companion in links:
+        if not whole:
             self.broken_samples += 1
             self.longest_outage = max(self.longest_outage, time - self._last_linked)
-        else:
-            self._last_linked = time
 
     def _count(self, reach: float, relays: int) -> None:
         self.reach = max(self.reach, reach)
@@ -150,6 +129,18 @@ class Judge:
                     gap_now = _difference(a.position, b.position)
                     distance = segment_distance((gap_then, gap_now), (ZERO, ZERO))
                 self.min_clearance = min(self.min_clearance, distance)
+
+
+def _connected(live: Collection[int], pairs: list[Link]) -> list[int]:
+    links: dict[int, list[int]] = {i: [] for i in (0, *live)}
+    for _, i, j in pairs:
+        if i in links and j in links:
+            links[i].append(j)
+            links[j].append(i)
+    frontier = links.pop(0)
+    while frontier:
+        frontier += links.pop(frontier.pop(), ())
+    return [i for i in live if i not in links]
 
 
 def _difference(a: Vec3, b: Vec3) -> Vec3:

@@ -1,13 +1,21 @@
 """A mission's result, as the JSON object that `--json` prints and as text."""
 
-from math import floor, isfinite
-from typing import Any
+from math import isfinite
 
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.sim.harm import EMPTY_BATTERY
 from lifeline_ros.sim.judge import Judge
+from lifeline_ros.sim.verdict import Summary as Summary
+from lifeline_ros.sim.verdict import (
+    invariants_not_kept,
+    percent,
+    unlimited_in,
+    verdict,
+    verdict_figures,
+)
 from lifeline_ros.sim.world import World
 from lifeline_ros.tracks.warnings import doubts
 
-Summary = dict[str, Any]
 _ENDINGS = {
     "landed": "every airframe that could has landed",
     "duration": "stopped at the given duration",
@@ -26,9 +34,20 @@ def summarise(world: World, notes: list[str]) -> Summary:
     ]
     if world.zero is None:
         notes.append("the companion was never launched")
-    ratio, linked = judge.relays_over_fewest, judge.team_linked_share
+    settings, ratio = world.rules.settings, judge.relays_over_fewest
+    launched = world.zero is not None or not world.ended
     return {
-        "held": judge.held and not logbook.broken and (world.zero is not None or not world.ended),
+        **verdict_figures(
+            invariants_held=judge.held and not logbook.broken and launched,
+            looks=world.team_looks(),
+            harm=world.harm(),
+            harm_unchecked=[EMPTY_BATTERY] * (not world.knows_batteries),
+            unlimited=unlimited_in(settings) * world.knows_batteries,
+            cut_short=world.ended is None,
+        ),
+        "broken_limits": broken_limits(settings, judge.min_clearance, launched=launched),
+        "invariants_unchecked": invariants_not_kept(settings),
+        "invariants_unknown_s": round(world.unmonitored_s, 1),
         "ended": world.ended or "interrupted",
         "mission_s": round(judge.mission_s, 1),
         "reach_m": round(judge.reach, 1),
@@ -37,7 +56,6 @@ def summarise(world: World, notes: list[str]) -> Summary:
         "broken_invariants": sorted(logbook.broken) + judge.broken,
         "min_clearance_m": round(judge.min_clearance, 2) if isfinite(judge.min_clearance) else None,
         "farthest_from_team_m": round(world.team_gap, 1),
-        "team_linked_share": None if linked is None else floor(linked * 1e4) / 1e4,
         **ground_figures(judge),
         "launches": logbook.counts["launch"],
         "lights": logbook.counts["light"],
@@ -55,6 +73,12 @@ def summarise(world: World, notes: list[str]) -> Summary:
     }
 
 
+def broken_limits(settings: Settings, clearance: float, *, launched: bool) -> list[str]:
+    """What else makes `held` false, besides a broken line and `broken_invariants`."""
+    too_close = clearance < settings.min_clearance
+    return ["min_clearance"] * too_close + ["never_launched"] * (not launched)
+
+
 def ground_figures(judge: Judge) -> Summary:
     heights = judge.heights
     return {
@@ -62,13 +86,6 @@ def ground_figures(judge: Judge) -> Summary:
         "least_height_m": round(heights.least, 1) if heights and isfinite(heights.least) else None,
         "farthest_from_ground_m": round(heights.farthest, 1) if heights else None,
     }
-
-
-def verdict(summary: Summary) -> str:
-    if not summary["held"]:
-        return "FAILED: the invariants did not hold."
-    unchecked = " The ground was not checked: it was taken to be flat, since terrain is unset."
-    return "The invariants held." + unchecked * (not summary["ground_checked"])
 
 
 def summary_text(summary: Summary) -> str:
@@ -84,15 +101,14 @@ def summary_text(summary: Summary) -> str:
         "mission": f"{shown('mission_s', 's')}; {_ENDINGS[summary['ended']]}",
         "reach": shown("reach_m", "m"),
         "life line": line,
-        "invariants": ", ".join(summary["broken_invariants"]) or "none broken on commitments",
         "clearance": shown("min_clearance_m", "m at the least"),
         "team": shown("farthest_from_team_m", "m from the companion at the most"),
         "events": ", ".join(f"{key.replace('_', '-')} {summary[key]}" for key in counted),
         "relays aloft": f"{summary['peak_relays']} at the most",
         "efficiency": shown("relays_over_fewest", "times the fewest relays possible"),
     }
-    if (share := summary["team_linked_share"]) is not None:
-        rows["team"] = f"linked {floor(share * 1000) / 10:g}% of the time; {rows['team']}"
+    if unchecked := summary["invariants_unchecked"]:
+        rows["not checked"] = f"{', '.join(unchecked)}, which are for open, flat ground"
     if summary["ground_checked"]:
         rows["efficiency"] += " on flat ground" * bool(summary["relays_over_fewest"])
         rows["ground"] = shown("farthest_from_ground_m", "m from it at the most")
@@ -100,11 +116,11 @@ def summary_text(summary: Summary) -> str:
             rows["ground"] += ", and " + shown("least_height_m", "m over it at the least")
     if (share := summary.get("delivered_share")) is not None:
         rows["packets"] = (
-            f"{floor(share * 1000) / 10:g}% of the team's arrived; longest gap "
+            f"{percent(share)} of the team's arrived; longest gap "
             f"{shown('longest_gap_s', 's')}; round trip {shown('round_trip_ms', 'ms')}"
         )
         rows["radio"] = shown("peak_radio_kbit_s", "kbit/s at the most from one, for the protocol")
     body = [f"  {name:<13}{text}" for name, text in rows.items()]
     warnings = [f"WARNING: {warning}" for warning in summary["warnings"]]
     notes = [f"  note: {note}" for note in summary["notes"] if note not in summary["warnings"]]
-    return "\n".join([verdict(summary), *warnings, *body, *notes])
+    return "\n".join([verdict(summary), *warnings, "Details:", *body, *notes])

@@ -20,18 +20,22 @@ from lifeline_ros.core.messages.beacon import (
 from lifeline_ros.core.messages.neighbourhood import FLYING
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Fix
-from lifeline_ros.core.monitor.verdict import Check
+from lifeline_ros.core.monitor.verdict import Check, Level
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
+from lifeline_ros.sim.airfield import Truth
+from lifeline_ros.sim.ground import OFF_THE_GROUND
+from lifeline_ros.sim.harm import Harm
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.mishaps import Mishaps
 from lifeline_ros.sim.radio import Inboxes, Radio
 from lifeline_ros.sim.scenario import Scenario
+from lifeline_ros.sim.team_link import Look, TeamLink
 from lifeline_ros.sim.trace import Row, TraceWriter
+from lifeline_ros.terrain.fence import load_fence
 
-OFF_THE_GROUND = 0.2
 BEFORE = -1.0
 """The time of an event before the companion's launch, from which mission time counts."""
 REST_S = 300.0
@@ -52,7 +56,13 @@ class World:
     ) -> None:
         self.rules = rules
         self.scenario = scenario
-        self.judge = Judge(rules.settings)
+        self.judge = Judge(rules.settings, load_fence(rules.settings).zones)
+        self.knows_batteries = False
+        """Whether the vehicles tell their true charge. Only the built-in ones do."""
+        self.unmonitored_s = 0.0
+        """Time with a line up for which the monitor could not check the paper's invariants."""
+        self._monitored_at = 0.0
+        self._team_link = TeamLink(self.judge.ground, self._team_at)
         self.logbook = Logbook(listener)
         self.mishaps = Mishaps(scenario.faults, rules.airframes, self.logbook)
         self.latest: dict[int, Beacon] = {}
@@ -110,6 +120,7 @@ class World:
         flying = [airframe for airframe in moved if self._is_aloft(airframe, truth[airframe])]
         self.rows = rows = [self._row(beat, airframe, truth[airframe]) for airframe in flying]
         pairs = self.judge.sample(clock, rows, on_mission=self.mode in ON_MISSION)
+        self._judge_outcome(clock, truth)
         if self._trace:
             self._trace.write(clock, rows, self.zero)
 
@@ -127,6 +138,8 @@ class World:
         duration = self.scenario.duration
         if duration is not None and self.zero is not None and self.time >= duration:
             self.ended = "duration"
+        if self.ended and (looks := self.team_looks()):
+            self.judge.team_linked_share = sum(bool(look.linked) for look in looks) / len(looks)
         return inboxes
 
     def team_fix(self, beat: int) -> Fix | None:
@@ -141,8 +154,6 @@ class World:
             if self.team == self._steered_to:
                 self._rest_until = min(self._rest_until, self.time + REST_S)
         assert self.team is not None
-        if self.zero is not None and self.mode in _FOLLOWING:
-            self.judge.team(self.rules.team_antenna(self.team))
         if self.mode is Mode.FOLLOW:
             for row in self.rows:
                 if row.identifier == COMPANION and row.alive:
@@ -151,6 +162,19 @@ class World:
             return None
         jump = sum(fault.amount for fault, _ in self.mishaps.of("fix_jump"))
         return Fix(beat * self.rules.beat, (self.team[0], self.team[1] + jump))
+
+    def team_looks(self) -> list[Look]:
+        """Over the whole walk, or up to the scenario's duration. Empty for a live team."""
+        if (track := self.scenario.track) is None:
+            return []
+        walk_s = track.duration if self._steered_to is None else min(self.time, self._rest_until)
+        walk_s = min(walk_s, self.scenario.duration or inf)
+        return self._team_link.looks(walk_s, cut_short=self.ended is None)
+
+    def harm(self) -> list[Harm]:
+        """In mission time, or from the first take-off if the companion was never launched."""
+        zero = self.judge.first_aloft if self.zero is None else self.zero
+        return [harm._replace(time=harm.time - zero) for harm in self.judge.harm.found]
 
     def hearers_of_team(self) -> set[int]:
         """The radios that get this beat's fix: those in its range, and all that they connect to."""
@@ -188,6 +212,8 @@ class World:
         self.logbook.note(self.event_time, "steer", text)
 
     def verdicts(self, checks: list[Check]) -> None:
+        if any(check.name == "path" and check.level is not Level.STALE for check in checks):
+            self._monitored_at = self._clock
         if self._started and self.rows:
             self.logbook.verdicts(self.event_time, checks)
             if self.zero is None:
@@ -198,12 +224,29 @@ class World:
         if self._trace:
             self._trace.close()
 
+    def _judge_outcome(self, clock: float, truth: dict[int, Vec3]) -> None:
+        self.knows_batteries = isinstance(truth, Truth)
+        empty = truth.empty if isinstance(truth, Truth) else ()
+        self.judge.harm.sample(clock, self.rows, empty, lost=self.crashed)
+        if self.zero is None or not self.rows:
+            return
+        if self.scenario.track:
+            self._team_link.sample(self.time, self.judge.connected)
+        if self.mode in ON_MISSION and clock - self._monitored_at > 3 * self.rules.settings.tick:
+            self.unmonitored_s += self.rules.beat
+
+    def _team_at(self, time: float) -> Point:
+        track = self.scenario.track
+        assert track is not None
+        assert self.team is not None
+        return track.position_at(time) if self._steered_to is None else self.team
+
     def _is_aloft(self, airframe: int, position: Vec3) -> bool:
-        if position[2] - self.rules.space.ground(position[:2])[2] > OFF_THE_GROUND:
+        if (height := self.judge.ground.height_of(position)) > OFF_THE_GROUND:
             return True
         # One that has flown into a hill must stay in the trace.
         if (beacon := self.latest.get(airframe)) and beacon.phase in FLYING:
-            return position[2] < self.rules.space.ground(position[:2])[2] - OFF_THE_GROUND
+            return height < -OFF_THE_GROUND
         self._resting[airframe] = position
         return False
 

@@ -94,8 +94,8 @@ def test_one_drone_alone_stops_on_the_ridge_and_says_why():
 
 
 def test_flat_ground_says_that_it_was_not_checked():
-    verdict = summary_text(vars(fly(out_and_back(30), relays=0))).splitlines()[0]
-    assert verdict.startswith("The invariants held. The ground was not checked")
+    verdict = summary_text(vars(fly(out_and_back(30), relays=0)))
+    assert "No harm to a drone was found.\n  The ground was not checked" in verdict
 
 
 def test_reliefs_come_in_time_while_the_team_climbs():

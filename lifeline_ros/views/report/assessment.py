@@ -132,7 +132,8 @@ class Assessment:
         if end is None:
             return [], []
         radio_range = self.flight.settings.radio_range
-        points, radios = [self.judge.antenna, *(row.position for row in members)], self.judge.radios
+        ground = self.judge.ground
+        points, radios = [ground.antenna, *(row.position for row in members)], ground.radios
         chain = best_chain(points, end, radio_range, radios.link if radios else None)
         airframes = [members[outer - 1].airframe for _, _, outer in chain.links]
         return [radio_range - length for length, _, _ in chain.links], airframes

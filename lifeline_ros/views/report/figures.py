@@ -4,7 +4,6 @@ from collections import Counter
 from math import isfinite
 
 from lifeline_ros.sim.summary import Summary, ground_figures
-from lifeline_ros.sim.summary import verdict as mission_verdict
 from lifeline_ros.views.report.assessment import Assessment, Line
 
 _SOURCES = {
@@ -66,7 +65,10 @@ def summarise(found: Assessment) -> Summary:
 def verdict(summary: Summary) -> str:
     if summary["held"] is None:
         return f"UNPROVEN: no break was found, but {summary['unknown_s']:g} s cannot be checked."
-    return mission_verdict(summary)
+    if not summary["held"]:
+        return "FAILED: the invariants did not hold."
+    unchecked = " The ground was not checked: it was taken to be flat, since terrain is unset."
+    return "The invariants held." + unchecked * (not summary["ground_checked"])
 
 
 def figures(summary: Summary) -> list[tuple[str, str, str]]:

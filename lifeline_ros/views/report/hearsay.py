@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Phase
 from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.sim.ground import OFF_THE_GROUND
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.sim.world import OFF_THE_GROUND
 from lifeline_ros.views.report.flight import Gauge, Sample, height_gauge, in_line
 
 
