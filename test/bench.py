@@ -56,20 +56,41 @@ def simulate(folder):
     row("  its memory", f"{memory:.0f} MB", "", "< 300 MB", memory < 300)
 
 
-def mountains(folder):
+def _mountain_walk(folder):
     track, ground, name = HIKE, HIKE.parents[1] / "terrain" / "alps.tif", "the Alps"
     if not (HIKE.exists() and ground.exists()):
         track = write_csv(out_and_back(2400, speed=0.13), folder / "hike.csv")
         ground, name = "generated:ridge:1", "a generated ridge"
+    return track, ground, name
+
+
+def mountains(folder):
+    track, ground, name = _mountain_walk(folder)
     mission = "--track", track, f"--set=terrain={ground}", "--set=radio_range=1000"
     summary, cpu, _ = lifeline("simulate", *mission)
     speed = summary["mission_s"] / cpu
     baseline = f"{summary['mission_s']:.0f} s in {cpu:.1f} s of CPU"
     row(f"simulate, {name}", f"{speed:.0f} x real time", baseline, ">= 1000 x", speed >= 1000)
-    for work, options in (("flat", mission[:2]), ("1,000 m", mission), ("200 m", mission[:3])):
-        answer, cpu, _ = lifeline("plan", *options)
-        baseline = f"{answer['airframes']} airframes"
-        row(f"plan, that walk, {work}", f"{cpu:.1f} s of CPU", baseline, "< 20 s", cpu < 20)
+
+
+def plan(folder):
+    """Wall time, since it flies on every core. Only its first answer has a target."""
+    track, ground, name = _mountain_walk(folder)
+    unit = "--track", track, "--set=radio_range=1000", "--set=relays=7"
+    hills, batteries = f"--set=terrain={ground}", "--set=endurance=1500"
+    for work, options in (("flat", unit), (name, (*unit, hills, batteries))):
+        argv = [sys.executable, "-m", "lifeline_ros", "plan", *map(str, options)]
+        started = time.monotonic()
+        with subprocess.Popen(
+            argv, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        ) as process:
+            process.stdout.readline()
+            first = time.monotonic() - started
+            row(f"plan, {work}, the fleet at hand", f"{first:.0f} s", "", "< 120 s", first < 120)
+            process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        cpu = f"{usage.ru_utime + usage.ru_stime:.0f} s of CPU"
+        row("  the whole plan", f"{time.monotonic() - started:.0f} s", cpu, "an answer", not status)
 
 
 def wide_ground(folder):
@@ -252,7 +273,18 @@ def fleet(folder):
 
 
 def main():
-    works = simulate, mountains, wide_ground, long_track, scaling, monitor, node, console, fleet
+    works = (
+        simulate,
+        mountains,
+        plan,
+        wide_ground,
+        long_track,
+        scaling,
+        monitor,
+        node,
+        console,
+        fleet,
+    )
     benchmarks = {work.__name__: work for work in works}
     chosen = sys.argv[1:] or list(benchmarks)
     if unknown := set(chosen) - set(benchmarks):

@@ -3,167 +3,177 @@
 import argparse
 import json
 import sys
-from datetime import timedelta
 from itertools import pairwise
 from math import dist, hypot
 from pathlib import Path
-from typing import Any
 
 from lifeline_ros.cli import options
+from lifeline_ros.cli.require_link import add_require_link
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import MOST_RELAYS, Settings
 from lifeline_ros.errors import InputError
-from lifeline_ros.sim import planning
+from lifeline_ros.sim.planning.fleet import Answer, least_fleet, small_fleets
+from lifeline_ros.sim.planning.limits import limits
+from lifeline_ros.sim.planning.progress import TrialLog
+from lifeline_ros.sim.planning.reach import first_probe, reach, walk_out
+from lifeline_ros.sim.planning.trial import Flight, Trial, farthest_out
+from lifeline_ros.sim.planning.workers import Workers
 from lifeline_ros.sim.scenario import LONGEST_S, map_frame, track_warnings
-from lifeline_ros.terrain.airspace import rules_for
-from lifeline_ros.terrain.load import reaching
+from lifeline_ros.terrain.load import load_terrain, radius_for, reaching
+from lifeline_ros.terrain.tiles import uncovered
 from lifeline_ros.tracks import Track, read_track
+from lifeline_ros.views import plan_text
 from lifeline_ros.views.plan_map import plan_map
 
-WALKING_M_S = 1.2
-BRIEF = 30_000
-"""Airframes times seconds. A mission up to this size is simulated unasked, in a few seconds."""
-MOST_GAPS = 8
-ESTIMATED = "That is from a sketch of the line: --simulate flies the whole mission to check it."
+LINKED = 0.995
+"""The share of its walk for which the team must be linked, unless the user asks for another."""
 FLAT_GROUND = "terrain: the ground is taken to be flat; set terrain to check the route"
 
 
 def register(add_parser: options.AddParser) -> None:
-    parser = add_parser("plan", help="find the fleet that a mission needs")
+    parser = add_parser(
+        "plan",
+        help="fly the fleet at hand, and find the least that is enough",
+        description="Flies the fleet at hand, and then finds the least fleet that keeps the team "
+        f"linked for {LINKED:.1%} of its walk, or for the share that --require-link gives.",
+    )
+    add = parser.add_argument
     mission = parser.add_mutually_exclusive_group(required=True)
     mission.add_argument("--track", type=Path, metavar="FILE", help="the team's path")
     mission.add_argument("--distance", type=float, metavar="M", help="walk this far out, and back")
     stay = "with --distance: time spent out there (default: 3600)"
-    parser.add_argument("--duration", type=float, metavar="S", help=stay)
+    add("--duration", type=float, metavar="S", help=stay)
     options.add_team(parser)
     options.add_settings(parser)
-    check = "fly each likely fleet through the whole mission, however long that takes"
-    parser.add_argument("--simulate", action="store_true", help=check)
-    cover = "draw what the fleet at hand can cover, as SVG"
-    parser.add_argument("--map", type=Path, metavar="FILE", help=cover)
-    parser.add_argument("--json", action="store_true", help="print only the plan, as JSON")
+    add_require_link(parser)
+    add("--seed", type=int, default=0, metavar="N", help="seed the noise")
+    add("--simulate", action="store_true", help="has no effect: every fleet is flown")
+    add("--map", type=Path, metavar="FILE", help="draw what the fleet at hand covers, as SVG")
+    add("--json", action="store_true", help="print only the plan, as JSON")
     parser.set_defaults(action=plan)
 
 
 def plan(args: argparse.Namespace) -> int:
     rules = options.rules_from(args)
-    track = _track(args, rules)
+    trial = Trial(rules.settings, _track(args, rules.settings), args.seed)
+    share = LINKED if args.require_link is None else args.require_link
     if args.map:
         _check_map(args.map)
-    distance = max(hypot(*point) for point in track.points)
-    planning.check_possible(distance, rules)
-    ample = rules_for(reaching(rules.settings, distance))
-    found = planning.survey(track, ample)
-    relays, flights, lag = found.relays, found.flights, found.lag
-    if simulated := args.simulate or track.duration * (relays + 1) <= BRIEF:
-        print(f"simulating {track.duration / 3600:.1f} h with each likely fleet", file=sys.stderr)
-        world = planning.smallest_fleet(track, ample, found, _print_trial)
-        relays, flights = world.rules.settings.relays, world.logbook.counts["take_off"]
-        lag = world.team_gap
-    at_hand = found
-    if rules.settings.relays < relays:
-        at_hand = planning.survey(track, ample, rules.settings.relays)
-    answer: dict[str, Any] = {
-        "distance_m": round(distance),
-        "relays": relays,
-        "airframes": relays + 1,
-        "batteries": max(relays + 1, flights) if rules.settings.endurance else relays + 1,
-        "simulated": simulated,
-        "unlinked": _gaps(found, track),
-        "relays_at_hand": rules.settings.relays,
-        "reach_at_hand_m": int(planning.estimated_reach(rules)),
-        "unlinked_at_hand": _gaps(at_hand, track),
-        "team_speed_m_s": round(planning.team_speed(rules), 2),
-        "warnings": _warnings(track, ample, 0.0 if rules.hills and found.gaps else lag),
-    }
-    if args.map:
-        try:
-            args.map.write_text(plan_map(track, ample, rules.settings.relays, at_hand), "utf-8")
-        except OSError as error:
-            raise InputError(f"cannot write {args.map}: {error.strerror}") from error
-    print(json.dumps(answer) if args.json else _text(answer, rules))
-    return 0
+    _check_possible(trial)
+    log = TrialLog(sys.stderr, rules.settings)
+
+    def say(text: str) -> None:
+        """Each part of the answer as soon as it is known, since the next may take minutes."""
+        log.clear()
+        if text and not args.json:
+            print(text, flush=True)
+
+    try:
+        with Workers(log) as workers:
+            workers.queue([first_probe(trial)])
+            at_hand = workers.result(trial, small_fleets(trial, share))
+            if isinstance(at_hand, InputError):
+                raise at_hand
+            say(plan_text.at_hand_text(at_hand))
+            warnings = _track_warnings(trial.track, rules)
+            say("\n".join(f"warning: {warning}" for warning in warnings))
+            if args.map:
+                _write_map(args.map, at_hand)
+            answer = least_fleet(workers, at_hand, share)
+            say(plan_text.fleet_text(answer, at_hand, share))
+            causes = _causes(answer)
+            say("\n".join(f"warning: {cause}" for cause in causes))
+            changes = limits(workers, answer, share)
+            say(plan_text.limits_text(changes, answer))
+            metres = reach(workers, trial)
+            say(plan_text.reach_text(metres))
+    finally:
+        log.clear()
+    if args.json:
+        figures = plan_text.figures(at_hand, answer, changes, metres, share)
+        print(json.dumps(figures | {"warnings": warnings + causes}))
+    return int(args.require_link is not None and not answer.enough)
 
 
-def _check_map(path: Path) -> None:
-    """So that it can never be written over a track, the settings or the ground."""
-    if path.suffix.lower() != ".svg":
-        raise InputError(f"--map {path}: the name must end in .svg")
-
-
-def _print_trial(relays: int, enough: bool) -> None:
-    print(f"  {relays} relays: {'enough' if enough else 'too few'}", file=sys.stderr)
-
-
-def _gaps(found: planning.Survey, track: Track) -> list[dict[str, float]]:
-    gaps = []
-    for first, *rest in found.gaps:
-        gap = {"from_s": first.time, "to_s": (rest or [first])[-1].time}
-        gap |= {"east_m": round(first.team[0]), "north_m": round(first.team[1])}
-        if track.origin:
-            latitude, longitude = track.origin.wgs84_from_map(*first.team)
-            gap |= {"latitude": round(latitude, 5), "longitude": round(longitude, 5)}
-        gaps.append(gap)
-    return gaps
-
-
-def _warnings(track: Track, rules: Rules, lag: float) -> list[str]:
-    warnings = track_warnings(track, rules)
-    if not (rules.settings.terrain or any(each.startswith("terrain") for each in warnings)):
-        warnings.append(FLAT_GROUND)
-    fixes = pairwise(zip(track.times, track.points, strict=True))
-    fastest = max((dist(a, b) / (t1 - t0) for (t0, a), (t1, b) in fixes), default=0.0)
-    if lag > rules.settings.radio_range / 2:
-        warnings.append(
-            f"the team reaches {fastest:.1f} m/s and gets {lag:.0f} m ahead of the "
-            "companion; more airframes do not help with that"
-        )
-    return warnings
-
-
-def _track(args: argparse.Namespace, rules: Rules) -> Track:
+def _track(args: argparse.Namespace, settings: Settings) -> Track:
     if args.track:
         if args.duration is not None:
             raise InputError("--duration goes with --distance; a track has its own times")
-        return read_track(args.track, origin=map_frame(rules.settings), team=args.team)
+        return read_track(args.track, origin=map_frame(settings), team=args.team)
     stay = 3600.0 if args.duration is None else args.duration
     if not (0 < args.distance <= 1e6 and 0 <= stay <= LONGEST_S):
         raise InputError(
             "distance must be above 0 and at most 1,000 km, and duration from 0 to 1,000 hours"
         )
-    walk, out = args.distance / min(WALKING_M_S, planning.team_speed(rules)), (args.distance, 0.0)
-    stay = max(stay, rules.settings.tick)
-    return Track(times=(0, walk, walk + stay, 2 * walk + stay), points=((0, 0), out, out, (0, 0)))
+    return walk_out(args.distance, stay, settings, back=True)
 
 
-def _text(answer: dict[str, Any], rules: Rules) -> str:
-    batteries = "one for each flight, if none is recharged"
-    if rules.settings.endurance is None:
-        batteries = "taken to last for ever: set endurance to plan for real ones"
-    lines = [
-        f"To follow the team {answer['distance_m']} m out:",
-        f"  airframes    {answer['airframes']} (relays={answer['relays']}, and the companion)",
-        f"  batteries    {answer['batteries']} ({batteries})",
-        f"  team's speed {answer['team_speed_m_s']:g} m/s at the most",
-        *([] if answer["simulated"] else [ESTIMATED]),
-        *_gap_lines(answer["unlinked"], "However large the fleet, the"),
-    ]
-    fleet = f"With relays={answer['relays_at_hand']}, as set, the"
-    flat = " over flat ground" * bool(rules.settings.terrain)
-    lines.append(f"{fleet} line can stay up about {answer['reach_at_hand_m']} m out{flat}.")
-    if answer["unlinked_at_hand"] != answer["unlinked"]:
-        lines += _gap_lines(answer["unlinked_at_hand"], fleet)
-    elif not answer["unlinked"]:
-        lines.append(f"{fleet} team keeps its link all the way.")
-    return "\n".join([*lines, *(f"warning: {warning}" for warning in answer["warnings"])])
+def _check_possible(trial: Trial) -> None:
+    """Refuses only what arithmetic rules out for every fleet, however it were flown."""
+    s, distance = trial.settings, farthest_out(trial.track)
+    bounds = {f"the limit of {MOST_RELAYS} relays": (MOST_RELAYS + 1) * s.radio_range}
+    if not (s.terrain or s.geofence or s.no_fly):
+        if s.geofence_radius:
+            bounds["the geofence"] = s.geofence_radius
+        if s.endurance:
+            flight = s.endurance * min(s.transit_speed, s.max_speed) / 2
+            bounds["one battery's flight out and back"] = flight
+    cause, farthest = min(bounds.items(), key=lambda bound: bound[1])
+    if distance > farthest + s.radio_range:
+        raise InputError(
+            f"no fleet can reach the team {distance:.0f} m out: {cause} keeps drones within "
+            f"{farthest:.0f} m, and radio_range adds {s.radio_range:g} m. `lifeline simulate` "
+            "shows how much of the walk is linked"
+        )
 
 
-def _gap_lines(gaps: list[dict[str, float]], opening: str) -> list[str]:
-    lines = [f"{opening} team loses its link:"] if gaps else []
-    longest = sorted(gaps, key=lambda gap: gap["from_s"] - gap["to_s"])[:MOST_GAPS]
-    for gap in sorted(longest, key=lambda gap: gap["from_s"]):
-        where = f"east {gap['east_m']} m, north {gap['north_m']} m"
-        if "latitude" in gap:
-            where += f" ({gap['latitude']:.5f}, {gap['longitude']:.5f})"
-        start, end = (timedelta(seconds=round(gap[key])) for key in ("from_s", "to_s"))
-        lines.append(f"  from {start} to {end}, beginning at {where}")
-    return lines + [f"  and {len(gaps) - MOST_GAPS} shorter times"] * (len(gaps) > MOST_GAPS)
+def _check_map(path: Path) -> None:
+    """So that it is never written over a track, the settings or the ground, nor fails late."""
+    if path.suffix.lower() != ".svg":
+        raise InputError(f"--map {path}: the name must end in .svg")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+
+
+def _write_map(path: Path, flight: Flight) -> None:
+    picture = plan_map(flight)
+    try:
+        path.write_text(picture, "utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _track_warnings(track: Track, rules: Rules) -> list[str]:
+    warnings = track_warnings(track, rules)
+    # The fleet at hand reads only the ground that it could use, and a larger one will need more.
+    wide = reaching(rules.settings, farthest_out(track))
+    if terrain := load_terrain(wide):
+        warnings += [
+            w for w in uncovered(terrain, track.points, radius_for(wide)) if w not in warnings
+        ]
+    if not (rules.settings.terrain or any(each.startswith("terrain") for each in warnings)):
+        warnings.append(FLAT_GROUND)
+    return warnings
+
+
+def _causes(answer: Answer) -> list[str]:
+    """What in the walk itself kept even the largest fleet from being enough."""
+    if answer.enough:
+        return []
+    track, s, summary = (
+        answer.largest.trial.track,
+        answer.best.trial.settings,
+        answer.largest.summary,
+    )
+    causes = []
+    if summary["team_outages"] and summary["team_outages"][0][0] == 0:
+        start = hypot(*track.points[0])
+        causes.append(f"the team starts {start:.0f} m from the base, where no radio hears it")
+    fixes = pairwise(zip(track.times, track.points, strict=True))
+    fastest = max((dist(a, b) / (t1 - t0) for (t0, a), (t1, b) in fixes), default=0.0)
+    if fastest > s.step / s.tick and summary["farthest_from_team_m"] > s.radio_range / 2:
+        causes.append(
+            f"the team reaches {fastest:.1f} m/s, and the line only {s.step / s.tick:g} m/s; "
+            "more airframes do not help with that"
+        )
+    return causes

@@ -1,0 +1,123 @@
+"""The answer of `lifeline plan`, as text and as the object that `--json` prints."""
+
+from typing import Any
+
+from lifeline_ros.sim.planning.fleet import Answer
+from lifeline_ros.sim.planning.limits import Limit
+from lifeline_ros.sim.planning.progress import assignment
+from lifeline_ros.sim.planning.reach import team_speed
+from lifeline_ros.sim.planning.trial import Flight, farthest_out
+from lifeline_ros.sim.verdict import percent, verdict
+
+
+def at_hand_text(flight: Flight) -> str:
+    return f"The fleet at hand, {fleet_words(flight)}:\n{_verdict(flight)}"
+
+
+def fleet_text(answer: Answer, at_hand: Flight, share: float) -> str:
+    goal = f"keeps the team linked for {100 * share:g}% of its walk"
+    if answer.enough:
+        lines = [f"The least fleet that {goal} is {fleet_words(answer.best)}."]
+    else:
+        lines = [
+            f"NO FLEET that was flown, of up to {_airframes(answer.largest)}, {goal} and ends well."
+        ]
+        nearest = "The least that does as well as any" if answer.fleet else "The best of them"
+        lines.append(f"{nearest} is {fleet_words(answer.best)}.")
+    if answer.best is not at_hand:
+        lines.append(_verdict(answer.best))
+    if answer.fleet and at_hand.trial.settings.endurance:
+        lines.append(f"It needs {_batteries(answer.fleet)} batteries, if none is recharged.")
+    if answer.fleet:
+        lines.append("That leaves no spare for a crash or a fault.")
+    return "\n".join(lines)
+
+
+def limits_text(limits: list[Limit], answer: Answer) -> str:
+    lines = ["What limits it, from flying with one thing changed:"] * bool(limits)
+    for change, settings, flight in limits:
+        if flight is None:
+            outcome = "saves no airframe" if answer.enough else "does not help"
+        elif answer.enough:
+            outcome = f"takes the fleet from {_airframes(answer.best)} to {flight.relays + 1}"
+        else:
+            outcome = f"links the team for {percent(flight.share)}, with {_airframes(flight)}"
+        values = " ".join(assignment(name, value) for name, value in settings.items())
+        lines.append(f"  {change.capitalize()} ({values}) {outcome}.")
+    return "\n".join(lines)
+
+
+def reach_text(reach: int) -> str:
+    if not reach:
+        return "Even over flat ground, the fleet at hand cannot keep a companion up for good."
+    return f"Over flat ground, the fleet at hand kept its companion over a team {reach} m out."
+
+
+def fleet_words(flight: Flight) -> str:
+    return f"{_airframes(flight)} (relays={flight.relays})"
+
+
+def figures(
+    at_hand: Flight, answer: Answer, limits: list[Limit], reach: int, share: float
+) -> dict[str, Any]:
+    fleet = answer.fleet
+    return {
+        "team_linked_share_at_hand": at_hand.share,
+        "longest_team_outage_at_hand_s": at_hand.summary["longest_team_outage_s"],
+        "unlinked_at_hand": _unlinked(at_hand),
+        "held_at_hand": at_hand.summary["held"],
+        "harm_at_hand": at_hand.summary["harm"],
+        "take_offs_at_hand": at_hand.summary["take_offs"],
+        "relays_at_hand": at_hand.relays,
+        "reach_at_hand_m": reach,
+        "required_link_share": share,
+        "enough": answer.enough,
+        "relays": fleet and fleet.relays,
+        "airframes": fleet and fleet.relays + 1,
+        "batteries": fleet and _batteries(fleet),
+        "take_offs": fleet and fleet.summary["take_offs"],
+        "team_linked_share": answer.best.share,
+        "unlinked": _unlinked(answer.best),
+        "limits": [
+            {
+                "change": change,
+                "settings": settings,
+                "relays": flight and flight.relays,
+                "team_linked_share": flight and flight.share,
+            }
+            for change, settings, flight in limits
+        ],
+        "distance_m": round(farthest_out(at_hand.trial.track)),
+        "team_speed_m_s": round(team_speed(at_hand.trial.settings), 2),
+        "simulated": True,
+    }
+
+
+def _verdict(flight: Flight) -> str:
+    lines = verdict(flight.summary).splitlines()
+    if flight.summary["ended"] != "landed":
+        lines.append("The fleet could not finish the mission.")
+    return "\n".join(f"  {line}" for line in lines)
+
+
+def _airframes(flight: Flight) -> str:
+    return f"{flight.relays + 1} airframe{'s' * bool(flight.relays)}"
+
+
+def _batteries(flight: Flight) -> int:
+    """One for each flight, and at least one in each airframe."""
+    flights = flight.summary["take_offs"] if flight.trial.settings.endurance else 0
+    return int(max(flights, flight.relays + 1))
+
+
+def _unlinked(flight: Flight) -> list[dict[str, float]]:
+    summary, origin, outages = flight.summary, flight.trial.track.origin, []
+    for (start, end), (east, north) in zip(
+        summary["team_outages"], summary["team_outage_places"], strict=True
+    ):
+        outage = {"from_s": start, "to_s": end, "east_m": round(east), "north_m": round(north)}
+        if origin:
+            latitude, longitude = origin.wgs84_from_map(east, north)
+            outage |= {"latitude": round(latitude, 5), "longitude": round(longitude, 5)}
+        outages.append(outage)
+    return outages
