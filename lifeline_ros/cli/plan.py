@@ -157,14 +157,10 @@ def _track_warnings(track: Track, rules: Rules) -> list[str]:
 
 
 def _causes(answer: Answer) -> list[str]:
-    """What in the walk itself kept even the largest fleet from being enough."""
+    """What in the walk itself kept even an ample fleet from being enough."""
     if answer.enough:
         return []
-    track, s, summary = (
-        answer.largest.trial.track,
-        answer.best.trial.settings,
-        answer.largest.summary,
-    )
+    track, s, summary = answer.ample.trial.track, answer.ample.trial.settings, answer.ample.summary
     causes = []
     if summary["team_outages"] and summary["team_outages"][0][0] == 0:
         start = hypot(*track.points[0])

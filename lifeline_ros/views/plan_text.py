@@ -19,9 +19,8 @@ def fleet_text(answer: Answer, at_hand: Flight, share: float) -> str:
     if answer.enough:
         lines = [f"The least fleet that {goal} is {fleet_words(answer.best)}."]
     else:
-        lines = [
-            f"NO FLEET that was flown, of up to {_airframes(answer.largest)}, {goal} and ends well."
-        ]
+        most = answer.most_relays + 1
+        lines = [f"NO FLEET that was flown, of up to {most} airframes, {goal} and ends well."]
         nearest = "The least that does as well as any" if answer.fleet else "The best of them"
         lines.append(f"{nearest} is {fleet_words(answer.best)}.")
     if answer.best is not at_hand:

@@ -53,8 +53,9 @@ def test_a_large_fleet_that_fails_by_harm_says_nothing_of_smaller_ones():
 def test_where_none_is_enough_it_names_the_least_that_does_as_well_as_any():
     answer = Outcomes(lambda relays: min(relays / 20, 0.8)).search(3)
     assert (answer.fleet.relays, answer.enough) == (16, False)
+    assert answer.fleet.relays <= answer.ample.relays < answer.most_relays
 
 
 def test_it_stops_at_a_fleet_for_which_there_is_no_room():
     answer = Outcomes(lambda relays: 0.1 if relays < 10 else None).search(3)
-    assert (answer.fleet, answer.largest.relays) == (None, 3)
+    assert (answer.fleet, answer.most_relays) == (None, 3)

@@ -31,25 +31,29 @@ class Answer(NamedTuple):
     enough: bool
     best: Flight
     """`fleet` if there is one, or else the flight that came nearest."""
-    largest: Flight
-    """The largest fleet that was flown to the end."""
+    ample: Flight
+    """If no fleet is enough: one that more airframes did not improve on."""
+    most_relays: int
+    """Of any fleet that the search flew to the end."""
 
 
 def least_fleet(workers: Workers, at_hand: Flight, share: float) -> Answer:
     """`share` is how much of the walk the team must be linked for."""
     search = Search(workers, at_hand.trial, [at_hand])
     if small := search.least_small(share):
-        return Answer(small, True, small, at_hand)
-    flown = search.grow(at_hand, share)
-    best = max(flown, key=lambda flight: (flight.sound, flight.share))
+        return Answer(small, True, small, small, max(small.relays, at_hand.relays))
+    likely = likely_relays(at_hand.trial.track, at_hand.trial.settings)
+    flown = search.grow(at_hand, likely, share)
+    best, largest = max(flown, key=lambda flight: (flight.sound, flight.share)), flown[-1]
+    enough = best.gives(share)
+    goal = share if enough else best.share - NEGLIGIBLE
+    ample = next((f for f in flown if f.relays >= likely and f.share >= goal), largest)
     if not best.gives(min(share, WORTH_NAMING)):
-        return Answer(None, False, best, flown[-1])
-    goal = share if best.gives(share) else best.share - NEGLIGIBLE
+        return Answer(None, False, best, ample, largest.relays)
     works = next(flight for flight in flown if flight.gives(goal))
     too_few = [f.relays for f in flown if f.relays < works.relays and f.share < goal]
-    fails = max([SMALL_FLEET - 1, *too_few])
-    fleet = search.least_small(goal) or search.bisect(fails, works, goal)
-    return Answer(fleet, fleet.gives(share), fleet, flown[-1])
+    fleet = search.bisect(max([SMALL_FLEET - 1 if enough else -1, *too_few]), works, goal)
+    return Answer(fleet, fleet.gives(share), fleet, ample, largest.relays)
 
 
 def small_fleets(at_hand: Trial, share: float) -> list[Trial]:
@@ -72,9 +76,8 @@ class Search:
                 return flight
         return None
 
-    def grow(self, first: Flight, share: float) -> list[Flight]:
+    def grow(self, first: Flight, likely: int, share: float) -> list[Flight]:
         """Ever larger fleets from `first` on, until one is enough or more airframes do not help."""
-        likely = likely_relays(self._like.track, self._like.settings)
         flown = [first]
         while not (last := flown[-1]).gives(share) and last.relays < MOST_RELAYS:
             relays = min(max(likely, _half_again(last.relays), SMALL_FLEET), MOST_RELAYS)

@@ -29,7 +29,7 @@ class Limit(NamedTuple):
 def limits(workers: Workers, answer: Answer, share: float) -> list[Limit]:
     """Those that help most come first. A change that cannot be flown is left out."""
     if not answer.enough:
-        like = answer.largest.trial
+        like = answer.ample.trial
     elif answer.best.relays:
         like = answer.best.trial.with_relays(answer.best.relays - 1, share)
     else:
