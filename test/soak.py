@@ -2,118 +2,124 @@
 
 import argparse
 import sys
+import tempfile
 import traceback
 from collections import Counter
 from functools import partial
-from math import hypot, inf
+from math import inf
 from multiprocessing import Pool
+from pathlib import Path
 
-from soak_cases import draw_case
-
-from lifeline_ros.core.messages.beacon import Trouble
-from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.sim.heights import Heights
-from lifeline_ros.sim.mission import Mission
-from lifeline_ros.sim.summary import summarise
-from lifeline_ros.terrain.airspace import rules_for
+from soak_cases import GROUNDS, REAL_GROUND, RUN, draw_case, has_real_ground
+from soak_flight import Flight
+from walks import write_csv
 
 
-def fly_seed(seed, *, mountains=False):
-    """The seed, the hours flown, whether the line had to hold, and what went wrong."""
-    case = draw_case(seed, mountains=mountains)
-    hours, problems = fly(case)
-    return seed, hours, case.longest_outage == 0, problems
-
-
-def is_overridden(world, row):
-    trouble = world.latest[row.airframe].trouble
-    return trouble and trouble & Trouble.OVERRIDDEN
-
-
-def fly(case, listener=None):
-    rules = rules_for(Settings(**case.settings))
-    launched, overridden, farthest = Counter(), Counter(), 0.0
-    s, faults = rules.settings, case.scenario.faults
-    # A failsafe descent drifts with the wind, perhaps into a slope. The others are judged as ever.
-    drifts = s.terrain and any(f.kind == "gnss_loss" for f in faults)
-    heights, drifted = Heights(rules.hills.terrain, s) if drifts else None, set()
-
-    def on_event(event):
-        if event.kind == "launch":
-            launched[event.text.split()[1]] += 1
-        if listener:
-            listener(event)
-
-    def on_tick(world):
-        nonlocal farthest
-        overridden.update(row.airframe for row in world.rows if is_overridden(world, row))
-        farthest = max([farthest, *(hypot(*row.position[:2]) for row in world.rows)])
-        if heights:
-            drifted.update(world.mishaps.victims("gnss_loss"))
-            drifted.intersection_update(row.airframe for row in world.rows)
-            heights.sample([row for row in world.rows if row.airframe not in drifted])
-
+def fly_seed(seed, ground):
+    """The seed, what went wrong, and what the mission adds to the totals."""
+    case = draw_case(seed, ground)
+    counts = Counter(("drawn", fault.kind) for fault in case.aimed)
+    counts.update(["missions", ("ground", case.ground)])
     try:
-        world = Mission(rules, case.scenario, on_event).run(on_tick)
-        result = summarise(world, [])
+        flight = Flight(case).run()
+        problems = flight.problems()
     except Exception:
-        return 0.0, [traceback.format_exc()]
-    # The limits that docs/faults.md states: a drone is not where it believes, or nothing steers it.
-    broken = result["broken_invariants"]
-    if heights:
-        broken = [name for name in broken if name not in world.judge.heights.broken]
-        broken += heights.broken
-    fence = s.geofence_radius or inf
-    fence += sum(f.amount for f in faults if f.kind in ("gust", "gnss_jump"))
-    fence += sum(s.wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
-    unsteered = sum(f.end - f.start for f in faults if f.kind in ("restart", "stall"))
-    unsteered += s.tick * max(overridden.values(), default=0)
-    longest = (s.endurance or inf) + max(0, unsteered - s.reserve / 2)
-    aloft = [row.airframe for row in world.rows if not is_overridden(world, row)]
-    failures = {
-        f"clearance {result['min_clearance_m']} m": (result["min_clearance_m"] or 9) < 2,
-        f"outage {result['longest_outage_s']} s": result["longest_outage_s"] > case.longest_outage,
-        f"broke {broken}": broken,
-        f"{aloft} aloft at the end": aloft,
-        "it did not end by itself": result["ended"] == "stuck",
-        f"flight of {result['longest_flight_s']} s": result["longest_flight_s"] > longest,
-        "an identifier launched twice": max(launched.values(), default=0) > 1,
-        f"{farthest:.0f} m out, past the geofence": farthest > fence,
-    }
-    return result["mission_s"] / 3600, [text for text, failed in failures.items() if failed]
+        return seed, [traceback.format_exc()], counts
+    counts["hours"] = flight.summary["mission_s"] / 3600
+    counts["bounded"] = int(flight.bounds.longest_s < inf)
+    counts["strict"] = int(not flight.bounds.windows)
+    counts["slow crew"] = int(case.crew_s is not None)
+    counts.update(("struck", fault.kind) for fault in flight.struck)
+    counts.update(("harm", harm["kind"]) for harm in flight.summary["harm"])
+    return seed, problems, counts
+
+
+def soak(first, hours, ground, jobs):
+    totals = Counter()
+    with Pool(jobs) as pool:
+        seeds = range(first, first + int(20 * hours) + 1)
+        for seed, problems, counts in pool.imap(partial(fly_seed, ground=ground), seeds, RUN):
+            totals.update(counts)
+            if problems:
+                totals["failed"] += 1
+                again = f"--repeat {seed}" + f" --ground {ground}" * bool(ground)
+                print(f'make soak SOAK="{again}"  # {"; ".join(problems)}', flush=True)
+            if totals["missions"] % 100 == 0:
+                so_far = f"{totals['hours']:.0f} h, {totals['missions']} missions"
+                print(f"{so_far}, {totals['failed']} failed", flush=True)
+            if totals["hours"] >= hours:
+                break
+    print_totals(totals, first)
+    return bool(totals["failed"])
+
+
+def print_totals(totals, first):
+    def group(name):
+        return {key[1]: n for key, n in totals.items() if key[0] == name}
+
+    def listed(counts):
+        return ", ".join(f"{kind} {n}" for kind, n in sorted(counts.items())) or "none"
+
+    missions, drawn, struck = totals["missions"], group("drawn"), group("struck")
+    print(f"{totals['hours']:.0f} simulated hours, seeds {first} to {first + missions - 1}")
+    print(f"ground: {listed(group('ground'))}; slow or absent crew: {totals['slow crew']}")
+    print(
+        f"{totals['bounded'] / missions:.1%} of missions had a bound on every outage, and "
+        f"{totals['strict'] / missions:.1%} allowed no broken sample"
+    )
+    by_kind = listed({kind: f"{struck.get(kind, 0)}/{n}" for kind, n in drawn.items()})
+    print(f"{sum(struck.values())} of {sum(drawn.values())} faults struck: {by_kind}")
+    print(f"harm, within the stated limits or not: {listed(group('harm'))}")
+    print(f"{missions} missions: {missions - totals['failed']} passed, {totals['failed']} failed")
+
+
+def repeat(seed, ground):
+    case = draw_case(seed, ground)
+    flight = Flight(case, lambda event: print(f"{event.time:8.0f} s  {event.text}"))
+    try:
+        flight.run()
+    finally:
+        print(f"\n{case.family}, over {case.ground} ground:\n{command_line(flight)}")
+    if case.crew_s:
+        changes = ", ".join(f"{a} at {time:.0f} s" for time, a in flight.battery_changes)
+        print(f"That leaves out the batteries that the crew changed, by airframe: {changes or 0}")
+    print("The line may be broken" if flight.bounds.windows else "The line must never break.")
+    for window in flight.bounds.windows:
+        print(f"  {window}")
+    keys = "ended", "longest_outage_s", "min_clearance_m", "team_linked_share", "harm"
+    print(", ".join(f"{key} {flight.summary[key]}" for key in keys))
+    print("\n".join(problems := flight.problems()) or "passed")
+    return bool(problems)
+
+
+def command_line(flight):
+    """The same mission for `lifeline simulate`, with its walk in a temporary file."""
+    scenario = flight.world.scenario
+    track = write_csv(scenario.track, Path(tempfile.mkdtemp(prefix="soak-")) / "walk.csv")
+    words = [f"lifeline simulate --track {track} --seed {scenario.seed}"]
+    for key, value in flight.case.settings.items():
+        words.append(f"--set {key}={'null' if value is None else value}")
+    words += [f"--fault {fault.spec}" for fault in scenario.faults]
+    words += [f"--command {command}@{time:g}" for time, command in scenario.commands]
+    return " ".join(words)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, default=100, help="simulated hours to fly")
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--repeat", type=int, metavar="SEED", help="one mission, with its events")
-    parser.add_argument("--jobs", type=int, default=None)
-    parser.add_argument("--mountains", action="store_true", help="hills, ridges and gorges")
+    add = parser.add_argument
+    add("--hours", type=float, default=100, help="simulated hours to fly")
+    add("--first", type=int, default=0, help="the first seed")
+    add("--repeat", type=int, metavar="SEED", help="one mission, with its events and its bound")
+    add("--jobs", type=int, default=None)
+    add("--ground", choices=GROUNDS, help="only this ground (default: 80%%, 10%% and 10%%)")
     args = parser.parse_args()
-    run, ground = partial(fly_seed, mountains=args.mountains), " --mountains" * args.mountains
+    if args.ground in (None, "real") and not has_real_ground():
+        if args.ground:
+            parser.error(f"there is no real ground in {REAL_GROUND}")
+        print(f"There is no real ground in {REAL_GROUND}: its seeds fly over generated hills.")
     if args.repeat is not None:
-        case = draw_case(args.repeat, mountains=args.mountains)
-        print(case.settings, [f.spec for f in case.scenario.faults], case.scenario.commands)
-        problems = fly(case, lambda e: print(f"{e.time:8.0f} s  {e.text}"))[-1]
-        print("\n".join(problems) or "passed")
-        return bool(problems)
-    hours = missions = strict = failed = 0
-    with Pool(args.jobs) as pool:
-        seeds = range(args.first, args.first + int(20 * args.hours) + 1)
-        for seed, flown, must_hold, problems in pool.imap(run, seeds):
-            hours, missions, strict = hours + flown, missions + 1, strict + must_hold
-            if problems:
-                failed += 1
-                again = f'make soak SOAK="--repeat {seed}{ground}"'
-                print(f"{again}  # {'; '.join(problems)}", flush=True)
-            if missions % 100 == 0:
-                print(f"{hours:.0f} h, {missions} missions, {failed} failed", flush=True)
-            if hours >= args.hours:
-                break
-    print(f"{hours:.0f} simulated hours, {missions} missions, {strict} allowed no broken sample")
-    print(f"{missions - failed} passed, {failed} failed")
-    return bool(failed)
+        return repeat(args.repeat, args.ground)
+    return soak(args.first, args.hours, args.ground, args.jobs)
 
 
 if __name__ == "__main__":

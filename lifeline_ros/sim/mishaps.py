@@ -17,6 +17,10 @@ class Mishaps:
         self._logbook = logbook
         self._time = -1.0
 
+    def add(self, fault: Fault) -> None:
+        """A fault that was aimed during the flight, as if it had come last in the scenario."""
+        self.pending = sorted([*self.pending, fault], key=lambda fault: fault.start, reverse=True)
+
     def advance(self, time: float, holder: Callable[[int], Beacon | None]) -> None:
         while self.pending and self.pending[-1].start <= time:
             fault = self.pending.pop()
