@@ -6,6 +6,8 @@ from itertools import combinations
 from math import dist
 from types import SimpleNamespace
 
+import pytest
+
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_command, parse_fault
 from lifeline_ros.sim.mission import Mission
@@ -51,6 +53,21 @@ def assert_safe(result):
     assert not result.notes
     launched = [event.text.split()[1] for event in result.events if event.kind == "launch"]
     assert launched == sorted(set(launched), key=int)
+
+
+def assert_alike(one, other, keys):
+    """Two summaries of one flight. A trace rounds positions, so figures may differ a little."""
+
+    def flat(value):
+        if isinstance(value, dict):
+            return flat(list(value.values()))
+        return (
+            [leaf for item in value for leaf in flat(item)] if isinstance(value, list) else [value]
+        )
+
+    for key in keys:
+        near = 0.11 if isinstance(one[key], list) else 0.011
+        assert flat(one[key]) == pytest.approx(flat(other[key]), abs=near), key
 
 
 def judge_trace(path, radio_range):

@@ -71,6 +71,7 @@ def world_parameters(simulation: Simulation) -> dict[str, object]:
     return {
         "request": simulation.request.to_json(),
         "summary": str(simulation.summary or ""),
+        "record": simulation.record,
         "progress": simulation.progress,
     }
 

@@ -31,6 +31,7 @@ from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
 from lifeline_ros.recording.contents import TRUTH
 from lifeline_ros.sim.faults import split_command
+from lifeline_ros.sim.mission_file import NAME as MISSION_FILE
 from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
 from lifeline_ros.sim.scenario import Request, load_scenario
@@ -41,6 +42,7 @@ from lifeline_ros.tracks import track_warnings
 OPTIONS: Options = {
     "request": ("{}", "The track, faults, commands, seed, duration and trace, as JSON"),
     "summary": ("", "Where to write the summary as JSON; if empty, it is printed"),
+    "record": ("", "The recorder's folder, which gets the mission file at the end"),
     "progress": (True, "Print events and progress"),
 }
 START_PATIENCE_S = 180.0
@@ -168,6 +170,8 @@ class WorldNode(BeatNode):
             Path(path).write_text(json.dumps(self.summary()), encoding="utf-8")
         else:
             print(summary_text(self.summary()), flush=True)
+        if (folder := self.options["record"]) and Path(folder).is_dir():
+            self.world.describe(Path(folder, MISSION_FILE), self.world.ended or "interrupted")
 
     def _may_start(self, beat: int) -> bool:
         """Only once every node is up, so that a slow start changes nothing about the mission."""

@@ -4,10 +4,11 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from lifeline_ros.core.settings.schema import SPECS, Settings, settings_from
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.recording import storage
 from lifeline_ros.recording.contents import FORMAT, TERRAIN_FILE, require_libraries
+from lifeline_ros.sim.mission_file import stored_settings
 
 
 def is_bag(path: Path) -> bool:
@@ -67,8 +68,6 @@ class BagReader:
             values = dict(json.loads(metadata.get("settings", "")))
         except ValueError as error:
             raise InputError(f"its settings are damaged: {error}") from error
-        if foreign := sorted(values.keys() - SPECS.keys()):
-            self.notes.append(f"ignored settings of another release: {', '.join(foreign)}")
         if values.get("terrain") and (ground := self._files[0].with_name(TERRAIN_FILE)).exists():
             values["terrain"] = str(ground)
-        return settings_from({key: value for key, value in values.items() if key in SPECS})
+        return stored_settings(values, self.notes)

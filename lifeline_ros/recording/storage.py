@@ -6,6 +6,8 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -15,6 +17,8 @@ from lifeline_ros.recording.contents import MAGIC, METADATA_NAME
 NAME = re.compile(r"(.*?)(\d*)\.(mcap|db3)(\.zstd)?")
 _SQLITE = b"SQLite f"
 _ZSTD = b"\x28\xb5\x2f\xfd"
+_BLOCK, _MOST_BLOCKS = 1 << 16, 64
+"""No message that a report reads is larger than these together, so the rest stays packed."""
 SIGNATURES = (MAGIC, _SQLITE, _ZSTD)
 
 
@@ -46,7 +50,8 @@ def records(path: Path) -> Iterator[Record]:
             read = _mcap(plain, path) if head == MAGIC else _database(plain, path, Path(scratch))
             for record in read:
                 if isinstance(record, Message) and record.data.startswith(_ZSTD):
-                    data = zstandard.ZstdDecompressor().decompressobj().decompress(record.data)
+                    stream = zstandard.ZstdDecompressor().stream_reader(record.data)
+                    data = b"".join(islice(iter(partial(stream.read, _BLOCK), b""), _MOST_BLOCKS))
                     record = record._replace(data=data)
                 yield record
     except zstandard.ZstdError as error:

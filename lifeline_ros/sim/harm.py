@@ -16,6 +16,7 @@ EMPTY_BATTERY, HIT_GROUND, STEEP_LANDING, GEOFENCE = KINDS = (
     "steep_landing",
     "geofence",
 )
+LOST = "lost"
 STEEPEST_DEG = 25.0
 UNDER_THE_GROUND = 0.5
 """Metres. A built-in vehicle flies on through a hill, so a strike shows as a depth."""
@@ -44,6 +45,9 @@ class HarmWatch:
 
     def __init__(self, ground: Ground, fence: FenceWatch) -> None:
         self.found: list[Harm] = []
+        self.lost: list[Harm] = []
+        """Where each airframe that vanished in mid-air was last seen. That is no `harm` of the
+        fleet's making: in a simulation it is the fault `crash`."""
         self._ground, self._fence = ground, fence
         self._flights: dict[int, _Flight] = {}
         self._suffered: dict[int, set[str]] = {}
@@ -72,8 +76,14 @@ class HarmWatch:
             if self._fence.is_breached(airframe, origin, place):
                 self._note(airframe, GEOFENCE, flight)
         for airframe, last in before.items():
-            if airframe not in lost:
+            if airframe in lost:
+                self.lost.append(Harm(time, airframe, LOST, last.position[:2]))
+            else:
                 self._touch_down(airframe, last)
+
+    def skip(self) -> None:
+        """Data is missing, so nothing follows from the last sample and the next one together."""
+        self._flights = {}
 
     def _touch_down(self, airframe: int, last: _Flight) -> None:
         if last.too_fast_to_land or last.height < -UNDER_THE_GROUND:

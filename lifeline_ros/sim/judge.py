@@ -1,6 +1,6 @@
 """Judges a flight from true positions, whatever the drones and the monitor believed."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from math import ceil, hypot, inf
 
 from lifeline_ros.core.airspace.claims import segment_distance
@@ -10,17 +10,14 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.geometry import close_pairs
 from lifeline_ros.paper.model import COMPANION
-from lifeline_ros.sim.fence_watch import FenceWatch
 from lifeline_ros.sim.ground import Ground
-from lifeline_ros.sim.harm import HarmWatch
 from lifeline_ros.sim.heights import Heights
 from lifeline_ros.sim.sightlines import Sightlines
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.terrain.fence import Zone
 
 
 class Judge:
-    def __init__(self, settings: Settings, zones: Sequence[Zone] = ()) -> None:
+    def __init__(self, settings: Settings) -> None:
         self.broken_samples = 0
         self.longest_outage = 0.0
         self.min_clearance = inf
@@ -32,13 +29,11 @@ class Judge:
         self.ground = ground = Ground(settings)
         self.sightlines = Sightlines(ground.radios) if ground.radios else None
         self.heights = Heights(ground.terrain, settings) if ground.terrain else None
-        self.harm = HarmWatch(ground, FenceWatch(settings.geofence_radius, zones))
         self.connected: list[Vec3] = []
         """The drones of the line from which hops led to the base, in the last sample."""
         self.team_linked_share: float | None = None
         """Set by the world when the mission has ended."""
         self._settings = settings
-        self.first_aloft = inf
         self.mission_s = 0.0
         """From the first sample with a live companion to the last with anything aloft."""
         self._launched: float | None = None
@@ -80,7 +75,6 @@ class Judge:
             self.take_offs += len(self._before.keys() - self._took_off.keys())
             self._took_off = {a: self._took_off.get(a, time) for a in self._before}
         if rows:
-            self.first_aloft = min(self.first_aloft, time)
             self.longest_flight = max(self.longest_flight, time - min(self._took_off.values()))
         live = {i: row for i, row in enumerate(rows, 1) if row.alive and row.launched}
         self.duplicate_samples += len({row.identifier for row in live.values()}) < len(live)
@@ -121,7 +115,7 @@ class Judge:
             self.min_clearance = min(
                 self.min_clearance, closest_pair([r.position for r in rows])[0]
             )
-        for distance, i, j in pairs:
+        for distance, i, j in pairs if self.min_clearance else ():
             if i and j and distance < self.min_clearance + closing:
                 a, b = rows[i - 1], rows[j - 1]
                 if a.airframe in before and b.airframe in before:

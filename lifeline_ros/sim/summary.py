@@ -9,6 +9,7 @@ from lifeline_ros.sim.verdict import Summary as Summary
 from lifeline_ros.sim.verdict import (
     invariants_not_kept,
     percent,
+    radio_trouble,
     unlimited_in,
     verdict,
     verdict_figures,
@@ -35,18 +36,21 @@ def summarise(world: World, notes: list[str]) -> Summary:
     if world.zero is None:
         notes.append("the companion was never launched")
     settings, ratio = world.rules.settings, judge.relays_over_fewest
+    chronicle = world.chronicle
     launched = world.zero is not None or not world.ended
     return {
         **verdict_figures(
             invariants_held=judge.held and not logbook.broken and launched,
             looks=world.team_looks(),
-            harm=world.harm(),
-            harm_unchecked=[EMPTY_BATTERY] * (not world.knows_batteries),
-            unlimited=unlimited_in(settings) * world.knows_batteries,
+            harm=chronicle.harm(),
+            lost=chronicle.lost(),
+            harm_unchecked=[EMPTY_BATTERY] * (not chronicle.knows_batteries),
+            unlimited=unlimited_in(settings) * chronicle.knows_batteries,
             cut_short=world.ended is None,
         ),
         "broken_limits": broken_limits(settings, judge.min_clearance, launched=launched),
         "invariants_unchecked": invariants_not_kept(settings),
+        "team_link_leaves_out": radio_trouble(settings, silenced=world.silenced),
         "invariants_unknown_s": round(world.unmonitored_s, 1),
         "ended": world.ended or "interrupted",
         "mission_s": round(judge.mission_s, 1),

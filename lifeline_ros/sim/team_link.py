@@ -20,7 +20,7 @@ NEAR_S = 3.0
 
 class Look(NamedTuple):
     time: float
-    place: Point
+    place: Point | None
     linked: bool | None
     """None if the data does not show it."""
 
@@ -28,7 +28,7 @@ class Look(NamedTuple):
 class Span(NamedTuple):
     start: float
     end: float
-    place: Point
+    place: Point | None
     """Where the team was at the start."""
 
 
@@ -39,7 +39,7 @@ class _Sample(NamedTuple):
 
 
 class TeamLink:
-    def __init__(self, ground: Ground, place_at: Callable[[float], Point]) -> None:
+    def __init__(self, ground: Ground, place_at: Callable[[float], Point | None]) -> None:
         self._ground, self._place_at = ground, place_at
         self._looks: list[Look] = []
         self._last = _Sample(-inf, (), True)
@@ -67,6 +67,8 @@ class TeamLink:
 
     def _look(self, time: float, sample: _Sample, *, known: bool) -> Look:
         ground, place = self._ground, self._place_at(time)
+        if place is None:
+            return Look(time, None, None)
         radios = [ground.antenna]
         if abs(sample.time - time) <= NEAR_S:
             radios += sample.drones

@@ -10,12 +10,13 @@ from collections.abc import Collection, Iterable, Sequence
 from math import atan2, degrees, floor, hypot
 from typing import Any, Literal, NamedTuple
 
-from lifeline_ros.core.monitor.verdict import PAPER_CHECKS
+from lifeline_ros.core.monitor.verdict import PAPER_CHECKS, Check, Level
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.harm import (
     EMPTY_BATTERY,
     GEOFENCE,
     HIT_GROUND,
+    LOST,
     STEEP_LANDING,
     STEEPEST_DEG,
     Harm,
@@ -25,11 +26,14 @@ from lifeline_ros.sim.team_link import EVERY_S, Look, spans
 Summary = dict[str, Any]
 Tone = Literal["good", "plain", "doubt", "bad"]
 MOST_LISTED = 5
+UNMONITORED_TICKS = 3
+"""The monitor may wait this long for a round to be complete, before that is worth a word."""
 HARM_WORDS = {
     EMPTY_BATTERY: "ran out of battery in flight",
     HIT_GROUND: "struck the ground",
     STEEP_LANDING: f"landed on a slope of over {STEEPEST_DEG:g} degrees",
     GEOFENCE: "breached the geofence",
+    LOST: "was lost in mid-air",
 }
 _UNCHECKED_HARM = {
     EMPTY_BATTERY: "empty batteries",
@@ -59,6 +63,7 @@ def verdict_figures(
     invariants_held: bool | None,
     looks: Sequence[Look],
     harm: Iterable[Harm],
+    lost: Iterable[Harm],
     harm_unchecked: Collection[str],
     unlimited: Sequence[str],
     cut_short: bool,
@@ -76,23 +81,24 @@ def verdict_figures(
         "team_linked_share": None if share is None else floor(share * 1e4 + 1e-6) / 1e4,
         "longest_team_outage_s": longest if looks else None,
         "team_outages": [[span.start, span.end] for span in outages],
-        "team_outage_places": [[round(axis, 1) for axis in span.place] for span in outages],
+        "team_outage_places": [_rounded(span.place or ()) for span in outages],
         "team_walk_s": EVERY_S * len(looks),
         "team_unknown_s": EVERY_S * sum(look.linked is None for look in looks),
-        "harm": [
-            {
-                "time": round(time, 1),
-                "airframe": airframe,
-                "kind": kind,
-                "place": [round(axis, 1) for axis in place],
-            }
-            for time, airframe, kind, place in harms
-        ],
+        "harm": [_case(harm) for harm in harms],
+        "lost": [_case(loss) for loss in lost],
         "harm_unchecked": [kind for kind in HARM_WORDS if kind in harm_unchecked],
         "unlimited": list(unlimited),
         "invariants_held": invariants_held,
         "cut_short": cut_short,
     }
+
+
+def _case(harm: Harm) -> Summary:
+    return harm._asdict() | {"time": round(harm.time, 1), "place": _rounded(harm.place)}
+
+
+def _rounded(place: Sequence[float]) -> list[float]:
+    return [round(axis, 1) for axis in place]
 
 
 def unlimited_in(settings: Settings) -> list[str]:
@@ -102,10 +108,21 @@ def unlimited_in(settings: Settings) -> list[str]:
     return ["spare_batteries"] * (settings.battery_swap is not None)
 
 
+def radio_trouble(settings: Settings, *, silenced: bool) -> list[str]:
+    """What troubled the simulated radios, which a link that is judged from positions leaves out."""
+    lossy = bool(settings.radio_loss or settings.radio_fade)
+    return ["lost packets"] * lossy + ["silenced radios"] * silenced
+
+
 def invariants_not_kept(settings: Settings) -> list[str]:
     """Over terrain and among polygons the line has a rule of its own, which keeps only `path`."""
     own_rule = settings.terrain or settings.geofence or settings.no_fly
     return [name for name in PAPER_CHECKS if own_rule and name != "path"]
+
+
+def is_monitored(checks: Iterable[Check]) -> bool:
+    """Whether the monitor had the news to judge a round. Every rule of the line keeps `path`."""
+    return any(check.name == "path" and check.level is not Level.STALE for check in checks)
 
 
 def with_required_link(summary: Summary, share: float | None) -> Summary:
@@ -136,7 +153,7 @@ def _team(summary: Summary) -> Finding:
     if share is None:
         headline = "The team's link was not checked: its path is not known."
     else:
-        walk = "the first" if summary.get("ended") == "duration" else "its walk of"
+        walk = "the first" if summary["ended"] == "duration" else "its walk of"
         headline = (
             f"The team was linked for {'at least ' * bool(unknown)}{percent(share)} of {walk} "
             f"{duration_text(summary['team_walk_s'])}."
@@ -156,18 +173,22 @@ def _team(summary: Summary) -> Finding:
         details.append(f"Those are the longest of {len(outages)} outages, of {total} in all.")
     if unknown:
         details.append(f"For {duration_text(unknown)} the data does not show whether it was.")
+    if share is not None and (left_out := summary["team_link_leaves_out"]):
+        tone = "doubt" if tone == "good" else tone
+        details.append(f"That goes by range and sight, and leaves out {' and '.join(left_out)}.")
     return Finding(tone, headline, details)
 
 
 def _harm(summary: Summary) -> Finding:
-    harms, lost = summary["harm"], summary["crashed"]
+    harms, lost = summary["harm"], summary["lost"]
+    cases = [*harms, *lost]
     details = [
-        f"Airframe {harm['airframe']} {HARM_WORDS[harm['kind']]} at {clock_text(harm['time'])}, "
-        f"{place_text(harm['place'])}."
-        for harm in harms[:MOST_LISTED]
+        f"Airframe {case['airframe']} {HARM_WORDS[case['kind']]} at {clock_text(case['time'])}, "
+        f"{place_text(case['place'])}."
+        for case in cases[:MOST_LISTED]
     ]
-    if len(harms) > MOST_LISTED:
-        details.append(f"Those are the first of {len(harms)} cases.")
+    if len(cases) > MOST_LISTED:
+        details.append(f"Those are {MOST_LISTED} of {len(cases)} cases.")
     doubts = []
     if unchecked := [_UNCHECKED_HARM[kind] for kind in summary["harm_unchecked"]]:
         doubts.append(f"Not checked: {', '.join(unchecked)}.")
@@ -176,14 +197,14 @@ def _harm(summary: Summary) -> Finding:
     if summary["airborne_at_end"]:
         aloft = _counted(summary["airborne_at_end"], "drone")
         doubts.append(f"It ends with {aloft} aloft, and what followed was not checked.")
-    elif summary["cut_short"] or summary.get("unknown_s"):
+    elif is_partial(summary) or summary.get("unknown_s"):
         doubts.append("Part of the flight is missing, and was not checked.")
-    loss = [f"{_counted(lost, 'drone')} crashed or went missing in flight."] * bool(lost)
     if harms:
-        harmed = _counted(len({harm["airframe"] for harm in harms}), "drone")
-        return Finding("bad", f"FAILED: {harmed} came to harm.", [*details, *loss, *doubts])
-    if loss:
-        return Finding("bad", loss[0], ["No other harm was found.", *doubts])
+        harmed = _counted(len({case["airframe"] for case in cases}), "drone")
+        return Finding("bad", f"FAILED: {harmed} came to harm.", details + doubts)
+    if lost:
+        were = "drone was" if len(lost) == 1 else "drones were"
+        return Finding("bad", f"{len(lost)} {were} lost.", details + doubts)
     if doubts:
         return Finding("doubt", "No harm to a drone was found.", doubts)
     return Finding("good", "No drone came to harm.")
@@ -214,21 +235,29 @@ def _invariants(summary: Summary) -> Finding:
         for name in (*summary["broken_invariants"], *summary["broken_limits"])
     ]
     if unchecked:
-        details.append(f"Not checked: {len(unchecked)} of the paper's, which the details name.")
+        how_many = "all" if len(unchecked) == len(PAPER_CHECKS) else len(unchecked)
+        details.append(f"Not checked: {how_many} of the protocol's {len(PAPER_CHECKS)} own rules.")
     if unjudged := summary.get("invariants_unknown_s"):
         details.append(
             f"For {duration_text(unjudged)} the monitor lacked the news to check the protocol."
         )
     if held is False:
         return Finding("bad", "FAILED: the invariants did not hold.", details)
-    if held is None or summary["cut_short"]:
+    if held is None:
         why = ["the data was cut short"] * summary["cut_short"]
         if unknown := summary.get("unknown_s"):
             why.append(f"{duration_text(unknown)} cannot be checked")
         return Finding("doubt", f"UNPROVEN: no break was found, but {' and '.join(why)}.", details)
-    if details:
-        return Finding("doubt", "The invariants that were checked held.", details)
-    return Finding("good", "The invariants held.")
+    which = " that were checked" * bool(details)
+    extent = ", as far as the data goes" * is_partial(summary)
+    tone: Tone = "doubt" if which or extent else "good"
+    return Finding(tone, f"The invariants{which} held{extent}.", details)
+
+
+def is_partial(summary: Summary) -> bool:
+    """Whether the data begins or ends in mid-flight, other than at a simulation's own end."""
+    open_end = summary["airborne_at_end"] and not summary["ended"]
+    return bool(summary["cut_short"] or open_end or summary.get("begins_in_flight"))
 
 
 def percent(share: float) -> str:

@@ -6,6 +6,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 from math import dist, hypot, inf
+from pathlib import Path
 
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
@@ -20,21 +21,22 @@ from lifeline_ros.core.messages.beacon import (
 from lifeline_ros.core.messages.neighbourhood import FLYING
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Fix
-from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.monitor.verdict import Check
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import COMPANION, Point
 from lifeline_ros.sim.airfield import Truth
+from lifeline_ros.sim.chronicle import Chronicle
 from lifeline_ros.sim.ground import OFF_THE_GROUND
-from lifeline_ros.sim.harm import Harm
 from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.mishaps import Mishaps
+from lifeline_ros.sim.mission_file import beside_trace, write_mission_file
 from lifeline_ros.sim.radio import Inboxes, Radio
 from lifeline_ros.sim.scenario import Scenario
-from lifeline_ros.sim.team_link import Look, TeamLink
+from lifeline_ros.sim.team_link import Look
 from lifeline_ros.sim.trace import Row, TraceWriter
-from lifeline_ros.terrain.fence import load_fence
+from lifeline_ros.sim.verdict import UNMONITORED_TICKS, is_monitored
 
 BEFORE = -1.0
 """The time of an event before the companion's launch, from which mission time counts."""
@@ -56,13 +58,11 @@ class World:
     ) -> None:
         self.rules = rules
         self.scenario = scenario
-        self.judge = Judge(rules.settings, load_fence(rules.settings).zones)
-        self.knows_batteries = False
-        """Whether the vehicles tell their true charge. Only the built-in ones do."""
+        self.judge = Judge(rules.settings)
+        self.chronicle = Chronicle(rules.settings, self.judge.ground, self._team_at)
         self.unmonitored_s = 0.0
         """Time with a line up for which the monitor could not check the paper's invariants."""
         self._monitored_at = 0.0
-        self._team_link = TeamLink(self.judge.ground, self._team_at)
         self.logbook = Logbook(listener)
         self.mishaps = Mishaps(scenario.faults, rules.airframes, self.logbook)
         self.latest: dict[int, Beacon] = {}
@@ -98,10 +98,17 @@ class World:
         )
         self._early_alarms: list[float] = []
         self._clock = self._aloft_at = self._in_control_at = 0.0
+        # Also at the start, so that a trace that is cut short has it too.
+        self._describe_trace(None)
 
     @property
     def event_time(self) -> float:
         return BEFORE if self.zero is None else self.time
+
+    @property
+    def silenced(self) -> bool:
+        """Whether a fault has silenced any radio so far."""
+        return any(fault.kind == "silence" for fault, _ in self.mishaps.begun)
 
     def exchange(self, beat: int, sent: dict[int, list[Beacon]], truth: dict[int, Vec3]) -> Inboxes:
         """One beat: takes what each radio sent, and returns what each one receives."""
@@ -169,12 +176,7 @@ class World:
             return []
         walk_s = track.duration if self._steered_to is None else min(self.time, self._rest_until)
         walk_s = min(walk_s, self.scenario.duration or inf)
-        return self._team_link.looks(walk_s, cut_short=self.ended is None)
-
-    def harm(self) -> list[Harm]:
-        """In mission time, or from the first take-off if the companion was never launched."""
-        zero = self.judge.first_aloft if self.zero is None else self.zero
-        return [harm._replace(time=harm.time - zero) for harm in self.judge.harm.found]
+        return self.chronicle.team.looks(walk_s, cut_short=self.ended is None)
 
     def hearers_of_team(self) -> set[int]:
         """The radios that get this beat's fix: those in its range, and all that they connect to."""
@@ -212,7 +214,7 @@ class World:
         self.logbook.note(self.event_time, "steer", text)
 
     def verdicts(self, checks: list[Check]) -> None:
-        if any(check.name == "path" and check.level is not Level.STALE for check in checks):
+        if is_monitored(checks):
             self._monitored_at = self._clock
         if self._started and self.rows:
             self.logbook.verdicts(self.event_time, checks)
@@ -223,23 +225,39 @@ class World:
     def close(self) -> None:
         if self._trace:
             self._trace.close()
+        self._describe_trace(self.ended or "interrupted")
+
+    def describe(self, path: Path, ended: str | None) -> None:
+        """Writes the mission file."""
+        mission = self.chronicle.mission_file(self.scenario.track, self.team_looks())
+        mission.ended, mission.silenced = ended, self.silenced
+        mission.broken = sorted(self.logbook.broken)
+        write_mission_file(mission, path)
+
+    def _describe_trace(self, ended: str | None) -> None:
+        # A trace that goes to a pipe or a device has no place beside it.
+        if (trace := self.scenario.trace) and trace.is_file() and trace.parent != Path("/dev"):
+            self.describe(beside_trace(trace), ended)
 
     def _judge_outcome(self, clock: float, truth: dict[int, Vec3]) -> None:
-        self.knows_batteries = isinstance(truth, Truth)
-        empty = truth.empty if isinstance(truth, Truth) else ()
-        self.judge.harm.sample(clock, self.rows, empty, lost=self.crashed)
+        self.chronicle.sample(
+            clock,
+            self.zero,
+            self.rows,
+            connected=self.judge.connected,
+            on_mission=self.mode in ON_MISSION,
+            empty=truth.empty if isinstance(truth, Truth) else None,
+            crashed=self.crashed,
+        )
         if self.zero is None or not self.rows:
             return
-        if self.scenario.track:
-            self._team_link.sample(self.time, self.judge.connected)
-        if self.mode in ON_MISSION and clock - self._monitored_at > 3 * self.rules.settings.tick:
+        patience = UNMONITORED_TICKS * self.rules.settings.tick
+        if self.mode in ON_MISSION and clock - self._monitored_at > patience:
             self.unmonitored_s += self.rules.beat
 
-    def _team_at(self, time: float) -> Point:
+    def _team_at(self, time: float) -> Point | None:
         track = self.scenario.track
-        assert track is not None
-        assert self.team is not None
-        return track.position_at(time) if self._steered_to is None else self.team
+        return track.position_at(time) if track and self._steered_to is None else self.team
 
     def _is_aloft(self, airframe: int, position: Vec3) -> bool:
         if (height := self.judge.ground.height_of(position)) > OFF_THE_GROUND:

@@ -27,6 +27,15 @@ def write_cloud(time, fields, points):
     return bytes(types().serialize_cdr(cloud, CLOUD))
 
 
+def write_point(time, east, north):
+    kind, name = types().types, "geometry_msgs/msg/PointStamped"
+    stamp = kind["builtin_interfaces/msg/Time"](*divmod(round(time * 1e9), 10**9))
+    point = kind["geometry_msgs/msg/Point"](east, north, 0)
+    return bytes(
+        types().serialize_cdr(kind[name](kind["std_msgs/msg/Header"](stamp, "map"), point), name)
+    )
+
+
 def record(folder, *faults):
     """Writes the bags `simulated` and `field` (no truth) and `trace.csv`. Returns the summary."""
     track = folder / "walk.csv"
@@ -52,4 +61,5 @@ def record(folder, *faults):
     mission.run()
     simulated.close()
     field.close()
+    world.describe(folder / "simulated" / "mission.json", world.ended)
     return summarise(world, [])

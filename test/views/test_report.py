@@ -1,19 +1,21 @@
 """`lifeline report` on whole missions, against what the simulator said of them."""
 
 import json
+import shutil
 import subprocess
 import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
-from recording.stand_in_recorder import TOPICS, record, write_cloud
+from missions import assert_alike
+from recording.stand_in_recorder import TOPICS, record, write_cloud, write_point
 
 from lifeline_ros.cli import main
 from lifeline_ros.core.messages import wire
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.recording import BagReader, BagWriter
-from lifeline_ros.recording.contents import TELEMETRY
+from lifeline_ros.recording.contents import TEAM, TELEMETRY, Topic
 from lifeline_ros.recording.messages import read_cloud
 
 pytest.importorskip("rosbags", reason="needs the extra [record]")
@@ -57,8 +59,9 @@ def test_true_positions_give_the_simulators_figures(flown, report, source, fault
 def test_a_bag_and_a_trace_of_one_flight_agree(flown, report):
     folder, _ = flown(CRASH)
     (_, of_bag), (_, of_trace) = report(folder / "simulated"), report(folder / "trace.csv")
-    for key in of_bag.keys() - {"source", "notes", "unchecked"}:
-        assert of_bag[key] == pytest.approx(of_trace[key], abs=0.011), key
+    own = {"source", "notes", "unchecked", "invariants_unchecked", "invariants_unknown_s"}
+    assert_alike(of_bag, of_trace, of_bag.keys() - own)
+    assert of_bag["team_outages"]
 
 
 @pytest.mark.parametrize(
@@ -109,6 +112,7 @@ def test_a_hole_in_a_recording_is_not_called_fine(flown, report, tmp_path):
     status, summary = report(bag)
     assert (status, summary["held"], summary["unknown_s"]) == (0, None, 41)
     assert "ignored malformed messages: 80" in summary["notes"]
+    assert summary["lost"] == []
 
 
 def test_no_input_is_overwritten(flown, tmp_path, capsys):
@@ -130,7 +134,41 @@ def test_settings_come_from_the_bag_or_are_stated(flown, report):
     assert "its own settings" in report(folder / "field", "--set", "radio_range=50")[1]
     status, summary = report(folder / "trace.csv", "--set", "radio_range=50")
     assert status == 1
-    assert "assumed radio_range=50 m" in summary["notes"][0]
+    assert summary["notes"] == ["judged with other settings than it was flown: radio_range"]
+
+
+def test_a_recording_that_was_cut_short_is_not_called_fine(flown, report, tmp_path):
+    bag = shutil.copytree(flown()[0] / "simulated", tmp_path / "bag")
+    whole = list(BagReader(bag).messages(lambda _: None))
+    cut = rewritten(bag, tmp_path / "cut", lambda n, _, data: data * (n < len(whole) // 2))
+    shutil.copy(bag / "mission.json", cut)
+    (bag / "mission.json").unlink()
+    file = bag / "lifeline_0.mcap"
+    file.write_bytes(file.read_bytes()[:-30])
+    for path in (bag, cut):
+        status, summary = report(path)
+        assert (status, summary["held"], summary["cut_short"]) == (0, None, True)
+        assert 'class="good"' not in (tmp_path / "page.html").read_text()
+    assert summary["team_unknown_s"] > 0
+    assert summary["team_linked_share"] < 1
+    assert summary["team_outages"] == []
+
+
+def test_a_real_flight_is_judged_by_the_fixes_that_came_and_harm_is_not(flown, report, tmp_path):
+    fixes = Topic(TEAM, "geometry_msgs/msg/PointStamped")
+    bag = BagWriter(tmp_path / "bag", Settings(relays=5), [*TOPICS.values(), fixes])
+    zero = json.loads((flown()[0] / "trace.csv.mission.json").read_text())["zero"]
+    for topic, data in BagReader(flown()[0] / "field").messages(lambda _: None):
+        bag.write(TOPICS[topic], data, 0, 0)
+        # The team's fixes stop for 100 s, and it is heard for a while from out of everyone's reach.
+        time = read_cloud(data)[0] - zero
+        if time >= 0 and time % 5 == 0 and not 100 < time <= 200:
+            bag.write(fixes, write_point(time + zero, 900 * (250 <= time < 280), 0), 0, 0)
+    bag.close()
+    _, summary = report(tmp_path / "bag")
+    assert (summary["team_outages"], summary["team_unknown_s"]) == ([[250, 280]], 85)
+    assert len(summary["harm_unchecked"]) == 4
+    assert summary["unlimited"] == []
 
 
 @pytest.mark.parametrize("name", ["bag", "trace.csv"])

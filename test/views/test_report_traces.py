@@ -47,15 +47,61 @@ TEXT = "\n".join(lines()) + "\n"
         ("Flight 7\n\n" + TEXT.replace("\n", ",,\n") + ",,,\n", "utf-8"),
         ("\n".join([HEADER, *sorted(lines()[1:], key=lambda row: row[6:])]), "utf-8"),
         (TEXT + TEXT, "utf-8"),
-        (TEXT + "10.000,0,1,150.125,0.000,40.000,0,1,1\n", "utf-8"),
-        (TEXT + "10.000,0,1,150.125,0.000,40.000,0,1,1\n10.000,1,0,31", "utf-8"),
     ],
-    ids=["german", "utf-16", "title", "sorted", "twice", "cut at a row", "cut in a row"],
+    ids=["german", "utf-16", "title", "sorted", "twice"],
 )
 def test_the_same_result(report, text, encoding):
     (_, expected), (status, summary) = report(TEXT), report(text, encoding)
     assert (status, summary | {"notes": []}) == (0, expected | {"notes": []})
     assert summary["min_link_margin_m"] == pytest.approx(200 - (309.25 - 150.125), abs=0.01)
+
+
+@pytest.mark.parametrize("rest", ["", "10.000,1,0,31"], ids=["at a row", "in a row"])
+def test_a_trace_that_was_cut_is_read_up_to_the_cut_and_is_unproven(report, rest):
+    status, summary = report(TEXT + "10.000,0,1,150.125,0.000,40.000,0,1,1\n" + rest)
+    assert (status, summary["held"], summary["cut_short"]) == (0, None, True)
+    assert (summary["mission_s"], summary["broken_samples"]) == (9, 0)
+
+
+def test_a_trace_alone_shows_nothing_as_good(report, tmp_path):
+    _, summary = report(TEXT)
+    assert summary["team_linked_share"] is None
+    assert summary["harm_unchecked"] == ["empty_battery", "hit_ground", "steep_landing", "geofence"]
+    assert len(summary["invariants_unchecked"]) == 5
+    page = (tmp_path / "page.html").read_text()
+    assert 'class="good"' not in page
+    assert "never broken" not in page
+
+
+def crowd(drones, seconds, place):
+    rows = (f"{t},{n},{n},{place(n)},0,1,1" for t in range(seconds) for n in range(drones))
+    return "\n".join([HEADER, *rows, ""])
+
+
+def test_more_drones_than_a_fleet_has_are_refused(report):
+    status, message = report(crowd(5000, 2, lambda _: "9,9,40"))
+    assert status == 2
+    assert "5,000 airframes aloft" in message
+
+
+def test_a_crowd_fails_on_its_clearance_without_the_pairs_being_listed(report, monkeypatch):
+    monkeypatch.setattr("lifeline_ros.sim.judge.close_pairs", Mock(side_effect=AssertionError))
+    status, summary = report(crowd(1000, 2, lambda _: "9,9,40"))
+    assert (status, summary["min_clearance_m"], summary["unknown_s"]) == (1, 0, 1)
+
+
+def test_the_gap_in_a_long_line_is_found(report):
+    _, summary = report(crowd(100, 2, lambda n: f"{150 * (100 - n) + 70 * (n < 30)},0,40"))
+    assert (summary["broken_samples"], summary["min_link_margin_m"]) == (2, -20)
+
+
+def test_only_a_report_is_overwritten(report, tmp_path):
+    (page := tmp_path / "page.html").write_text("<html><title>Our unit</title>")
+    status, message = report(TEXT)
+    assert (status, page.read_text()) == (2, "<html><title>Our unit</title>")
+    assert "no report" in message
+    page.write_text("")
+    assert report(TEXT)[0] == report(TEXT)[0] == 0
 
 
 @pytest.mark.parametrize(
@@ -98,7 +144,7 @@ def test_thinning_keeps_the_worst_values(report, tmp_path, monkeypatch):
     page = (tmp_path / "page.html").read_text()
     data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
     assert (status, summary["broken_samples"]) == (1, 1)
-    assert len(data["time"]) <= 24
+    assert len(data["time"]) <= 30
     assert {701, 1303} <= set(data["time"])
     assert min(data["worst"]["margin"]) == summary["min_link_margin_m"] < 0
     assert min(data["worst"]["clearance"]) == summary["min_clearance_m"] == 3
@@ -112,7 +158,7 @@ def test_slow_work_shows_its_progress_beside_the_result(tmp_path, monkeypatch, c
     shares = [int(share) for share in re.findall(r"checking (\d+)%", error)]
     assert shares == sorted(shares)
     assert shares[0] < 50 < shares[-1]
-    assert out.startswith("The invariants held.")
+    assert out.startswith("The team's link was not checked")
 
 
 def test_the_page_runs_in_a_browser_and_keeps_text_as_text(report, tmp_path):

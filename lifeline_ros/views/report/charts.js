@@ -1,5 +1,6 @@
 // The charts draw each column of pixels from the worst of what falls into it.
-const start = data.time[0], end = Math.max(data.time.at(-1), start + 1);
+const start = Math.min(data.time[0], data.team.until ? 0 : Infinity);
+const end = Math.max(data.time.at(-1), data.team.until - 0.01, start + 1);
 const GUTTER = 38;
 const pictures = new Map();
 const extreme = (values, pick) => values.reduce((a, b) => (a === null ? b : pick(a, b ?? a)), null);
@@ -18,10 +19,35 @@ function columns(values, width, pick) {
   values.forEach((value, i) => {
     if (value === null) return;
     const from = Math.round(columnOf(data.time[i], width));
-    const to = Math.max(from + 1, Math.round(columnOf(data.time[i + 1] ?? end, width)));
+    const to = Math.max(from + 1, Math.round(columnOf(data.time[i + 1] ?? data.time[i], width)));
     for (let x = from; x < to; x++) worst.set(x, pick(worst.get(x) ?? value, value));
   });
   return worst;
+}
+
+function drawTimes(pen, width, height) {
+  const gap = ((end - start) * 75) / width;
+  const tick = [5, 15, 30, 60, 120, 300, 600, 1800, 3600].find((s) => s >= gap) ?? 3600 * roundStep(gap / 3600);
+  for (let time = Math.ceil(start / tick) * tick; columnOf(time, width) < width - 22; time += tick) {
+    label(pen, clockText(time), columnOf(time, width), height - 5, "faint", "center");
+  }
+}
+
+// However short a span is, it gets two pixels.
+function fillSpans(pen, spans, name, width, top, height) {
+  pen.fillStyle = colour(name);
+  for (const [from, to] of spans) {
+    const x = columnOf(from, width);
+    pen.fillRect(x, top, Math.max(columnOf(to, width) - x, 2), height);
+  }
+}
+
+function drawTeamChart() {
+  const canvas = byId("team"), { pen, width, height } = surface(canvas), { until, unknown, outages } = data.team;
+  const layers = { grid: [[start, end]], good: until ? [[0, until]] : [], lit: unknown, bad: outages };
+  for (const [name, spans] of Object.entries(layers)) fillSpans(pen, spans, name, width, 6, height - 26);
+  drawTimes(pen, width, height);
+  pictures.set("team", pen.getImageData(0, 0, canvas.width, canvas.height));
 }
 
 function drawChart(id, { pick, limit = null, ceiling = Infinity, shaded = null }) {
@@ -37,11 +63,8 @@ function drawChart(id, { pick, limit = null, ceiling = Infinity, shaded = null }
     const clipped = value === top && extreme(values, Math.max) > top;
     label(pen, (clipped ? "\u2265" : "") + value, GUTTER - 5, rowOf(value) + 4, "faint", "right");
   }
-  const gap = ((end - start) * 75) / width;
-  const tick = [5, 15, 30, 60, 120, 300, 600, 1800, 3600].find((s) => s >= gap) ?? 3600 * roundStep(gap / 3600);
-  for (let time = Math.ceil(start / tick) * tick; columnOf(time, width) < width - 22; time += tick) {
-    label(pen, clockText(time), columnOf(time, width), height - 5, "faint", "center");
-  }
+  drawTimes(pen, width, height);
+  fillSpans(pen, data.team.outages, "bad", width, 1, 5);
   pen.globalAlpha = 0.25;
   for (const [x, line] of columns(data.worst.line, width, Math.max)) {
     pen.fillStyle = colour(line === LINE.broken ? "bad" : "lit");
@@ -65,6 +88,7 @@ function drawChart(id, { pick, limit = null, ceiling = Infinity, shaded = null }
 function drawCharts() {
   // Far apart is of no interest, and would flatten the close approaches.
   const ceiling = Math.max(40, 4 * data.minClearance, 2 * extreme(data.worst.clearance, Math.min));
+  drawTeamChart();
   drawChart("margin", { pick: Math.min, limit: 0 });
   drawChart("clearance", { pick: Math.min, limit: data.minClearance, ceiling });
   drawChart("relays", { pick: Math.max, shaded: data.worst.fewest });

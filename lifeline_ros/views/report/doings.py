@@ -1,25 +1,24 @@
 """The events that two samples in a row show."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.views.report.flight import Gauge, in_line, name_of
-
-MID_AIR = 8.0
-"""Metres. An airframe whose rows end higher than this has not landed."""
+from lifeline_ros.sim.verdict import place_text
+from lifeline_ros.views.report.flight import in_line, name_of
 
 
 def doings(
-    before: dict[int, Row], after: dict[int, Row], height: Gauge
+    before: dict[int, Row], after: dict[int, Row], lost: Collection[int]
 ) -> Iterator[tuple[str, str]]:
     """The kind and the words of each. Both samples are keyed by airframe."""
+    held = {row.identifier for row in before.values()}
     for airframe, now in after.items():
         was = before.get(airframe)
         if was is None:
             # Some seconds after the logbook's "takes off", which is when it is told to.
             yield "take_off", f"airframe {airframe} is aloft"
         elif in_line(now) and not in_line(was):
-            if any(row.identifier == now.identifier for row in before.values()):
+            if now.identifier in held:
                 yield "hand_over", f"{name_of(now)} takes over from a tired airframe"
             else:
                 yield "launch" if now.identifier else "companion", f"{name_of(now)} is launched"
@@ -35,7 +34,7 @@ def doings(
     for airframe, was in before.items():
         if airframe in after:
             continue
-        if height(was.position) > MID_AIR:
-            yield "alarm", f"{name_of(was)} is lost at a height of {height(was.position):.0f} m"
+        if airframe in lost:
+            yield "alarm", f"{name_of(was)} is lost in mid-air, {place_text(was.position[:2])}"
         else:
             yield "landing", f"airframe {airframe} touches down"

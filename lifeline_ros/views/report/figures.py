@@ -3,7 +3,17 @@
 from collections import Counter
 from math import isfinite
 
-from lifeline_ros.sim.summary import Summary, ground_figures
+from lifeline_ros.core.monitor.verdict import PAPER_CHECKS
+from lifeline_ros.geodesy import map_frame
+from lifeline_ros.sim.summary import Summary, broken_limits, ground_figures
+from lifeline_ros.sim.verdict import (
+    invariants_not_kept,
+    is_partial,
+    radio_trouble,
+    unlimited_in,
+    verdict,
+    verdict_figures,
+)
 from lifeline_ros.views.report.assessment import Assessment, Line
 
 _SOURCES = {
@@ -18,25 +28,58 @@ def summarise(found: Assessment) -> Summary:
     flight, judge, clearance = found.flight, found.judge, found.spacing.min_clearance
     mission = [moment for moment in found.moments if moment.line is not Line.DOWN]
     broken = sorted(flight.broken) + judge.broken
-    failed = broken or judge.broken_samples or clearance < flight.settings.min_clearance
+    settings, outcome, file = flight.settings, found.outcome, flight.mission
+    # A flight that was cut short may yet have launched its companion.
+    limits = broken_limits(settings, clearance, launched=bool(mission) or found.cut_short)
+    failed = broken or judge.broken_samples or limits
+    unproven = found.unknown_s or flight.cut_short
     counts = Counter(event.kind for event in found.events)
     notes = list(flight.notes)
     if not mission:
         notes.append("the companion was never launched")
-    elif found.moments[0].line is not Line.DOWN:
+    if begins_in_flight := found.moments[0].line is not Line.DOWN:
         notes.append("the data begins in mid-flight")
-    if airborne := sum(found.height(row.position) > 2 for row in found.aloft.values()):
-        notes.append(f"the data ends in mid-flight, with {airborne} aloft")
+    if found.airborne:
+        notes.append(f"the data ends in mid-flight, with {found.airborne} aloft")
+    if found.crowded_samples:
+        notes.append(
+            f"in {found.crowded_samples} samples the drones are packed as no line is, "
+            "so only their clearance was checked"
+        )
     ending = [moment.line for moment in mission[-judge.broken_samples :]]
-    if flight.source == "trace" and set(ending) == {Line.BROKEN}:
+    if flight.source == "trace" and not (file and file.ended) and set(ending) == {Line.BROKEN}:
         notes.append(
             "the line broke only at its end, as it does on `land`: "
-            "a recording holds the operator's orders, and a trace does not"
+            "a recording holds the operator's orders, and a trace without its mission file does not"
         )
     ratio = judge.relays_over_fewest
     margin = min((moment.margin for moment in mission), default=float("inf"))
+    skipped = invariants_not_kept(settings) if flight.monitored else list(PAPER_CHECKS)
+    frame = map_frame(settings)
+    simulated = flight.own_settings and flight.source != "telemetry"
+    if file and file.ended and not file.knows_batteries:
+        simulated = False
+    left_out = radio_trouble(settings, silenced=bool(file and file.silenced))
+    if flight.source == "telemetry":
+        left_out = ["lost packets"]
     return {
-        "held": False if failed or not mission else None if found.unknown_s else True,
+        **verdict_figures(
+            invariants_held=False if failed else None if unproven else True,
+            looks=found.looks,
+            harm=outcome.harm(),
+            lost=outcome.lost(),
+            harm_unchecked=outcome.unchecked,
+            unlimited=unlimited_in(settings) if simulated else [],
+            cut_short=found.cut_short,
+        ),
+        "broken_limits": limits,
+        "invariants_unchecked": skipped,
+        "team_link_leaves_out": left_out,
+        "invariants_unknown_s": round(flight.unmonitored_s, 1),
+        "ended": file.ended if file and not flight.cut_short else None,
+        "begins_in_flight": begins_in_flight,
+        "airborne_at_end": found.airborne,
+        "base": [frame.latitude_deg, frame.longitude_deg] if frame else file and file.base,
         "source": flight.source,
         "radio_range_m": flight.settings.radio_range,
         "mission_s": round(judge.mission_s, 1),
@@ -62,15 +105,6 @@ def summarise(found: Assessment) -> Summary:
     }
 
 
-def verdict(summary: Summary) -> str:
-    if summary["held"] is None:
-        return f"UNPROVEN: no break was found, but {summary['unknown_s']:g} s cannot be checked."
-    if not summary["held"]:
-        return "FAILED: the invariants did not hold."
-    unchecked = " The ground was not checked: it was taken to be flat, since terrain is unset."
-    return "The invariants held." + unchecked * (not summary["ground_checked"])
-
-
 def figures(summary: Summary) -> list[tuple[str, str, str]]:
     """The name of each, its value, and the words that follow the value."""
 
@@ -78,7 +112,9 @@ def figures(summary: Summary) -> list[tuple[str, str, str]]:
         value = summary[key]
         return (name, "none", "") if value is None else (name, f"{value:g}{unit}", words)
 
-    line = "life line", "not seen broken" if summary["unknown_s"] else "never broken", ""
+    line = "life line", "never broken", ""
+    if summary["unknown_s"] or is_partial(summary) or not summary["line_s"]:
+        line = "life line", "not seen broken", ""
     if samples := summary["broken_samples"]:
         longest = f"in {samples} samples, for {summary['longest_outage_s']:g} s at the longest"
         line = "life line", "broken", longest
@@ -105,8 +141,12 @@ def figures(summary: Summary) -> list[tuple[str, str, str]]:
 
 
 def remarks(summary: Summary) -> list[str]:
+    base, skipped = summary["base"], ", ".join(summary["invariants_unchecked"])
     return [
         f"checked from: {_SOURCES[summary['source']]}",
+        f"radio range: {summary['radio_range_m']:g} m",
+        *([f"base: latitude {base[0]:.6f}, longitude {base[1]:.6f}"] if base else []),
+        *([f"not checked: the paper's {skipped}"] if skipped else []),
         *(f"not checked: {what}" for what in summary["unchecked"]),
         *(f"note: {note}" for note in summary["notes"]),
     ]
@@ -114,4 +154,4 @@ def remarks(summary: Summary) -> list[str]:
 
 def summary_text(summary: Summary) -> str:
     rows = [f"{name:<13}{value} {words}".rstrip() for name, value, words in figures(summary)]
-    return "\n  ".join([verdict(summary), *rows, *remarks(summary)])
+    return "\n  ".join([f"{verdict(summary)}\nDetails:", *rows, *remarks(summary)])

@@ -7,11 +7,14 @@ from typing import Literal, NamedTuple
 from lifeline_ros.core.monitor.logbook import Event
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.sim.mission_file import MissionFile
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.terrain import load_terrain
 
+MID_AIR = 8.0
+"""Metres. An airframe whose rows end higher than this has not landed."""
+NEAR_THE_GROUND = 2.0
+"""Metres. One whose rows end lower than this has."""
 OnProgress = Callable[[float], None]
 """Takes the share of the work that is done."""
 
@@ -26,6 +29,8 @@ class Sample(NamedTuple):
     """The silent ones, where they were last heard."""
     doubtful: bool = False
     """A gap in `rows` proves nothing, since a silent drone may be filling it."""
+    after_rest: bool = False
+    """Nobody flew since the last sample, so no data is missing in between."""
 
 
 @dataclass(kw_only=True)
@@ -45,15 +50,16 @@ class Flight:
     """The invariants that were found broken while reading."""
     unchecked: list[str] = field(default_factory=list)
     """What this source cannot show."""
-
-
-Gauge = Callable[[Vec3], float]
-
-
-def height_gauge(settings: Settings) -> Gauge:
-    """Gives a position's height over the ground."""
-    terrain = load_terrain(settings)
-    return lambda at: at[2] - (terrain.height(at[0], at[1]) if terrain else 0.0)
+    own_settings: bool = False
+    """The settings are those that it was flown with, and not assumed."""
+    mission: MissionFile | None = None
+    """Its `zero` is on the source's clock too."""
+    is_whole: bool = False
+    """The mission file shows that nothing of the flight is missing."""
+    cut_short: bool = False
+    monitored: bool = False
+    """The paper's invariants were checked again, on telemetry."""
+    unmonitored_s: float = 0.0
 
 
 def in_line(row: Row) -> bool:

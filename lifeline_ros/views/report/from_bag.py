@@ -13,13 +13,16 @@ from lifeline_ros.recording import BagReader
 from lifeline_ros.recording.contents import TEAM, TELEMETRY, TRUTH
 from lifeline_ros.recording.messages import read_cloud, read_point
 from lifeline_ros.recording.truth import truth_from_message
+from lifeline_ros.sim.mission_file import MissionFile
 from lifeline_ros.terrain.airspace import rules_in_hindsight
 from lifeline_ros.views.report.flight import Flight, OnProgress, Sample
 from lifeline_ros.views.report.hearsay import Hearsay
 from lifeline_ros.views.report.replay import Replay
 
 
-def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) -> Flight:
+def flight_from_bag(
+    bag: BagReader, settings: Settings, mission: MissionFile | None, progress: OnProgress
+) -> Flight:
     rules = rules_in_hindsight(settings)
     replay, hearsay = Replay(rules), Hearsay(rules)
     truth: dict[float, bytes] = {}
@@ -54,15 +57,24 @@ def flight_from_bag(bag: BagReader, settings: Settings, progress: OnProgress) ->
         events=replay.events,
         team=sorted(team),
         broken=replay.logbook.broken,
+        own_settings=bag.settings is not None,
+        cut_short=bag.cut_off,
+        monitored=replay.beat is not None,
+        unmonitored_s=replay.unmonitored_s,
     )
-    if bag.cut_off:
+    if mission and truth:
+        flight.mission = mission
+        last = times[-1] - (times[0] if mission.zero is None else mission.zero)
+        flight.cut_short |= last < mission.last_aloft - 2 * settings.tick
+        flight.is_whole = not (flight.cut_short or malformed)
+    elif team:
+        flight.unchecked.append("where the team was while no fix of it reached the base")
+    if flight.cut_short:
         flight.notes.append("the recording was cut off, and is checked up to the cut")
     if malformed:
         flight.notes.append(f"ignored malformed messages: {malformed}")
     if not truth:
         flight.unchecked.append("true positions: these are the drones' own, as the ground heard")
-    if replay.beat is None:
-        flight.unchecked.append("the paper's invariants: the recording has no telemetry")
     return flight
 
 

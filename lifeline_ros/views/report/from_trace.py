@@ -1,20 +1,25 @@
 """A flight from a trace."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import pairwise
+from math import dist, inf
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lifeline_ros.core.messages.beacon import FARTHEST, LARGEST_COUNT
+from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
+from lifeline_ros.sim.ground import Ground
+from lifeline_ros.sim.mission_file import MissionFile
 from lifeline_ros.sim.trace import COLUMNS, Row
 from lifeline_ros.terrain.load import reaching
 from lifeline_ros.textfile import read_text
-from lifeline_ros.views.report.doings import MID_AIR
-from lifeline_ros.views.report.flight import Flight, Gauge, OnProgress, Sample, height_gauge
+from lifeline_ros.views.report.flight import MID_AIR, NEAR_THE_GROUND, Flight, OnProgress, Sample
 from lifeline_ros.views.report.trace_table import Table, read_table
 
 MOST_BYTES = 1_000_000_000
@@ -23,42 +28,82 @@ FASTEST = 200.0
 TIME, AIRFRAME, IDENTIFIER, X, Y, Z, LIGHT, ALIVE, LAUNCHED, LINE = range(len(COLUMNS) + 1)
 
 
-def flight_from_trace(path: Path, settings: Settings, progress: OnProgress) -> Flight:
-    text, notes = read_text(path, max_bytes=MOST_BYTES)
-    try:
-        table = read_table(text, notes, progress)
-        _check_values(table)
-        table = _in_order(table, notes)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    settings = reaching(settings, float(np.hypot(table[:, X], table[:, Y]).max()))
-    height = height_gauge(settings)
-    table = _without_half_sample(table, notes, height)
-    notes.append(
-        f"a trace holds no settings: assumed radio_range={settings.radio_range:g} m and "
-        f"min_clearance={settings.min_clearance:g} m (--config and --set change them)"
-    )
-    edges = [0, *(np.flatnonzero(np.diff(table[:, TIME])) + 1).tolist(), len(table)]
-    live = (table[:, ALIVE] == 1) & (table[:, LAUNCHED] == 1)
-    companion = table[live & (table[:, IDENTIFIER] == 0)]
-    mission = (companion[0, TIME], companion[-1, TIME]) if len(companion) else (1.0, 0.0)
-    return Flight(
+class Trace:
+    """A trace's rows, checked and in order."""
+
+    def __init__(self, path: Path, progress: OnProgress) -> None:
+        text, self.notes = read_text(path, max_bytes=MOST_BYTES)
+        try:
+            table, self.cut_off = read_table(text, self.notes, progress)
+            _check_values(table)
+            self.table = _in_order(table, self.notes)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def belongs_to(self, mission: MissionFile) -> bool:
+        """Another program may have written another flight under the same name."""
+        table = self.table
+        times = np.ascontiguousarray(table[:, TIME])
+        for time, airframe, place in mission.landmarks:
+            start, end = np.searchsorted(times, (time - 0.01, time + 0.01))
+            rows = table[start:end]
+            rows = rows[rows[:, AIRFRAME] == airframe]
+            if len(rows) and dist(rows[0, X : Y + 1], place) > 1:
+                return False
+        return not mission.ended or bool(times[-1] < mission.last_aloft + 1)
+
+
+def flight_from_trace(trace: Trace, settings: Settings, mission: MissionFile | None) -> Flight:
+    settings = reaching(settings, float(np.hypot(trace.table[:, X], trace.table[:, Y]).max()))
+    ground, notes = Ground(settings), trace.notes
+    ended = mission is not None and mission.ended is not None
+    is_whole = bool(mission and ended and len(trace.table) == mission.rows)
+    table = trace.table if is_whole else _without_half_sample(trace.table, notes, ground)
+    flight = Flight(
         source="trace",
         settings=settings,
-        samples=_samples(table, edges, mission),
-        count=len(edges) - 1,
+        samples=(),
+        count=len(np.unique(table[:, TIME])),
         notes=notes,
-        broken={"companion_lost"}
-        if len(companion) and _vanishes(companion[-1], table, height)
-        else set(),
-        unchecked=[
-            "the paper's invariants, which are stated on commitments and not on positions",
-            "what the radios delivered, the alarms, and the team's distance from the companion",
-        ],
+        unchecked=["what the radios delivered, and the alarms"],
+        own_settings=mission is not None,
+        mission=mission and replace(mission, zero=0.0),
+        is_whole=is_whole,
+        cut_short=not is_whole and (trace.cut_off or len(table) < len(trace.table)),
     )
+    if mission and not is_whole:
+        flight.cut_short = True
+        whole = f"the simulator wrote {mission.rows:,}" if ended else "the simulator did not finish"
+        notes.append(f"the trace has {len(trace.table):,} rows, and {whole}")
+    if mission and ended:
+        # Both files round their times.
+        switches = [time - 0.001 for time in mission.switches]
+        flight.broken = set(mission.broken)
+    else:
+        live = (table[:, ALIVE] == 1) & (table[:, LAUNCHED] == 1)
+        companion = table[live & (table[:, IDENTIFIER] == 0)]
+        switches = [companion[0, TIME], companion[-1, TIME] + 1e-4] if len(companion) else []
+        if len(companion) and _vanishes(companion[-1], table, ground):
+            flight.broken = {"companion_lost"}
+
+    def all_come_down(rows: list[Row], *, last: bool) -> bool:
+        if mission and is_whole:
+            return not (last and mission.aloft_at_end)
+        return all(abs(ground.height_of(row.position)) < NEAR_THE_GROUND for row in rows)
+
+    flight.samples = _samples(table, switches, settings.tick / BEATS, all_come_down)
+    return flight
 
 
-def _samples(table: Table, edges: list[int], mission: tuple[float, float]) -> Iterator[Sample]:
+def _samples(
+    table: Table, switches: list[float], beat: float, all_come_down: Callable[..., bool]
+) -> Iterator[Sample]:
+    """A trace has no rows while nobody flies. Such a rest gets an empty sample at either end."""
+
+    def sample(time: float, rows: list[Row], *, after_rest: bool = False) -> Sample:
+        return Sample(time, rows, bisect_right(switches, time) % 2 == 1, after_rest=after_rest)
+
+    edges = [0, *(np.flatnonzero(np.diff(table[:, TIME])) + 1).tolist(), len(table)]
     for start, end in pairwise(edges):
         time = float(table[start, TIME])
         rows = [
@@ -67,17 +112,22 @@ def _samples(table: Table, edges: list[int], mission: tuple[float, float]) -> It
                 start:end
             ].tolist()
         ]
-        yield Sample(time, rows, bool(mission[0] <= time <= mission[1]))
+        yield sample(time, rows)
+        following = float(table[end, TIME]) if end < len(table) else inf
+        if following - time > 2.5 * beat and all_come_down(rows, last=following == inf):
+            yield sample(time + beat, [])
+            if following < inf:
+                yield sample(following - beat, [], after_rest=True)
 
 
-def _vanishes(last: Table, table: Table, height: Gauge) -> bool:
+def _vanishes(last: Table, table: Table, ground: Ground) -> bool:
     """Whether the mission ended with the companion's loss, which no later sample would count."""
     later = table[table[:, TIME] > last[TIME]]
-    return bool(len(later) and _is_high(last, height) and last[AIRFRAME] not in later[:, AIRFRAME])
+    return bool(len(later) and _is_high(last, ground) and last[AIRFRAME] not in later[:, AIRFRAME])
 
 
-def _is_high(row: Table, height: Gauge) -> bool:
-    return height((row[X], row[Y], row[Z])) > MID_AIR
+def _is_high(row: Table, ground: Ground) -> bool:
+    return ground.height_of((row[X], row[Y], row[Z])) > MID_AIR
 
 
 def _check_values(table: Table) -> None:
@@ -119,14 +169,14 @@ def _in_order(table: Table, notes: list[str]) -> Table:
     return table[np.argsort(table[:, TIME], kind="stable")]
 
 
-def _without_half_sample(table: Table, notes: list[str], height: Gauge) -> Table:
+def _without_half_sample(table: Table, notes: list[str], ground: Ground) -> Table:
     """A cut between two rows of the last sample would look like the loss of the other drones."""
     is_last = table[:, TIME] == table[-1, TIME]
     earlier: Table = table[~is_last]
     last = table[is_last]
     if len(earlier):
         before = earlier[earlier[:, TIME] == earlier[-1, TIME]]
-        if any(row[AIRFRAME] > last[-1, AIRFRAME] and _is_high(row, height) for row in before):
+        if any(row[AIRFRAME] > last[-1, AIRFRAME] and _is_high(row, ground) for row in before):
             notes.append(f"left out the last sample, at {last[0, TIME]:g} s, which is not whole")
             return earlier
     return table

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain import Terrain, relief
 from lifeline_ros.views.report.assessment import Moment
 
@@ -13,9 +14,13 @@ SIDE = 500
 UNKNOWN = 32767
 
 
-def ground_data(terrain: Terrain, frames: Sequence[Moment], mast: float) -> dict[str, object]:
+def ground_data(
+    terrain: Terrain, frames: Sequence[Moment], team: Sequence[Point | None], mast: float
+) -> dict[str, object]:
     drones = np.concatenate([np.zeros(6), *(frame.drones for frame in frames)]).reshape(-1, 6)
-    low, high = drones[:, 3:5].min(axis=0) / 10, drones[:, 3:5].max(axis=0) / 10
+    known = [place for place in team if place and terrain.knows(*place)]
+    places = np.vstack([drones[:, 3:5] / 10, np.reshape(known, (-1, 2))])
+    low, high = places.min(axis=0), places.max(axis=0)
     half = 0.9 * (high - low).max() + 300
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
     shaded = relief(terrain, (west, south), (east, north), SIDE)

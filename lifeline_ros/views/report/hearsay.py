@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Mode, Phase
 from lifeline_ros.core.settings.rules import BEATS, Rules
-from lifeline_ros.sim.ground import OFF_THE_GROUND
+from lifeline_ros.sim.ground import OFF_THE_GROUND, Ground
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.views.report.flight import Gauge, Sample, height_gauge, in_line
+from lifeline_ros.views.report.flight import Sample, in_line
 
 
 class _Word(NamedTuple):
@@ -24,7 +24,7 @@ class _Word(NamedTuple):
 
 class Hearsay:
     def __init__(self, rules: Rules) -> None:
-        self._rules, self._height = rules, height_gauge(rules.settings)
+        self._rules, self._ground = rules, Ground(rules.settings)
         self._words: defaultdict[int, list[_Word]] = defaultdict(list)
         self._modes: dict[int, Mode] = {}
         self._last: dict[int, _Word] = {}
@@ -35,7 +35,7 @@ class Hearsay:
             if beacon.phase is Phase.STATION:
                 self._modes[beacon.beat] = beacon.order.mode
                 continue
-            word, known = _word(beacon, self._height), self._last.get(beacon.airframe)
+            word, known = _word(beacon, self._ground), self._last.get(beacon.airframe)
             self._last[beacon.airframe] = word
             if word.flying or (known and known.flying):
                 words.append(word)
@@ -75,13 +75,13 @@ class Hearsay:
             )
 
 
-def _word(beacon: Beacon, height: Gauge) -> _Word:
+def _word(beacon: Beacon, ground: Ground) -> _Word:
     role = beacon.role
     row = Row(beacon.airframe, NOBODY, beacon.position, False, True, False)
     if role and (beacon.live_role or (role.robot.identifier and not role.robot.alive)):
         robot = role.robot
         row = Row(row.airframe, robot.identifier, row.position, robot.light, robot.alive, True)
-    flying = beacon.phase is not Phase.PARKED and height(beacon.position) > OFF_THE_GROUND
+    flying = beacon.phase is not Phase.PARKED and ground.height_of(beacon.position) > OFF_THE_GROUND
     return _Word(beacon.beat, role.term if role else 0, flying, row)
 
 

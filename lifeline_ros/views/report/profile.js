@@ -13,11 +13,11 @@ function groundAt(east, north) {
   return mix(along(row * columns + column), along((row + 1) * columns + column), v - row);
 }
 
-function drawProfile(frame) {
+function drawProfile(time, frame) {
   if (!data.ground) return;
   const { pen, width, height } = surface(byId("profile")), drones = dronesAt(frame);
   const ends = [{ at: [0, 0, data.ground.mast] }, ...data.chain[frame].map((a) => drones.get(a))];
-  const team = data.team[frame], teamHeight = team ? groundAt(...team) : NaN;
+  const team = teamAt(time), teamHeight = team ? groundAt(...team) : NaN;
   const stops = [...ends, ...(teamHeight > -Infinity ? [{ at: [...team, teamHeight] }] : [])];
   const ground = [[0, 0]];
   stops.forEach((stop, i) => {
@@ -52,6 +52,6 @@ function drawProfile(frame) {
   drawChain(pen, frame, ends.map((end) => end.spot));
   pen.fillStyle = colour("ink");
   pen.fillRect(ends[0].spot[0] - 5, ends[0].spot[1] - 5, 10, 10);
-  if (stops.length > ends.length) drawTeam(pen, stops.at(-1).spot, 7);
+  if (stops.length > ends.length) drawTeam(pen, stops.at(-1).spot, 7, teamLinked(time));
   for (const drone of ends.slice(1)) drawDrone(pen, drone);
 }

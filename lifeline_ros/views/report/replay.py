@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from math import floor
 
-from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
+from lifeline_ros.core.messages.beacon import ON_MISSION, Beacon, Mode, Phase
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Monitor
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.sim.verdict import UNMONITORED_TICKS, is_monitored
 
 
 class Replay:
@@ -16,6 +17,9 @@ class Replay:
         self.logbook = Logbook(self.events.append)
         self.beat: int | None = None
         """That of the newest telemetry."""
+        self.unmonitored_s = 0.0
+        """Time with a line up for which the paper's invariants could not be checked."""
+        self._stale_s = 0.0
         self._rules = rules
         self._mode = Mode.IDLE
 
@@ -47,3 +51,7 @@ class Replay:
             self.logbook.note(report.time, "mode", f"mode {report.mode.name.lower()}")
         if any(beacon.phase is not Phase.PARKED for beacon in report.drones):
             self.logbook.verdicts(report.time, report.checks)
+            stale = report.mode in ON_MISSION and not is_monitored(report.checks)
+            self._stale_s = self._stale_s + self._rules.beat if stale else 0.0
+            if self._stale_s > UNMONITORED_TICKS * self._rules.settings.tick:
+                self.unmonitored_s += self._rules.beat

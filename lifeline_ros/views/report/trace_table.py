@@ -22,7 +22,8 @@ _UNIT = re.compile(r"[(\[][sm][)\]]$")
 _FLAGS = {"true": 1.0, "false": 0.0, "wahr": 1.0, "falsch": 0.0, "vrai": 1.0, "faux": 0.0}
 
 
-def read_table(text: str, notes: list[str], progress: OnProgress) -> Table:
+def read_table(text: str, notes: list[str], progress: OnProgress) -> tuple[Table, bool]:
+    """With whether the text is cut off within a row."""
     source = io.StringIO(text)
     header_line, delimiter, header = _find_header(source)
     places = [header.index(name) for name in COLUMNS]
@@ -33,7 +34,7 @@ def read_table(text: str, notes: list[str], progress: OnProgress) -> Table:
     decimal = mark or ("." if delimiter == "," else "")
     source.seek(start)
 
-    values, remarks = array("d"), []
+    values, remarks, cut_off = array("d"), [], False
     for line, row in _rows(source, delimiter, header_line, unfinished):
         if line % 4096 == 0:
             progress(line / lines)
@@ -55,11 +56,12 @@ def read_table(text: str, notes: list[str], progress: OnProgress) -> Table:
             if line != unfinished or (len(row) > max(places) and row[max(places)]):
                 raise
             notes.append(f"the trace is cut off in line {line}")
+            cut_off = True
     if remarks:
         notes.append(f"ignored rows of text: {len(remarks)}, the first on line {remarks[0]}")
     if not values:
         raise InputError("has a header but no rows")
-    return np.frombuffer(values).reshape(-1, len(COLUMNS) + 1)
+    return np.frombuffer(values).reshape(-1, len(COLUMNS) + 1), cut_off
 
 
 def _find_header(source: io.StringIO) -> tuple[int, str, list[str]]:
