@@ -1,7 +1,6 @@
 """Follows a simulated flight for its verdict and its mission file: the team's link, and harm."""
 
 from collections.abc import Callable, Collection, Sequence
-from math import inf
 
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import Vec3
@@ -32,7 +31,8 @@ class Chronicle:
         fence = FenceWatch(settings.geofence_radius, load_fence(settings).zones)
         self._watch = HarmWatch(ground, fence)
         self._zero: float | None = None
-        self._rows, self._aloft, self._last_aloft = 0, 0, -inf
+        self._rows = self._aloft = 0
+        self._clock = self._last_aloft = 0.0
         self._landmarks: list[tuple[float, int, Point]] = []
         self._switches: list[float] = []
 
@@ -48,7 +48,8 @@ class Chronicle:
         crashed: Collection[int],
     ) -> None:
         """`empty` are the airframes with no charge left, or None if the vehicles do not tell."""
-        self._zero, self._aloft, self.knows_batteries = zero, len(rows), empty is not None
+        self._clock, self._zero, self._aloft = clock, zero, len(rows)
+        self.knows_batteries = empty is not None
         self._watch.sample(clock, rows, empty or (), crashed)
         if on_mission != len(self._switches) % 2:
             self._switches.append(clock)
@@ -75,6 +76,7 @@ class Chronicle:
             zero=self._zero,
             rows=self._rows,
             last_aloft=self._time(self._last_aloft) if self._rows else 0.0,
+            end=self._time(self._clock),
             aloft_at_end=self._aloft,
             landmarks=[(self._time(clock), a, _rounded(at)) for clock, a, at in self._landmarks],
             switches=[self._time(clock) for clock in self._switches],

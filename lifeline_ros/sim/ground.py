@@ -22,7 +22,9 @@ class Ground:
         """None where the ground is taken to be flat."""
         self.radios = Radios(self.terrain, settings) if self.terrain else None
         self.antenna = self.radios.antenna if self.radios else ZERO
-        """The base's."""
+        """The base's, as the line sees it. On flat ground that is the paper's origin."""
+        self.mast: Vec3 = (0.0, 0.0, settings.mast)
+        """The base's antenna, as the team sees it."""
         self._radio_range = settings.radio_range
 
     def elevation(self, x: float, y: float) -> float:
@@ -42,7 +44,7 @@ class Ground:
         )
 
     def team_antenna(self, place: Point) -> Vec3:
-        return (*place, self.terrain.height(*place) + TEAM_ANTENNA if self.terrain else 0.0)
+        return (*place, self.elevation(*place) + TEAM_ANTENNA)
 
     def has_link(self, a: Vec3, b: Vec3) -> bool:
         in_range = dist(a, b) <= self._radio_range

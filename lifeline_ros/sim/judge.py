@@ -31,8 +31,6 @@ class Judge:
         self.heights = Heights(ground.terrain, settings) if ground.terrain else None
         self.connected: list[Vec3] = []
         """The drones of the line from which hops led to the base, in the last sample."""
-        self.team_linked_share: float | None = None
-        """Set by the world when the mission has ended."""
         self._settings = settings
         self.mission_s = 0.0
         """From the first sample with a live companion to the last with anything aloft."""

@@ -36,6 +36,7 @@ class MissionFile:
     rows: int = 0
     """How many the whole trace has."""
     last_aloft: float = 0.0
+    end: float = 0.0
     aloft_at_end: int = 0
     landmarks: list[tuple[float, int, Point]] = field(default_factory=list)
     """A few of the trace's rows, as time, airframe and place, which tell it from another trace."""
@@ -100,6 +101,7 @@ def _mission_from(document: dict[str, Any], notes: list[str]) -> MissionFile:
         zero=None if zero is None else _number(zero),
         rows=_whole(document["rows"]),
         last_aloft=_number(document["last_aloft"]),
+        end=_number(document["end"]),
         aloft_at_end=_whole(document["aloft_at_end"]),
         landmarks=[(_number(t), _whole(a), _point(at)) for t, a, at in document["landmarks"]],
         switches=sorted(map(_number, document["switches"])),

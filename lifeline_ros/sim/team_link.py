@@ -69,7 +69,7 @@ class TeamLink:
         ground, place = self._ground, self._place_at(time)
         if place is None:
             return Look(time, None, None)
-        radios = [ground.antenna]
+        radios = [ground.mast]
         if abs(sample.time - time) <= NEAR_S:
             radios += sample.drones
             known = sample.complete

@@ -235,8 +235,9 @@ def _invariants(summary: Summary) -> Finding:
         for name in (*summary["broken_invariants"], *summary["broken_limits"])
     ]
     if unchecked:
-        how_many = "all" if len(unchecked) == len(PAPER_CHECKS) else len(unchecked)
-        details.append(f"Not checked: {how_many} of the protocol's {len(PAPER_CHECKS)} own rules.")
+        count = len(PAPER_CHECKS)
+        which = "the" if len(unchecked) == count else f"{len(unchecked)} of the"
+        details.append(f"Not checked: {which} protocol's {count} own rules.")
     if unjudged := summary.get("invariants_unknown_s"):
         details.append(
             f"For {duration_text(unjudged)} the monitor lacked the news to check the protocol."

@@ -145,8 +145,6 @@ class World:
         duration = self.scenario.duration
         if duration is not None and self.zero is not None and self.time >= duration:
             self.ended = "duration"
-        if self.ended and (looks := self.team_looks()):
-            self.judge.team_linked_share = sum(bool(look.linked) for look in looks) / len(looks)
         return inboxes
 
     def team_fix(self, beat: int) -> Fix | None:

@@ -17,7 +17,10 @@ FORMAT_1 = Path(__file__).parents[1] / "recording" / "mission_1"
 
 
 def seconds_without_a_link(trace, walk, radio_range, until):
-    """Every fifth second of the walk at which no hops lead from the base to the team."""
+    """Every fifth second of the walk at which no hops lead from the base to the team.
+
+    The base's antenna is 3 m up, and the team's 1.5 m.
+    """
     line = defaultdict(list)
     with trace.open(newline="") as file:
         for row in csv.DictReader(file):
@@ -27,10 +30,10 @@ def seconds_without_a_link(trace, walk, radio_range, until):
         leg = next(n for n in range(len(walk)) if walk[n + 1][0] > time)
         (t0, *start), (t1, *end) = walk[leg : leg + 2]
         team = [a + (b - a) * (time - t0) / (t1 - t0) for a, b in zip(start, end, strict=True)]
-        reached = [[0, 0, 0]]
+        reached = [[0, 0, 3]]
         for radio in reached:
             reached += [d for d in line[time] if d not in reached and dist(d, radio) <= radio_range]
-        if all(dist(radio, [*team, 0]) > radio_range for radio in reached):
+        if all(dist(radio, [*team, 1.5]) > radio_range for radio in reached):
             yield time
 
 

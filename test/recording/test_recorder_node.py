@@ -63,6 +63,7 @@ def test_the_report_on_a_recorded_run_agrees_with_the_run(tmp_path, capsys):
     assert main(["report", str(tmp_path / "bag"), "--out", str(tmp_path / "a.html"), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["held"], found["source"], found["launches"]) == (True, "truth", 1)
+    assert (found["team_linked_share"], found["harm_unchecked"]) == (1, [])
     assert found["unchecked"] == []
     # Another reader decodes all of it from the bag's own schemas.
     with AnyReader([tmp_path / "bag"]) as other:

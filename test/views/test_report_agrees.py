@@ -26,6 +26,7 @@ def both(tmp_path):
         "--duration=150",
         "--command=land@150",
         "--set=radio_range=500",
+        "--set=relays=0 --fault=gnss_loss:0@100+90",
         "--set=endurance=500 --fault=drain:0@60=30",
         "--fault=no_take_off@0+100",
     ],
@@ -46,7 +47,8 @@ def test_every_shared_figure_is_the_same(both, options):
         "lost",
     }
     assert_alike(flown, reported, shared)
-    assert (reported["line_s"] < reported["mission_s"]) == (flown["ended"] == "landed")
+    came_home = flown["ended"] == "landed" and "gnss_loss" not in options
+    assert (reported["line_s"] < reported["mission_s"]) == came_home
     assert not any("`land`" in note for note in reported["notes"])
 
 

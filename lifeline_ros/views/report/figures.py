@@ -26,7 +26,7 @@ _SOURCES = {
 def summarise(found: Assessment) -> Summary:
     """`held` is None if nothing was found broken but part of the mission cannot be checked."""
     flight, judge, clearance = found.flight, found.judge, found.spacing.min_clearance
-    mission = [moment for moment in found.moments if moment.line is not Line.DOWN]
+    mission = [moment for moment in found.moments if moment.line is not Line.DOWN and moment.drones]
     broken = sorted(flight.broken) + judge.broken
     settings, outcome, file = flight.settings, found.outcome, flight.mission
     # A flight that was cut short may yet have launched its companion.

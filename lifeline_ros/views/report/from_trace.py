@@ -1,10 +1,10 @@
 """A flight from a trace."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
-from math import dist, inf
+from itertools import chain, pairwise
+from math import dist
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lifeline_ros.core.messages.beacon import FARTHEST, LARGEST_COUNT
 from lifeline_ros.core.settings.rules import BEATS
-from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.settings.schema import SPECS, Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.mission_file import MissionFile
@@ -23,6 +23,7 @@ from lifeline_ros.views.report.flight import MID_AIR, NEAR_THE_GROUND, Flight, O
 from lifeline_ros.views.report.trace_table import Table, read_table
 
 MOST_BYTES = 1_000_000_000
+LONGEST_BEAT_S = SPECS["tick"].high / BEATS
 FASTEST = 200.0
 """m/s. A faster move is a slip in the file, such as a lost decimal point."""
 TIME, AIRFRAME, IDENTIFIER, X, Y, Z, LIGHT, ALIVE, LAUNCHED, LINE = range(len(COLUMNS) + 1)
@@ -86,23 +87,16 @@ def flight_from_trace(trace: Trace, settings: Settings, mission: MissionFile | N
         if len(companion) and _vanishes(companion[-1], table, ground):
             flight.broken = {"companion_lost"}
 
-    def all_come_down(rows: list[Row], *, last: bool) -> bool:
-        if mission and is_whole:
-            return not (last and mission.aloft_at_end)
-        return all(abs(ground.height_of(row.position)) < NEAR_THE_GROUND for row in rows)
-
-    flight.samples = _samples(table, switches, settings.tick / BEATS, all_come_down)
+    samples = _samples(table)
+    end = mission.end if mission and is_whole else None
+    samples = _with_rests(samples, ground, settings.tick / BEATS, end, spare=len(table) + 3600)
+    flight.samples = (
+        s._replace(on_mission=bisect_right(switches, s.time) % 2 == 1) for s in samples
+    )
     return flight
 
 
-def _samples(
-    table: Table, switches: list[float], beat: float, all_come_down: Callable[..., bool]
-) -> Iterator[Sample]:
-    """A trace has no rows while nobody flies. Such a rest gets an empty sample at either end."""
-
-    def sample(time: float, rows: list[Row], *, after_rest: bool = False) -> Sample:
-        return Sample(time, rows, bisect_right(switches, time) % 2 == 1, after_rest=after_rest)
-
+def _samples(table: Table) -> Iterator[Sample]:
     edges = [0, *(np.flatnonzero(np.diff(table[:, TIME])) + 1).tolist(), len(table)]
     for start, end in pairwise(edges):
         time = float(table[start, TIME])
@@ -112,12 +106,34 @@ def _samples(
                 start:end
             ].tolist()
         ]
-        yield sample(time, rows)
-        following = float(table[end, TIME]) if end < len(table) else inf
-        if following - time > 2.5 * beat and all_come_down(rows, last=following == inf):
-            yield sample(time + beat, [])
-            if following < inf:
-                yield sample(following - beat, [], after_rest=True)
+        yield Sample(time, rows, on_mission=False)
+
+
+def _with_rests(
+    samples: Iterator[Sample], ground: Ground, beat: float, end: float | None, *, spare: int
+) -> Iterator[Sample]:
+    """A trace has no rows while nobody flies, so this puts the empty samples back.
+
+    `end` is given if the trace is known to be whole. Otherwise a time without rows is a rest only
+    if all were about to touch down. After `spare` samples in all, a rest gets only its two ends.
+    """
+    for sample, following in pairwise(chain(samples, [None])):
+        assert sample is not None
+        yield sample
+        if end is not None:
+            until = following.time if following else end + beat
+        elif all(abs(ground.height_of(row.position)) < NEAR_THE_GROUND for row in sample.rows):
+            until = following.time if following else sample.time + 2 * beat
+            # The beat is only assumed, and a slower trace must not seem to land between samples.
+            if following and until - sample.time <= LONGEST_BEAT_S:
+                continue
+        else:
+            continue
+        count = round((until - sample.time) / beat) - 1
+        filled = min(max(spare, 1), count - 1)
+        spare -= max(filled, 0)
+        for n in [*range(1, filled + 1), count] if count > 0 else ():
+            yield Sample(sample.time + n * beat, [], on_mission=False, after_rest=True)
 
 
 def _vanishes(last: Table, table: Table, ground: Ground) -> bool:

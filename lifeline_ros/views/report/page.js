@@ -87,10 +87,10 @@ function bringOntoMap(place) {
   }
 }
 
-// To the next frame, or by one of the team's looks where the fleet has none.
+// To the next frame, or by five seconds if that is nearer.
 function stepTime(direction) {
   const frame = lastAtOrBefore(data.time, direction > 0 ? now + 0.005 : now - 0.005);
-  const next = data.time[frame + (direction > 0)], most = Math.max(data.team.every, data.beat);
+  const next = data.time[frame + (direction > 0)], most = Math.max(5, data.beat);
   const ahead = (next - now) * direction;
   play(false);
   show(now + direction * (ahead > 0 ? Math.min(ahead, most) : most));
@@ -159,6 +159,7 @@ for (const id of ["team", "margin", "clearance", "relays"]) {
 }
 
 function redraw() {
+  if (!byId("margin").clientWidth) return;
   // A phone's window changes its height whenever the page scrolls, which must not undo a zoom.
   if (fittedTo !== innerWidth) fitMap();
   fittedTo = innerWidth;
@@ -173,6 +174,7 @@ function openingTime() {
   if (!Number.isNaN(asked)) return asked;
   if (longestOutage) return longestOutage[0];
   if (data.marks.length) return data.marks[0][0];
+  if (data.team.unknown.length) return data.team.unknown[0][0];
   if (worst > LINE.whole) return data.time[data.line.indexOf(worst)];
   const longest = extreme(fewest, Math.max);
   return longest ? data.time[fewest.indexOf(longest)] : (start + end) / 2;

@@ -15,9 +15,9 @@ from lifeline_ros.views.legend import colours_css
 from lifeline_ros.views.report.assessment import Assessment
 from lifeline_ros.views.report.figures import figures, remarks
 from lifeline_ros.views.report.ground import ground_data
-from lifeline_ros.views.report.thinning import MOST_FRAMES, chosen_events, spans
+from lifeline_ros.views.report.thinning import chosen_events, spans
 
-MOST_MARKS = 200
+MOST_PLACES, MOST_MARKS = 12_000, 200
 SIGNATURE = b"<title>Life line report: "
 """Near the start of every report, of any release."""
 
@@ -56,7 +56,7 @@ def _data(found: Assessment, summary: Summary) -> dict[str, object]:
     runs = spans(found.moments, events)
     frames = [run[0] for run in runs]
     terrain, looks = found.judge.ground.terrain, found.looks
-    stride = -(-len(looks) // MOST_FRAMES) or 1
+    stride = -(-len(looks) // MOST_PLACES) or 1
     places = [look.place for look in looks[::stride]]
     return {
         "range": settings.radio_range,
