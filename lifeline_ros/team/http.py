@@ -11,7 +11,7 @@ from lifeline_ros.team.reading import Refused
 async def answer(
     reader: StreamReader, writer: StreamWriter, take: Callable[[bytes], None], most_bytes: int
 ) -> None:
-    """Hands `take` the body, or else the query.
+    """Hands `take` a body in JSON, or else the query and the form.
 
     Every whole request gets 200, even one that is not followed. The apps send their oldest position
     again until it succeeds, so an error would hold back all the fresh ones behind it.
@@ -32,5 +32,5 @@ async def answer(
                 connection.receive_data(data)
     except h11.RemoteProtocolError as error:
         raise Refused("it is not plain HTTP") from error
-    take(body or query)
+    take(body if body.lstrip().startswith(b"{") else query + b"&" + body)
     writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")

@@ -33,6 +33,9 @@ class Gate:
     def admit(self, reading: Reading, now: float) -> tuple[float, Point] | None:
         """Its age and its place on the map, or None if a later one has passed. Raises Refused."""
         latitude, longitude, time, error = reading
+        # Receivers send these for "none".
+        if latitude == longitude == 0 or not error >= 0:
+            raise Refused(NO_FIX)
         if not (abs(latitude) <= 90 and abs(longitude) <= 360):
             raise Refused("the team's fix is not a place on Earth")
         if not abs(age := now - time) <= self._max_age:

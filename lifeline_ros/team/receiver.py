@@ -1,6 +1,7 @@
 """Reads the team's device on a thread of its own, and opens it again whenever it is lost."""
 
 import asyncio
+import os
 import threading
 import time
 from collections import Counter, deque
@@ -23,6 +24,12 @@ PATIENCE_S = 5.0
 """For a whole request, or for the next line."""
 RETRY_S = 1.0
 _LIBRARIES = {"serial": ["serial"], "cot": ["takproto"], "osmand": ["h11"]}
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ValueError):
+        return f"a line has more than {MOST_BYTES} bytes" if "limit" in str(error) else str(error)
+    return os.strerror(error.errno) if isinstance(error, OSError) and error.errno else str(error)
 
 
 class Receiver:
@@ -67,7 +74,7 @@ class Receiver:
             except (OSError, ValueError, asyncio.TimeoutError) as error:
                 # What it said before it fell silent may be the cause.
                 if str(error) or not self.problem:
-                    cause = str(error) or "it is silent"
+                    cause = _cause(error) or "it is silent"
                     self.problem = f"cannot read {protocol} at {place}: {cause}"
             self.is_open = False
             await asyncio.sleep(RETRY_S)
@@ -155,7 +162,7 @@ class Receiver:
             if not crowded and self._allows(sender):
                 await asyncio.wait_for(answer(reader, writer, take, MOST_BYTES), PATIENCE_S)
         except (OSError, Refused, asyncio.TimeoutError) as error:
-            self.problem = f"a request from {sender} failed: {str(error) or 'it took too long'}"
+            self.problem = f"a request from {sender} failed: {_cause(error) or 'it took too long'}"
         except asyncio.CancelledError:
             pass  # Closing. Before Python 3.12, asyncio logs a handler that ends as cancelled.
         finally:
@@ -179,5 +186,6 @@ class Receiver:
                 self.problem = ""
         except (Refused, InputError) as error:
             self.problem = str(error)
-        except Exception as error:  # Each format's library has its own, and none may end the node.
-            self.problem = f"an unreadable {self._source.protocol} message: {error!r:.100}"
+        except Exception:  # Each format's library has its own, and none may end the node.
+            start = ascii(message[:60].decode("latin-1"))
+            self.problem = f"an unreadable {self._source.protocol} message, which begins {start}"

@@ -47,6 +47,12 @@ def by_json(when=THEN, **fields):
     return osmand.read_request(traccar(when, **fields), "4711", NOW)
 
 
+def by_json_with(**fields):
+    document = json.loads(traccar(THEN))
+    document["location"] |= fields
+    return osmand.read_request(json.dumps(document).encode(), "4711", NOW)
+
+
 @pytest.mark.parametrize(
     "read",
     [
@@ -64,7 +70,11 @@ def by_json(when=THEN, **fields):
         lambda: by_query(f"timestamp={THEN * 1000:.0f}&hdop=16.0", who="deviceid=4711"),
         lambda: by_query("timestamp=2027-01-15+07%3A59%3A58", place="location=46.0005,8.0005"),
         lambda: by_query("timestamp=2027-01-15T09:29:58.0%2B0130&valid=true"),
+        lambda: by_query("timestamp=2027-01-15T09:29:58+01:30&accuracy=&uptime=12&hdop=-1"),
+        lambda: by_query(f"TIME={THEN}&acc=8&fix=3d", place="latitude=46.0005&longitude=8.0005"),
+        lambda: by_query(f"timestamp={THEN}&time=075958&status=0&sat=0"),
         by_json,
+        lambda: by_json_with(age=1500, mock=False, odometer=0),
     ],
 )
 def test_a_good_fix_gives_its_age_and_place(read):
@@ -81,7 +91,7 @@ def test_a_good_fix_gives_its_age_and_place(read):
         (lambda: by_query(f"timestamp={NOW - 600}"), "600 s old"),
         (lambda: by_json(NOW - 600), "600 s old"),
         (lambda: by_json(NOW + 600), "600 s in the future"),
-        (lambda: by_query("timestamp=nan"), "by this computer's clock"),
+        (lambda: by_query("timestamp=nan"), "has the time 'nan'"),
         (lambda: by_xml(life=1), "stale time"),
         (lambda: by_protobuf(life=1), "stale time"),
         (lambda: by_nmea(gga(THEN, hdop=20)), "100 m off"),
@@ -98,7 +108,27 @@ def test_a_good_fix_gives_its_age_and_place(read):
         (lambda: by_gpsd(status=5), "no fix"),
         (lambda: by_query("valid=false"), "no fix"),
         (lambda: by_query(place="batt=80"), "no fix"),
-        (lambda: by_query(place="lat=0&lon=0"), "1,000 km"),
+        (lambda: by_query(place="lat=0&lon=0"), "no fix"),
+        (lambda: by_query(place="lat=8&lon=46"), "1,000 km"),
+        (lambda: by_query(place="y=46&x=8"), "does not send it as lat and lon"),
+        (lambda: by_query(f"time={(NOW - 600) * 1000:.0f}"), "600 s old"),
+        (lambda: by_query(f"timestamp={NOW}&fixTime={utc(NOW - 600)}"), "600 s old"),
+        (lambda: by_query(f"tst={NOW - 600}"), "600 s old"),
+        (lambda: by_query(f"timestamp={NOW}&age=600"), "600 s old"),
+        (lambda: by_query("time=half+past+two"), "has the time 'half past two'"),
+        (lambda: by_query("acc=500"), "500 m off"),
+        (lambda: by_query("accuracy=5&horizontal_accuracy=500"), "500 m off"),
+        (lambda: by_query("accuracy={3}"), "accuracy=.*, which is no number"),
+        (lambda: by_query("accuracy=-1"), "no fix"),
+        (lambda: by_json(accuracy=-1), "no fix"),
+        (lambda: by_json_with(age=600_000), "600 s old"),
+        (lambda: by_json_with(mock=True), "no fix"),
+        (lambda: by_json_with(valid=False), "no fix"),
+        (lambda: by_query("Valid=0&valid=1"), "no fix"),
+        (lambda: by_query("status=V"), "no fix"),
+        (lambda: by_query("fix=none"), "no fix"),
+        (lambda: by_query("fix_type=1"), "no fix"),
+        (lambda: by_xml(ce=-1), "no fix"),
         (lambda: by_query(place="lat=nan&lon=8"), "not a place"),
         (lambda: Reading(46, math.inf, NOW), "not a place"),
         (lambda: by_gpsd(device="/dev/b"), "'/dev/b' is not the team's"),
@@ -154,3 +184,45 @@ def test_gpsd_s_report_counts_only_if_the_sentences_before_it_were_heard_and_val
         report(THEN - 1)
     reports.read(rmc(THEN), NOW)
     assert report(THEN)[:2] == PLACE
+
+
+OWN = '<contact endpoint="*:-1:stcp" callsign="Rope 1"/>'
+NAMED = '<contact callsign="Rope 1"/>'
+PARENT = '<link uid="ANDROID-2" type="a-f-G-U-C" relation="p-p"/>'
+
+
+@pytest.mark.parametrize("as_protobuf", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "how", "detail", "device", "reason"),
+    [
+        ("a-f-G-U-C", "m-g", NAMED, "Rope 1", None),
+        ("a-f-G-U-C", "h-e", OWN + '<precisionlocation geopointsrc="GPS"/>', "Rope 1", None),
+        ("a-n-G", "m-g", NAMED + PARENT, "ANDROID-1", None),
+        ("a-u-G", "h-g-i-g-o", NAMED + PARENT, "Rope 1", "a marker"),
+        ("a-f-G-U-C", "h-g-i-g-o", NAMED, "Rope 1", "a marker"),
+        ("a-f-G-U-C", "h-g-i-g-o", OWN, "ANDROID-1", "a marker"),
+        ("a-f-G-U-C", "h-e", NAMED, "Rope 1", "a marker"),
+        ("a-f-G-U-C", "m-g", NAMED + PARENT, "Rope 1", "a marker"),
+        ("a-f-G-U-C", "m-g", NAMED + "<archive/>", "Rope 1", "a marker"),
+        ("a-h-G", "m-g", NAMED, "Rope 1", "a marker"),
+        ("a-f-G-U-C", "h-e", OWN + '<precisionlocation geopointsrc="USER"/>', "Rope 1", "by hand"),
+        ("a-f-G-U-C", "m-s", OWN, "Rope 1", "not measured"),
+    ],
+)
+def test_only_a_device_s_own_measured_position_is_followed(
+    kind, how, detail, device, reason, as_protobuf
+):
+    head = event(THEN, kind=kind).decode().replace("m-g", how).partition("<detail>")[0]
+    datagram = f"{head}<detail>{detail}</detail></event>".encode()
+    if as_protobuf:
+        message = pytest.importorskip("takproto").parse_mesh(
+            pytest.importorskip("takproto").xml2proto(datagram)
+        )
+        message.cotEvent.detail.Clear()
+        message.cotEvent.detail.xmlDetail = detail
+        datagram = b"\xbf\x01\xbf" + message.SerializeToString()
+    if reason is None:
+        assert gate().admit(cot.read_event(datagram, device, NOW), NOW) == (2, ON_MAP)
+    else:
+        with pytest.raises(Refused, match=reason):
+            cot.read_event(datagram, device, NOW)
