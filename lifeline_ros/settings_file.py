@@ -49,14 +49,23 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], list[str]]:
 
 def settings_values(mapping: dict[str, Any]) -> dict[str, object]:
     unset = ("", "~", "null", "none")
+    # A ROS parameter has one type, so several files are one text, with commas between them.
+    if isinstance(files := mapping.get("no_fly"), list) and all(isinstance(f, str) for f in files):
+        mapping = mapping | {"no_fly": ",".join(files)}
     return {k: None if isinstance(v, str) and v.lower() in unset else v for k, v in mapping.items()}
 
 
 def beside(path: Path, values: dict[str, object]) -> dict[str, object]:
-    """With the ground and the geofence that lie beside the file which names them."""
-    named = {key: values.get(key) for key in ("terrain", "geofence")}
-    files = {key: path.parent / name for key, name in named.items() if isinstance(name, str)}
-    return values | {key: str(file.absolute()) for key, file in files.items() if exists(file)}
+    """With the ground and the zones that lie beside the file which names them."""
+
+    def found(name: str) -> str:
+        return str(file.absolute()) if exists(file := path.parent / name) else name
+
+    named = {key: values.get(key) for key in ("terrain", "geofence", "no_fly")}
+    files = {key: found(name) for key, name in named.items() if isinstance(name, str)}
+    if "no_fly" in files and not exists(files["no_fly"]):
+        files["no_fly"] = ",".join(found(name.strip()) for name in files["no_fly"].split(","))
+    return values | files
 
 
 def load_settings(path: Path | None, assignments: Iterable[str] = ()) -> tuple[Settings, list[str]]:
@@ -70,12 +79,19 @@ def load_settings(path: Path | None, assignments: Iterable[str] = ()) -> tuple[S
             settings_from(values)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
+    assigned: dict[str, object] = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise InputError(f"'{assignment}' must have the form KEY=VALUE")
-        values |= settings_values({key: _parse(text, key) if text.startswith("[") else text})
-    return settings_from(values), notes
+        new = settings_values({key: _parse(text, key) if text.startswith("[") else text})
+        # A second file of no-fly zones must not silently put the first out of force.
+        if assigned.get("no_fly") and isinstance(new.get("no_fly"), str):
+            new = {"no_fly": f"{assigned['no_fly']},{new['no_fly']}"}
+        assigned |= new
+    if values.get("no_fly") and assigned.get("no_fly", values["no_fly"]) != values["no_fly"]:
+        notes.append(f"no_fly is set anew, so {values['no_fly']} from {path} is not in force")
+    return settings_from(values | assigned), notes
 
 
 def _parameters(document: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import os
 import re
 from collections import deque
 from contextlib import suppress
+from pathlib import Path
 
 from lifeline_ros.errors import InputError
 
@@ -20,6 +21,13 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
 _CONTROL = re.compile(b"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _SNIFF = 4096
 _PIECE = 1 << 20
+
+
+def user_path(name: str | os.PathLike[str]) -> Path:
+    """With `~` expanded. That of an unknown user stays, and so names a file that is not there."""
+    if "\0" in os.fspath(name):
+        raise InputError(f"{os.fspath(name)!r} cannot be the name of a file")
+    return Path(os.path.expanduser(name))
 
 
 def read_text(path: str | os.PathLike[str], *, max_bytes: int) -> tuple[str, list[str]]:

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.errors import InputError
@@ -25,9 +26,20 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
 
 
+class _OneTeam(argparse.Action):
+    def __call__(
+        self, parser: argparse.ArgumentParser, args: argparse.Namespace, name: Any, _: Any = None
+    ) -> None:
+        if args.team:
+            parser.error(
+                f"--team is given twice, as '{args.team}' and '{name}': a fleet follows one"
+            )
+        args.team = name
+
+
 def add_team(parser: argparse.ArgumentParser) -> None:
     which = "which walk, if the track file has several: a name, or a number from 1"
-    parser.add_argument("--team", default="", metavar="NAME", help=which)
+    parser.add_argument("--team", action=_OneTeam, default="", metavar="NAME", help=which)
 
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +60,9 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
 def rules_from(args: argparse.Namespace) -> Rules:
     settings, notes = load_settings(args.config, args.set)
     print_notes(notes)
-    rules = rules_on_site(settings, str(args.track or ""), args.team)
-    print_notes(site_notes(rules.settings))
+    track = str(args.track or "")
+    rules = rules_on_site(settings, track, args.team)
+    print_notes(site_notes(rules.settings, track, args.team, getattr(args, "distance", None)))
     return rules
 
 

@@ -10,8 +10,10 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import map_frame
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.terrain.cut_file import SUFFIX, write_cut
-from lifeline_ros.terrain.load import LARGEST_RADIUS, MARGIN, cut_elevation, radius_for
+from lifeline_ros.terrain.grid import CELL, LARGEST_RADIUS
+from lifeline_ros.terrain.load import MARGIN, altitude_notes, cut_elevation, radius_for
 from lifeline_ros.terrain.tiles import check_covered, missing_ground
+from lifeline_ros.textfile import user_path
 from lifeline_ros.tracks import read_track
 
 
@@ -34,10 +36,10 @@ def cut(args: argparse.Namespace) -> int:
         raise InputError("name the elevation file or folder to cut from")
     if args.output.suffix != SUFFIX:
         raise InputError(f"the output's name must end in {SUFFIX}, by which the fleet knows it")
-    if not (source := Path(source).expanduser()).exists():
+    if not (source := user_path(source)).exists():
         raise InputError(f"terrain {source}: No such file or directory")
     if source.suffix == SUFFIX:
-        raise InputError(f"{source} is already cut: name the GeoTIFF or SRTM files")
+        raise InputError(f"{source} is already cut: name the elevation files")
     base, route = map_frame(settings), [(0.0, 0.0)]
     if args.track:
         track = read_track(args.track, origin=base, team=args.team)
@@ -53,11 +55,19 @@ def cut(args: argparse.Namespace) -> int:
         radius = min(max(radius_for(settings), farthest + 2 * MARGIN), LARGEST_RADIUS)
     if not MARGIN <= radius <= LARGEST_RADIUS:
         raise InputError(f"--radius must be from {MARGIN:g} to {LARGEST_RADIUS:g} m")
+    if (farthest := max(max(map(abs, point)) for point in route)) > radius:
+        most = "raise --radius" if farthest <= LARGEST_RADIUS else "no cut is larger: move the base"
+        raise InputError(
+            f"the track goes {farthest:,.0f} m from the base, and the cut only {radius:,.0f} m: "
+            f"{most}"
+        )
     terrain = cut_elevation(source, base, radius)
     check_covered(terrain, route)
+    notes += [*terrain.notes, *altitude_notes(settings, terrain)]
+    notes += missing_ground(terrain, radius - CELL, route if args.track else None)
     write_cut(terrain, args.output)
     assert terrain.site
-    options.print_notes([*notes, *terrain.notes, *missing_ground(terrain, radius - MARGIN)])
+    options.print_notes(notes)
     rows, columns = terrain.heights.shape
     answer = {
         "file": str(args.output),

@@ -3,12 +3,12 @@
 import io
 from contextlib import suppress
 from itertools import product
-from math import asinh, floor, pi, radians, tan
+from math import floor
 
 import numpy as np
 from PIL import Image
 
-from lifeline_ros.console.tiles import Tiles
+from lifeline_ros.console.tiles import Tiles, mercator
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.terrain import Terrain, relief
 
@@ -69,8 +69,9 @@ def _tiled(tiles: Tiles, frame: MapFrame, box: Box, size: tuple[int, int]) -> Im
     """Coarse zooms first, so that they show wherever the finer ones have holes."""
     west, south, east, north = box
     corners = (west, north), (west, south), (east, south), (east, north)
-    quad = [_mercator(*frame.wgs84_from_map(*corner), frame) for corner in corners]
+    quad = [mercator(*frame.wgs84_from_map(*corner), frame) for corner in corners]
     layer = Image.new("RGBA", size)
+    tiles.orient(frame)
     for zoom in tiles.zooms:
         columns, rows = (
             range(floor(min(axis) * 2**zoom), floor(max(axis) * 2**zoom) + 1)
@@ -93,9 +94,3 @@ def _tiled(tiles: Tiles, frame: MapFrame, box: Box, size: tuple[int, int]) -> Im
         drawn = mosaic.transform(size, Image.Transform.QUAD, part, Image.Resampling.BILINEAR)
         layer.alpha_composite(drawn)
     return layer
-
-
-def _mercator(latitude: float, longitude: float, frame: MapFrame) -> tuple[float, float]:
-    """Shares of the world's width, from its north-west corner. No seam lies near the base."""
-    longitude = frame.longitude_deg + (longitude - frame.longitude_deg + 180) % 360 - 180
-    return longitude / 360 + 0.5, 0.5 - asinh(tan(radians(max(min(latitude, 85), -85)))) / (2 * pi)

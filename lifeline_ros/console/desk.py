@@ -21,7 +21,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain import load_terrain
-from lifeline_ros.terrain.fence import load_fence
+from lifeline_ros.terrain.fence import nearby_zones
 from lifeline_ros.views.scene_ground import Trail
 
 PATIENCE_S = 2.5
@@ -46,7 +46,7 @@ class Desk:
         self.terrain, self.frame = load_terrain(rules.settings), map_frame(rules.settings)
         if self.frame is None and self.terrain and (site := self.terrain.site):
             self.frame = MapFrame(site.latitude, site.longitude)
-        self.zones = load_fence(rules.settings).zones
+        self.zones = nearby_zones(rules.settings)
         self.preflight: tuple[str, list[str]] = "", []
         """The table and the failures of the vehicles' own checks, where they have any."""
         self.outbox: deque[Command] = deque()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from lifeline_ros.console.tiles import tile_notes
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import finite, settings_from, unknown
@@ -27,6 +28,8 @@ from lifeline_ros.radio.messages import TEAM
 from lifeline_ros.settings_file import beside, read_yaml, settings_values
 from lifeline_ros.team.config import cot_parameters, team_parameters
 from lifeline_ros.terrain.airspace import rules_for
+from lifeline_ros.terrain.notes import ground_notes
+from lifeline_ros.textfile import user_path
 from lifeline_ros.tracks import read_track, track_warnings
 from lifeline_ros.vehicles.px4.address import parse_address, parse_namespace
 
@@ -56,7 +59,7 @@ class FleetFile:
 def read_fleet_file(name: str) -> FleetFile:
     if not name:
         raise InputError("name the fleet file; config/fleet.yaml in this package is an example")
-    path = Path(name).expanduser()
+    path = user_path(name)
     document, notes = read_yaml(path)
     if not document:
         raise InputError(f"{path}: is empty; config/fleet.yaml in this package is an example")
@@ -67,6 +70,7 @@ def read_fleet_file(name: str) -> FleetFile:
         cot = cot_parameters(document["cot"]) if "cot" in document else {}
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    notes += [*ground_notes(rules.settings), *tile_notes(rules.settings)]
     if rules.settings.endurance is None:
         notes.append("endurance is unset: only PX4's own estimate, if it has one, ends a flight")
     return FleetFile(rules, links, tuple(notes), radio, team, cot)

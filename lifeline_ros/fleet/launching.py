@@ -131,7 +131,8 @@ def simulation_description(
             view=values["view"],
             summary=folder / _SUMMARY,
         )
-        return simulated_fleet(simulation), [*notes, *site_notes(simulation.rules.settings)]
+        notes += site_notes(simulation.rules.settings, request.track, request.team)
+        return simulated_fleet(simulation), notes
 
     return launch_description(_SIMULATION | (arguments or {}), describe)
 

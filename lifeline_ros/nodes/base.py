@@ -14,12 +14,14 @@ from lifeline_ros.nodes.fleet_messages import Clouds
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
 from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.preflight import fleet_collector
+from lifeline_ros.terrain.fence import zone_notes
 
 
 class BaseNode(BeatNode):
     def __init__(self) -> None:
         super().__init__("base", {"preflight": (True, "Refuse to start unless preflight passes")})
         self._base: Base | None = None
+        self._zone_notes = zone_notes(self.rules.settings)
         self._clouds = Clouds(self.rules)
         self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
         self._telemetry = Inbox(self, topics.TELEMETRY, self._clouds)
@@ -53,6 +55,8 @@ class BaseNode(BeatNode):
             reply.message = f"{command} refused: the base's clock has not started"
         else:
             reply.success, reply.message = self._base.command(command, airframe)
+            if starts and reply.success:
+                reply.message = "\n".join([reply.message, *self._zone_notes])
         return reply
 
 

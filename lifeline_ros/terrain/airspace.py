@@ -18,11 +18,12 @@ from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
 from lifeline_ros.terrain.fence import Zone, load_fence
 from lifeline_ros.terrain.grid import CELL, Terrain
-from lifeline_ros.terrain.load import load_terrain, radius_for
+from lifeline_ros.terrain.load import altitude_notes, load_terrain, radius_for
 from lifeline_ros.terrain.routes import Routes
 from lifeline_ros.terrain.sight import Radios, Sight
 from lifeline_ros.terrain.stations import Stations
 from lifeline_ros.terrain.surface import LEVELS_BELOW, Surface, check_heights
+from lifeline_ros.terrain.zones.shape import called
 
 STEADY_CLIMB = 0.95
 """The share of `max_climb` that a flight to or from the line uses."""
@@ -32,7 +33,10 @@ NEARBY = 150.0
 
 def rules_for(settings: Settings) -> Rules:
     """The one way from settings to rules, with the ground and the geofence that they name."""
-    return _rules(settings, load_fence(settings).zones)
+    zones = load_fence(settings).zones
+    if terrain := load_terrain(settings):
+        altitude_notes(settings, terrain)
+    return _rules(settings, zones)
 
 
 def rules_in_hindsight(settings: Settings) -> Rules:
@@ -41,11 +45,11 @@ def rules_in_hindsight(settings: Settings) -> Rules:
 
 
 def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
-    if s.terrain is None and s.geofence is None:
+    if s.terrain is None and s.geofence is None and s.no_fly is None:
         return Rules(s)
     if s.redundancy > 1 or s.strategy != "homeward":
         raise InputError(
-            "over terrain, and with a geofence of polygons, the line has a rule of its own: "
+            "over terrain, and with geofence or no_fly, the line has a rule of its own: "
             "leave strategy and redundancy unset"
         )
     if s.terrain:
@@ -60,6 +64,7 @@ class Airspace:
     def __init__(self, terrain: Terrain, zones: tuple[Zone, ...], settings: Settings) -> None:
         s = self._settings = settings
         self.terrain, self.is_real = terrain, s.terrain is not None
+        self._zones = zones
         radios = Radios(terrain, s) if self.is_real else Flat(s.radio_range, inf)
         # Drones that hover ask the same questions beat after beat.
         self.antenna, self.link = radios.antenna, lru_cache(maxsize=1024)(radios.link)
@@ -140,9 +145,13 @@ class Airspace:
     def check_airfield(self, rules: Rules) -> None:
         s = self._settings
         if any(self.bounds.room_at(place) < ROOMY - 1 for place in (BASE, *rules.pads)):
+            room = self.bounds.margin + ROOMY * CELL
+            near = (z for z in self._zones if hypot(*z.edge) < 1.5 * room + rules.pad_radius)
+            zone = min(near, key=lambda zone: hypot(*zone.edge), default=None)
+            cause = f". The nearest zone is {called(zone.name)}: {zone.where}" if zone else ""
             raise InputError(
-                f"the base and its pads must be {self.bounds.margin + ROOMY * CELL:.0f} m from the "
-                "geofence, and from any ground that is not known: move the base or the fence"
+                f"the base and its pads must be {room:.0f} m from the geofence, from no-fly zones "
+                f"and from any ground that is not known: move the base or the fence{cause}"
             )
         if (short := 4 * s.step - self.grade(None, BASE).reach) > 0:
             raise InputError(

@@ -1,6 +1,5 @@
 """Where drones may fly: over known ground and within the geofence, with room for their errors."""
 
-from itertools import pairwise
 from math import ceil, dist, hypot
 from typing import Any
 
@@ -10,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain.fence import Zone
-from lifeline_ros.terrain.grid import Mask, Terrain, widened
+from lifeline_ros.terrain.grid import Floats, Mask, Terrain, widened
 
+Indices = NDArray[np.intp]
 ROOMY = 4
 """Cells of room that are told apart. Routes keep that far from the edge of the bounds."""
 
@@ -32,9 +32,8 @@ class Bounds:
             barred = widened(barred)
         if settings.geofence_radius:
             barred |= x**2 > settings.geofence_radius**2 - y[:, None] ** 2
-        for zone in zones:
-            barred |= self._inside(zone, barred.shape) == zone.keep_out
-            self._draw_edges(zone, barred)
+        if zones:
+            self._bar(zones, barred)
         cells = ceil((settings.position_error + sway) / terrain.cell) + 1
         self.margin = cells * terrain.cell
         for _ in range(cells):
@@ -75,28 +74,46 @@ class Bounds:
             self.rooms_at(a[0] + (b[0] - a[0]) * shares, a[1] + (b[1] - a[1]) * shares).min()
         )
 
-    def _cells(self, zone: Zone) -> list[tuple[NDArray[np.float64], NDArray[np.float64]]]:
-        rings = ((np.array(ring) - self._corner) / self._cell for ring in zone.rings)
-        return [edge for ring in rings for edge in pairwise(ring)]
+    def _bar(self, zones: tuple[Zone, ...], barred: Mask) -> None:
+        """The time grows with the length of the zones' outlines, and not with their areas."""
+        rows, columns = barred.shape
+        # Along each row: +1 where a zone begins to bar it, and -1 where it ends.
+        changes = np.zeros((rows, columns + 1), np.int32)
+        for zone in zones:
+            rings = [(np.array(ring) - self._corner) / self._cell for ring in zone.rings]
+            start = np.concatenate([ring[:-1] for ring in rings])
+            end = np.concatenate([ring[1:] for ring in rings])
+            row, column = _crossings(start, end, barred.shape)
+            sign = 1 if zone.keep_out else -1
+            np.add.at(changes, (row, column), np.resize([sign, -sign], len(row)))
+            changes[:, 0] += not zone.keep_out
+            _draw_sides(start, end, barred)
+        barred |= np.cumsum(changes, axis=1, out=changes)[:, :-1] > 0
 
-    def _inside(self, zone: Zone, shape: tuple[int, ...]) -> Mask:
-        """A cell is inside if an odd number of edges cross its row to the west of it."""
-        crossings = np.zeros((shape[0], shape[1] + 1), bool)
-        for (x0, y0), (x1, y1) in self._cells(zone):
-            rows = np.arange(max(ceil(min(y0, y1)), 0), min(ceil(max(y0, y1)), shape[0]))
-            if len(rows):
-                columns = np.ceil(x0 + (rows - y0) * (x1 - x0) / (y1 - y0)).clip(0, shape[1])
-                crossings[rows, columns.astype(int)] ^= True
-        return np.logical_xor.accumulate(crossings, axis=1)[:, :-1]
 
-    def _draw_edges(self, zone: Zone, barred: Mask) -> None:
-        """A zone round a cable may be too thin to hold any cell's centre."""
-        for a, b in self._cells(zone):
-            columns, rows = np.rint(np.linspace(a, b, ceil(2 * dist(a, b)) + 1)).astype(int).T
-            on = (
-                (rows >= 0)
-                & (rows < barred.shape[0])
-                & (columns >= 0)
-                & (columns < barred.shape[1])
-            )
-            barred[rows[on], columns[on]] = True
+def _crossings(start: Floats, end: Floats, shape: tuple[int, ...]) -> tuple[Indices, Indices]:
+    """Where sides cross the rows of cells, in order, so that they enter and leave by turns."""
+    first, last = np.sort(np.ceil([start[:, 1], end[:, 1]]).clip(0, shape[0]), axis=0).astype(int)
+    side, count = _counted(last - first)
+    (x0, y0), (x1, y1), row = start[side].T, end[side].T, first[side] + count
+    column = np.ceil(x0 + (row - y0) * (x1 - x0) / (y1 - y0)).clip(0, shape[1]).astype(int)
+    order = np.lexsort((column, row))
+    return row[order], column[order]
+
+
+def _draw_sides(start: Floats, end: Floats, barred: Mask) -> None:
+    """A zone round a cable may be too thin to hold any cell's centre."""
+    size = barred.shape[::-1]
+    near = ((np.maximum(start, end) > -1) & (np.minimum(start, end) < size)).all(axis=1)
+    start, way = start[near], (end - start)[near]
+    steps = np.ceil(2 * np.hypot(*way.T)).clip(1).astype(int)
+    side, count = _counted(steps + 1)
+    cells = np.rint(start[side] + way[side] * (count / steps[side])[:, None]).astype(int)
+    columns, rows = cells[((cells >= 0) & (cells < size)).all(axis=1)].T
+    barred[rows, columns] = True
+
+
+def _counted(counts: Indices) -> tuple[Indices, Indices]:
+    """For [2, 3]: whose each item is, [0, 0, 1, 1, 1], and its number there, [0, 1, 0, 1, 2]."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]

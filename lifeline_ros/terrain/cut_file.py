@@ -68,9 +68,14 @@ def read_cut(path: Path) -> Terrain:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError) as error:
         raise InputError(damaged) from error
-    except (MemoryError, RuntimeError) as error:
+    except (MemoryError, RuntimeError, ArithmeticError) as error:
         raise InputError(damaged) from error
-    if heights.ndim != 2 or not (np.isfinite([*site, *layout]).all() and 1 <= cell <= 100):
+    on_earth = abs(latitude) <= 90 and abs(longitude) <= 360 and abs(altitude) < HIGHEST
+    laid_out = abs(east) < 1e6 and abs(north) < 1e6 and 1 <= cell <= 100
+    if not (on_earth and laid_out and steps.dtype.kind == "i" and heights.ndim == 2):
         raise InputError(damaged)
     heights[np.abs(heights) >= HIGHEST] = np.nan
-    return Terrain(heights, (east, north), cell, Site(latitude, longitude, altitude))
+    terrain = Terrain(heights, (east, north), cell, Site(latitude, longitude, altitude))
+    if not terrain.knows(0, 0):
+        raise InputError(damaged)
+    return terrain

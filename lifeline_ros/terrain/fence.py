@@ -1,152 +1,135 @@
-"""The setting `geofence`: polygons from GeoJSON or KML.
+"""The settings `geofence` and `no_fly`: their files, and what the user is told of them."""
 
-Drones stay inside each polygon that holds the base. They keep out of the others, and of holes.
-"""
-
-import json
-import re
-from collections.abc import Iterator
+import os
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice
 from math import hypot
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame, map_frame
-from lifeline_ros.paper.model import Point
-from lifeline_ros.textfile import decode, read_bytes
-from lifeline_ros.tracks.archive import unpack
-from lifeline_ros.tracks.formats.xml_elements import CUT, elements
-from lifeline_ros.tracks.notes import Notes
+from lifeline_ros.terrain.load import radius_for
+from lifeline_ros.terrain.zones.outline import REACH
+from lifeline_ros.terrain.zones.read import HEAD, MOST_BYTES, read_zones, refuse_other_format
+from lifeline_ros.terrain.zones.shape import called, plain
+from lifeline_ros.terrain.zones.survey import Remark, Survey
+from lifeline_ros.terrain.zones.survey import Zone as Zone
+from lifeline_ros.textfile import read_bytes, user_path
 
-MOST_BYTES = 20_000_000
-MOST_CORNERS = 100_000
-_KEEP_OUT = re.compile(r"keep.?out|no.?fly|exclu|restrict|prohibit|forbid|\bnfz\b", re.I)
-_KML = frozenset({"placemark", "name", "coordinates", "outerboundaryis", "innerboundaryis"})
-Ring = tuple[Point, ...]
-
-
-class Zone(NamedTuple):
-    name: str
-    rings: tuple[Ring, ...]
-    """In the `map` frame, each closed: the outline, and then its holes."""
-    keep_out: bool
-
-    @property
-    def taken(self) -> str:
-        """How it was taken, in words for the user."""
-        return "keep out" if self.keep_out else "stay inside"
+NEARBY = 5000.0
+"""Metres within which a zone is shown to the user, however short the fleet's reach."""
+MOST_FILES = 100
+_SUFFIXES = (".kml", ".kmz", ".json", ".geojson", ".plan", ".zip", ".gz")
 
 
 class Fence(NamedTuple):
     zones: tuple[Zone, ...] = ()
-    notes: tuple[str, ...] = ()
-
-
-def nearby_zones(settings: Settings) -> tuple[Zone, ...]:
-    """The zones to show to the user, each with its `name`, how it was `taken`, and its `rings`."""
-    return load_fence(settings).zones
+    """All that any fleet could reach from this base."""
+    remarks: tuple[Remark, ...] = ()
 
 
 def load_fence(settings: Settings) -> Fence:
-    if settings.geofence is None:
-        return Fence()
-    if (frame := map_frame(settings)) is None:
-        raise InputError(
-            "geofence needs the base's place: give a track with latitudes and longitudes, or set "
-            "base_latitude and base_longitude"
-        )
-    path = Path(settings.geofence).expanduser()
-    data = read_bytes(path, max_bytes=MOST_BYTES)
+    fences = []
+    for setting, names in (("geofence", settings.geofence), ("no_fly", settings.no_fly)):
+        if names is None:
+            continue
+        if (base := map_frame(settings)) is None:
+            raise InputError(
+                f"{setting} needs the base's place: give a track with latitudes and longitudes, or "
+                "set base_latitude and base_longitude"
+            )
+        paths, others = _no_fly_files(names) if setting == "no_fly" else ([user_path(names)], [])
+        if others:
+            fences.append(Fence((), (Remark(f"no_fly: not read: {', '.join(others)}"),)))
+        for path in paths:
+            try:
+                data = read_bytes(path, max_bytes=MOST_BYTES)
+            except InputError as error:
+                raise InputError(f"{setting} {error}") from None
+            try:
+                fences.append(_fence(data, base, setting, plain(path.name)))
+            except InputError as error:
+                raise InputError(f"{setting} {path}: {error}") from None
+    zones = tuple(zone for fence in fences for zone in fence.zones)
+    return Fence(zones, tuple(remark for fence in fences for remark in fence.remarks))
+
+
+def nearby_zones(settings: Settings, farthest: float = 0.0) -> tuple[Zone, ...]:
+    """The zones to show to the user, each with its `name`, how it was `taken`, and its `rings`.
+
+    They are those within the fleet's reach, or near a walk that goes `farthest` from the base.
+    """
+    radius, zones = _nearby(settings, farthest), load_fence(settings).zones
+    near = (zone for zone in zones if not zone.keep_out or hypot(*zone.edge) <= radius)
+    return tuple(sorted(near, key=lambda zone: (zone.keep_out, hypot(*zone.edge))))
+
+
+def zone_notes(settings: Settings, farthest: float = 0.0) -> list[str]:
+    """Each nearby zone by name, and how it was taken."""
+    radius, zones = _nearby(settings, farthest), nearby_zones(settings, farthest)
+    notes = [each.text for each in load_fence(settings).remarks if each.distance <= radius]
+    for setting in ("geofence", "no_fly"):
+        own = [zone for zone in zones if zone.setting == setting]
+        for zone in own:
+            verb = "keep out of" if zone.keep_out else "stay inside"
+            notes.append(f"{setting}: {verb} {called(zone.name)} ({zone.why}); {zone.where}")
+        if getattr(settings, setting):
+            out = sum(zone.keep_out for zone in own)
+            notes.append(
+                f"{setting}: within {radius / 1000:.1f} km of the base, {len(own) - out} to stay "
+                f"inside, and {out} to keep out of"
+            )
+    return notes
+
+
+def _nearby(settings: Settings, farthest: float) -> float:
+    return min(max(NEARBY, radius_for(settings), farthest + 1000), REACH)
+
+
+def _no_fly_files(names: str) -> tuple[list[Path], list[str]]:
+    """The zone files among files and folders that commas part, and the names of other files."""
+    whole = os.path.exists(user_path(names))
+    paths: list[Path] = []
+    others = []
+    for path in (user_path(name.strip()) for name in ([names] if whole else names.split(","))):
+        if not os.path.isdir(path):
+            paths.append(path)
+            continue
+        entries = sorted(islice(path.rglob("*"), 10 * MOST_FILES + 1))
+        seen = (e for e in entries if not any(p.startswith(".") for p in e.relative_to(path).parts))
+        files = [entry for entry in seen if not os.path.isdir(entry)]
+        if len(files) > MOST_FILES or len(entries) > 10 * MOST_FILES:
+            raise InputError(f"no_fly {path}: has over {MOST_FILES} files: name the zones' folder")
+        for file in (file for file in files if file.suffix.lower() not in _SUFFIXES):
+            _check_holds_no_zones(file)
+            others.append(plain(file.name))
+        if not (found := [file for file in files if file.suffix.lower() in _SUFFIXES]):
+            raise InputError(f"no_fly {path}: no file's name ends in {', '.join(_SUFFIXES)}")
+        paths += found
+    return paths, others
+
+
+def _check_holds_no_zones(file: Path) -> None:
     try:
-        return _parse(data, frame)
+        if file.is_file() and file.suffix.lower() not in (".pdf", ".png", ".jpg", ".html"):
+            with file.open("rb") as opened:
+                refuse_other_format(opened.read(HEAD))
+    except OSError as error:
+        raise InputError(f"no_fly {file}: cannot be read: {error.strerror}") from None
     except InputError as error:
-        raise InputError(f"geofence {path}: {error}") from None
+        raise InputError(f"no_fly {file}: {error}") from None
 
 
-@lru_cache(maxsize=2)
-def _parse(data: bytes, frame: MapFrame) -> Fence:
-    (_, content), *others = unpack(data)
-    if others:
-        raise InputError("is an archive of several files: unpack it, and name one")
-    text, notes = decode(content)
-    try:
-        shapes = list(_kml(text) if text.lstrip().startswith("<") else _geojson(json.loads(text)))
-        if sum(len(ring) for _, rings in shapes for ring in rings) > MOST_CORNERS:
-            raise InputError(f"has more than the limit of {MOST_CORNERS:,} corners")
-        zones = [_zone(name, rings, frame) for name, rings in shapes if rings]
-    except InputError:
-        raise
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise InputError(f"is neither GeoJSON nor KML with polygons ({error})") from None
-    if not zones:
-        raise InputError("has no polygon: draw areas, not points or open lines")
-    if skipped := len(shapes) - len(zones):
-        notes.append(f"{skipped} points or open lines are no part of it")
-    out = sum(zone.keep_out for zone in zones)
-    notes.append(f"{len(zones) - out} to stay inside, and {out} to keep out of")
-    return Fence(tuple(zones), tuple(f"geofence: {note}" for note in notes))
-
-
-def _geojson(node: Any, name: str = "") -> Iterator[tuple[str, list[Any]]]:
-    about = node.get("properties") or {}
-    name = str(about.get("name") or about.get("title") or name)
-    for child in node.get("features") or node.get("geometries") or [node.get("geometry")]:
-        if child:
-            yield from _geojson(child, name)
-    if (corners := node.get("coordinates")) is not None:
-        kind = node["type"]
-        for shape in corners if kind.startswith("Multi") else [corners]:
-            closed = kind.endswith("LineString") and shape[0] == shape[-1]
-            yield name, shape if kind.endswith("Polygon") else [shape] if closed else []
-
-
-def _kml(text: str) -> Iterator[tuple[str, list[Any]]]:
-    name, ring = "", []
-    shapes: list[list[Any]] = []
-    for parent, tag, _, content, _ in elements(text.encode(), _KML, Notes()):
-        if tag == CUT:
-            raise InputError("is cut short, so a zone may be missing: export it again")
-        if tag == "name" and parent == "placemark":
-            name = content.strip()
-        elif tag == "coordinates":
-            ring = [corner.split(",") for corner in re.sub(r"\s*,\s*", ",", content).split()]
-            closed = parent == "linearring" or (len(ring) > 3 and ring[0] == ring[-1])
-            shapes.append([ring] if closed else [])
-        elif tag == "innerboundaryis" and len(shapes) > 1:
-            hole = shapes.pop()
-            shapes[-1] += hole
-        elif tag == "placemark":
-            yield from ((name, rings) for rings in shapes)
-            name, shapes = "", []
-
-
-def _zone(name: str, rings: list[Any], frame: MapFrame) -> Zone:
-    called = f"the polygon {name!r}" if name else "a polygon"
-    mapped = []
-    for ring in rings:
-        degrees = [(float(corner[1]), float(corner[0])) for corner in ring]
-        if not all(abs(latitude) <= 90 and abs(east) <= 180 for latitude, east in degrees):
-            raise InputError(f"{called} is not in degrees: export it in WGS 84, longitude first")
-        if len(set(degrees)) < 3:
-            raise InputError(f"{called} has fewer than three corners")
-        mapped.append(tuple(frame.map_from_wgs84(*corner) for corner in [*degrees, degrees[0]]))
-    has_base = sum(map(_holds_base, mapped)) % 2 == 1
-    if has_base and _KEEP_OUT.search(name):
-        raise InputError(f"the base is inside {called}")
-    if not has_base and (nearest := min(hypot(*corner) for corner in mapped[0])) > 200_000:
-        raise InputError(
-            f"{called} is {nearest / 1000:.0f} km from the base: longitude must come first"
-        )
-    return Zone(name, tuple(mapped), keep_out=not has_base)
-
-
-def _holds_base(ring: Ring) -> bool:
-    crossings = (
-        x0 - y0 * (x1 - x0) / (y1 - y0) > 0
-        for (x0, y0), (x1, y1) in pairwise(ring)
-        if (y0 > 0) != (y1 > 0)
-    )
-    return sum(crossings) % 2 == 1
+@lru_cache(maxsize=MOST_FILES + 1)
+def _fence(data: bytes, base: MapFrame, setting: str, file: str) -> Fence:
+    shapes, notes, links = read_zones(data, base)
+    if links:
+        notes.append("links to other files, whose zones are not read: save those, and name them")
+        if setting == "no_fly" or not shapes:
+            raise InputError(notes[-1])
+    survey = Survey(base, setting, shapes)
+    zones = tuple(survey.zones())
+    remarks = [*map(Remark, notes), *survey.remarks]
+    return Fence(zones, tuple(Remark(f"{setting} {file}: {text}", at) for text, at in remarks))

@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import cached_property
-from math import ceil, hypot
+from math import atan2, ceil, hypot, pi
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,14 @@ Mask = NDArray[np.bool_]
 
 CELL = 10.0
 """Metres between the heights of a grid that is cut or generated here."""
+LARGEST_RADIUS = 20_000.0
+"""Metres from the base to the edge of the largest grid."""
 WALL = 100_000.0
 """The height of ground that is not known. Nothing flies or sees over it."""
 HIGHEST = 10_000.0
 """No known ground is this far above a base."""
 _RAYS_AT_ONCE = 2000
+_COMPASS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
 
 
 class Site(NamedTuple):
@@ -31,6 +34,20 @@ class Site(NamedTuple):
     longitude: float
     altitude: float
     """Of the ground there, in the elevation file's own datum: usually above the sea."""
+
+
+class Given(NamedTuple):
+    """An elevation file, and the degrees between which it lies."""
+
+    name: str
+    west: float
+    south: float
+    east: float
+    north: float
+
+    def holds(self, latitude: float, longitude: float) -> bool:
+        within = (longitude - self.west) % 360 < ((self.east - self.west) % 360 or 360)
+        return within and self.south < latitude < self.north
 
 
 class Grid:
@@ -112,6 +129,12 @@ class Terrain(Grid):
         """None for generated ground, which lies wherever the base is."""
         self.notes: tuple[str, ...] = ()
         """What was assumed in reading it."""
+        self.given: tuple[Given, ...] = ()
+        """The files that it was cut from, if that was just now."""
+        self.blank: Grid | None = None
+        """1 where one of them had a filler in place of heights."""
+        self.filled: Grid | None = None
+        """1 where a void was filled in."""
 
     @cached_property
     def digest(self) -> str:
@@ -154,6 +177,13 @@ class Terrain(Grid):
         span = np.arange(-cells, cells + 1) * self.cell
         rise = z - self.heights_at(x + span, y + span[:, None])
         return float(np.sqrt((span**2 + span[:, None] ** 2 + rise**2).min()))
+
+
+def direction(place: Point) -> str:
+    """From the base, such as "330 m east"."""
+    metres = hypot(*place)
+    distance = f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:.1f} km"
+    return f"{distance} {_COMPASS[round(atan2(*place) / (pi / 4)) % 8]}"
 
 
 def widened(mask: Mask, *, diagonally: bool = True) -> Mask:

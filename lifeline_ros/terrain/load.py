@@ -10,11 +10,13 @@ from lifeline_ros.errors import InputError, require
 from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.terrain.cut_file import SUFFIX, read_cut
 from lifeline_ros.terrain.generated import PREFIX, generate_named
-from lifeline_ros.terrain.grid import Site, Terrain
+from lifeline_ros.terrain.grid import LARGEST_RADIUS, Site, Terrain
+from lifeline_ros.textfile import user_path
 
-LARGEST_RADIUS = 20_000.0
 MARGIN = 500.0
 """Metres of ground kept beyond where drones go: the flight surface depends on what is near."""
+DATUMS = 30.0
+"""Metres by which a good file and a good `base_altitude` may differ."""
 FARTHEST_MOVE = 1000.0
 """Metres that a base may be from the origin of a cut file. Farther, north has turned too much."""
 
@@ -26,26 +28,47 @@ def load_terrain(settings: Settings) -> Terrain | None:
         return None
     if s.terrain.startswith(PREFIX):
         return _generated(s.terrain)
-    path = Path(s.terrain).expanduser()
+    path = user_path(s.terrain)
     try:
         changed = path.stat().st_mtime_ns
-    except (OSError, ValueError) as error:
-        raise InputError(f"terrain {path}: {getattr(error, 'strerror', error)}") from error
+    except OSError as error:
+        raise InputError(f"terrain {path}: {error.strerror}") from error
     return _from_files(path, changed, map_frame(s), radius_for(s))
 
 
 def radius_for(settings: Settings) -> float:
     """How much ground a fleet can use, with a margin."""
     reach = min((settings.relays + 1) * settings.radio_range, settings.geofence_radius or 1e9)
-    return min(reach, 15_000.0) + MARGIN
+    return min(reach + MARGIN, LARGEST_RADIUS)
 
 
 def reaching(settings: Settings, distance: float) -> Settings:
     """With a fleet large enough for the ground to be read that far out."""
     s = settings
     relays = min(ceil(min(distance, LARGEST_RADIUS) / s.radio_range), MOST_RELAYS)
-    short = (s.terrain or s.geofence) and relays > s.relays
+    short = (s.terrain or s.geofence or s.no_fly) and relays > s.relays
     return replace(s, relays=relays, pads=()) if short else s
+
+
+def altitude_notes(settings: Settings, terrain: Terrain) -> list[str]:
+    """Raises InputError where `base_altitude` shows that the file's unit is wrong."""
+    if terrain.site is None or (stated := settings.base_altitude) is None:
+        return []
+    by_file = terrain.site.altitude
+    if (apart := abs(by_file - stated)) <= DATUMS:
+        return []
+    text = (
+        f"the elevation file puts the base at {by_file:,.0f} m and base_altitude at "
+        f"{stated:,.0f} m, which differ by {apart:,.0f} m"
+    )
+    low, high = sorted((abs(by_file), abs(stated)))
+    for unit, ratio in (("feet", 1 / 0.3048), ("decimetres", 10), ("centimetres", 100)):
+        if apart > 4 * DATUMS and abs(high - ratio * low) < 0.05 * high:
+            raise InputError(
+                f"{text}, as {unit} do from metres: correct base_altitude, or state the file's "
+                "true unit with `gdal_edit -units`"
+            )
+    return [f"{text}: check the base's place, and the file's unit and datum"]
 
 
 _generated = lru_cache(maxsize=2)(generate_named)
@@ -65,7 +88,7 @@ def _from_files(path: Path, changed: int, base: MapFrame | None, radius: float) 
 
 def cut_elevation(path: Path, base: MapFrame, radius: float) -> Terrain:
     require(f"reading {path}", "rasterio")
-    from lifeline_ros.terrain.elevation import cut
+    from lifeline_ros.terrain.elevation.cut import cut
 
     return cut(path, base, radius)
 

@@ -13,7 +13,7 @@ from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE
 from lifeline_ros.terrain import load_terrain
-from lifeline_ros.terrain.fence import load_fence
+from lifeline_ros.terrain.fence import nearby_zones
 from lifeline_ros.views.legend import State
 from lifeline_ros.views.scene_fleet import FleetPicture, weakest_link
 from lifeline_ros.views.scene_ground import Extent, Trail, ground
@@ -61,7 +61,7 @@ class Scenery:
         self._heard: deque[float] = deque(maxlen=3)
         self._trail = Trail()
         self._extent = Extent()
-        self._zones = load_fence(rules.settings).zones
+        self._zones = nearby_zones(rules.settings)
         self.terrain = load_terrain(rules.settings)
 
     def hear(self, report: Report, now: float) -> None:

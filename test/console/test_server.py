@@ -7,6 +7,7 @@ import socket
 import sqlite3
 import sys
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -18,7 +19,8 @@ from PIL import Image
 
 from lifeline_ros.console.address import Address, check_address
 from lifeline_ros.console.backdrop import backdrop
-from lifeline_ros.console.tiles import Tiles
+from lifeline_ros.console.tiles import Tiles, tile_notes
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.terrain import generate
@@ -159,3 +161,14 @@ def test_the_shading_lies_on_its_hill():
     picture = Image.open(io.BytesIO(backdrop(box, 400, terrain, None, None))).convert("L")
     north_west, south_east = (picture.crop((a, a, a + 40, a + 40)) for a in (130, 230))
     assert sum(north_west.tobytes()) > 1.2 * sum(south_east.tobytes())
+
+
+@pytest.mark.parametrize("name", ["folder", "map.mbtiles"])
+def test_tiles_in_the_other_row_order_are_drawn_and_a_map_of_elsewhere_is_named(name, tmp_path):
+    write_tiles(tmp_path / name, {(15, 17203, 21189): png("red")})
+    here, box = MapFrame(46.6, 9), (-100, -100, 100, 100)
+    drawn = Image.open(io.BytesIO(backdrop(box, 100, None, Tiles(str(tmp_path / name)), here)))
+    assert drawn.getpixel((50, 50)) == (255, 0, 0, 255)
+    settings = partial(Settings, tiles=str(tmp_path / name), base_latitude=46.6)
+    assert tile_notes(settings(base_longitude=9)) == []
+    assert "no tile covers the base" in tile_notes(settings(base_longitude=10))[0]

@@ -11,6 +11,7 @@ from lifeline_ros.cli import main
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.terrain import load_terrain
+from lifeline_ros.terrain.tiles import missing_ground
 
 rasterio = pytest.importorskip("rasterio")
 from rasterio.warp import transform  # noqa: E402
@@ -113,7 +114,10 @@ def test_a_small_void_over_a_summit_is_filled_no_lower(tmp_path, nodata):
     terrain = load(write(tmp_path / "void.tif", edit=hole, nodata=nodata))
     assert terrain.height(300, 0) + terrain.site.altitude >= truth(300, 0)
     assert errors(terrain).max() < 100
-    assert "voids were filled" in terrain.notes[0]
+    (note,) = missing_ground(terrain, 800, [(0, 0), (700, 0)])
+    assert note.startswith("voids were filled")
+    assert "m east of the base" in note
+    assert not missing_ground(terrain, 800, [(0, 0), (-700, 0)])
 
 
 def test_missing_ground_is_a_wall(tmp_path):
@@ -167,7 +171,7 @@ def test_bad_files_are_refused_by_name(tmp_path, name, make, words):
     assert name in str(error.value)
 
 
-def test_the_command_cuts_the_same_ground_and_names_a_missing_tile(tmp_path, capsys):
+def test_the_command_cuts_the_same_ground_and_says_where_it_ends(tmp_path, capsys):
     source, cut = write(tmp_path / "ground.tif"), tmp_path / "area.npz"
     base = [f"--set=base_latitude={LATITUDE}", f"--set=base_longitude={LONGITUDE}"]
     command = ["terrain", str(source), "-o", str(cut), *base, "--set=relays=3", "--json"]
@@ -176,7 +180,7 @@ def test_the_command_cuts_the_same_ground_and_names_a_missing_tile(tmp_path, cap
 
     (track := tmp_path / "walk.csv").write_text("time,x,y\n0,0,0\n3000,3000,0\n")
     assert main([*command, "--track", str(track)]) == 2
-    assert "add the tile N46E008" in capsys.readouterr().err
+    assert "east of the base" in capsys.readouterr().err
     assert load(cut).digest == load(source).digest
 
     moved = load(cut, base_latitude=LATITUDE + 0.002)

@@ -9,7 +9,7 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.settings_file import load_settings
 from lifeline_ros.terrain.airspace import rules_for
-from lifeline_ros.terrain.fence import load_fence
+from lifeline_ros.terrain.fence import zone_notes
 
 AREA = [[10.99, 46.99], [11.01, 46.99], [11.01, 47.01], [10.99, 47.01], [10.99, 46.99]]
 HOLE = [[11.003, 47.0], [11.005, 47.0], [11.005, 47.002], [11.003, 47.002], [11.003, 47.0]]
@@ -49,7 +49,7 @@ def test_drones_stay_inside_the_area_and_out_of_its_hole_and_the_zone(form, tmp_
     if form == "kmz":
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("doc.kml", text)
-    assert load_fence(settings(path)).notes[-1].endswith("1 to stay inside, and 1 to keep out of")
+    assert zone_notes(settings(path))[-1].endswith("1 to stay inside, and 1 to keep out of")
     rules, places = rules_for(settings(path)), [(0, 500), (300, 110), (-300, 110), (800, 0)]
     assert [rules.fenced(place) == place for place in places] == [True, False, False, False]
 
@@ -57,8 +57,8 @@ def test_drones_stay_inside_the_area_and_out_of_its_hole_and_the_zone(form, tmp_
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "empty|neither"),
-        ("[1, 2]", "neither GeoJSON nor KML"),
+        ("", "is empty"),
+        ("[1, 2]", "is JSON, but not GeoJSON"),
         ('{"type": "Point", "coordinates": [11, 47]}', "has no polygon"),
         (geojson([[corner[::-1] for corner in AREA]]), "longitude must come first"),
         (geojson([[[650_000 + east, 5e6 + north] for east, north in AREA]]), "not in degrees"),

@@ -1,0 +1,1 @@
+"""From elevation files to the ground about a base. Only this needs the extra `terrain`."""

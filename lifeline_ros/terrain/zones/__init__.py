@@ -1,0 +1,1 @@
+"""Zone files: what each format states of its zones, and where they lie about the base."""
