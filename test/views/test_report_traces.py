@@ -95,6 +95,13 @@ def test_the_gap_in_a_long_line_is_found(report):
     assert (summary["broken_samples"], summary["min_link_margin_m"]) == (2, -20)
 
 
+def test_a_flock_over_terrain_needs_few_lines_of_sight(tmp_path, monkeypatch):
+    monkeypatch.setattr("lifeline_ros.views.report.assessment.best_chain", None)
+    (trace := tmp_path / "t.csv").write_text(crowd(40, 2, lambda n: f"{n % 8 * 9},{n // 8 * 9},90"))
+    argv = ["report", str(trace), "--out", str(tmp_path / "t.html")]
+    assert main([*argv, "--set=terrain=generated:hill"]) == 0
+
+
 def test_only_a_report_is_overwritten(report, tmp_path):
     (page := tmp_path / "page.html").write_text("<html><title>Our unit</title>")
     status, message = report(TEXT)

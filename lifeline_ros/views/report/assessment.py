@@ -181,13 +181,19 @@ class Assessment:
         radio_range, ground = self.flight.settings.radio_range, self.judge.ground
         points = [ground.antenna, *(row.position for row in members)]
         link = ground.radios.link if ground.radios else None
-        if whole or len(members) <= crowd.FEW:
+
+        def spares(way: list[int]) -> list[float]:
+            hops = [(points[inner], points[outer]) for inner, outer in pairwise(way)]
+            return [link(a, b) if link else radio_range - dist(a, b) for a, b in hops]
+
+        # `best_chain` tries the sight of every pair in range, and of all pairs to bridge a gap.
+        # Where those are too many, any chain will do that agrees with the judge.
+        packed = link and crowd.is_crowd(points, radio_range, crowd.FEW_IN_SIGHT)
+        costly = packed or (not whole and len(members) > crowd.FEW)
+        way = crowd.shortest_hops(points, end) if costly else []
+        if not way or (whole and min(spares(way)) < 0):
             way = [0, *(outer for _, _, outer in best_chain(points, end, radio_range, link).links)]
-        else:
-            # To bridge a gap, `best_chain` would widen its search to every pair.
-            way = crowd.shortest_hops(points, end)
-        hops = [(points[inner], points[outer]) for inner, outer in pairwise(way)]
-        margins = [link(a, b) if link else radio_range - dist(a, b) for a, b in hops]
+        margins = spares(way)
         return margins, [members[outer - 1].airframe for outer in way[1:]]
 
     def _clearance(self, sample: Sample, *, crowded: bool) -> float:

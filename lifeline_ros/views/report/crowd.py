@@ -17,13 +17,15 @@ from lifeline_ros.paper.geometry import close_pairs
 MOST_ALOFT = MOST_RELAYS + 1
 FEW = 64
 """So many drones are never too many."""
+FEW_IN_SIGHT = 24
+"""The same where each pair needs a line of sight."""
 
 
-def is_crowd(points: Sequence[Vec3], radio_range: float) -> bool:
-    """Whether each drone is in range of more than `FEW` others, on average."""
-    if len(points) <= FEW:
+def is_crowd(points: Sequence[Vec3], radio_range: float, few: int = FEW) -> bool:
+    """Whether each drone is in range of more than a `few` others, on average."""
+    if len(points) <= few:
         return False
-    beyond = islice(close_pairs(points, radio_range), FEW * len(points) // 2, None)
+    beyond = islice(close_pairs(points, radio_range), few * len(points) // 2, None)
     return next(beyond, None) is not None
 
 

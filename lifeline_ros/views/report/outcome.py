@@ -24,11 +24,11 @@ from lifeline_ros.sim.team_link import EVERY_S, Look, TeamLink, spans
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.sim.verdict import HARM_WORDS, duration_text, place_text
 from lifeline_ros.terrain.fence import Zone, load_fence
-from lifeline_ros.tracks.limits import MAX_DURATION_S
 from lifeline_ros.views.report.flight import MID_AIR, Flight
 
 FRESH_FIX_S = 15.0
 """For so long, or for three ticks if that is longer, a fix says where the team is."""
+DAY_S = 86_400.0
 
 
 class Outcome:
@@ -53,6 +53,8 @@ class Outcome:
         self._fix_times = [fix.time for fix in flight.team]
         self._link = TeamLink(ground, self._team_at)
         self._line_until = -inf
+        # A clock that jumps by years must not make it look at all the time in between.
+        self._longest_s = EVERY_S * len(self._path) or DAY_S + flight.count * settings.tick
 
     @property
     def origin(self) -> float:
@@ -79,9 +81,7 @@ class Outcome:
         """With the drones from which hops lead to the base, whenever anything is aloft."""
         if self.zero is not None and (self._path or self._fix_times):
             self._line_until = time if on_mission else self._line_until
-            longest = EVERY_S * len(self._path) or MAX_DURATION_S
-            # A sample from far beyond the walk must not make it look at all the time in between.
-            time = min(time - self.zero, longest + EVERY_S)
+            time = min(time - self.zero, self._longest_s + EVERY_S)
             self._link.sample(time, drones, complete=sure, after_gap=after_gap)
 
     def looks(self, *, cut_short: bool) -> list[Look]:
@@ -90,7 +90,7 @@ class Outcome:
         if not self._fix_times or self.zero is None:
             return []
         walk_s = max(self._fix_times[-1], self._line_until) - self.zero
-        return self._link.looks(min(walk_s, MAX_DURATION_S), cut_short=cut_short)
+        return self._link.looks(min(walk_s, self._longest_s), cut_short=cut_short)
 
     def harm(self) -> list[Harm]:
         found = [harm for harm in self._watch.found if harm.kind in self._judged]
