@@ -12,7 +12,7 @@ import numpy as np
 
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.sim.planning.cover import covered
-from lifeline_ros.sim.planning.trial import Flight
+from lifeline_ros.sim.planning.trial import Flight, farthest_out
 from lifeline_ros.sim.verdict import findings
 from lifeline_ros.terrain import Relief, Terrain, load_terrain, relief
 from lifeline_ros.terrain.fence import Zone, nearby_zones
@@ -158,7 +158,8 @@ def _relief(flight: Flight, frame: Frame) -> tuple[Relief, bool]:
 
 def _zones(flight: Flight, frame: Frame) -> list[Layer]:
     settings = flight.trial.settings
-    layers = [_zone(zone, n, frame) for n, zone in enumerate(nearby_zones(settings), 1)]
+    zones = nearby_zones(settings, farthest_out(flight.trial.track))
+    layers = [_zone(zone, n, frame) for n, zone in enumerate(zones, 1)]
     if radius := settings.geofence_radius:
         x, y = frame.pixel(BASE)
         circle = f'<circle cx="{x}" cy="{y}" r="{radius / frame.side * SIDE:.1f}"/>'
