@@ -173,7 +173,7 @@ def _line(relays):
     length = count * Rules(Settings()).zones.Dp
     flight = mission(through([(length, 0)], speed=1e6, rest=1e4), relays=relays)
     rules = flight.world.rules
-    order = Order(flight.beat - 9, Mode.FOLLOW, next_identifier=count + 1, companion_term=0)
+    order = Order(flight.beat - 9, Mode.FOLLOW, next_identifier=count + 1)
     for i in range(count + 1):
         at = (length - i * rules.zones.Dp, 0.0, rules.cruise_level)
         vehicle, drone, robot = flight.airfield.vehicles[i], flight.drones[i], Robot(i, at[:2])
@@ -181,7 +181,7 @@ def _line(relays):
         # As after a restart, each drone takes its role from what its neighbours remember.
         role = Role(0, robot, robot)
         past = Beacon(i, flight.beat - 8, at, Phase.IN_LINE, Claim.resting(at), role, order)
-        drone.hood.hear(
+        drone.neighbourhood.hear(
             flight.beat - 7, [past, past._replace(airframe=relays, role=None, phase=Phase.PARKED)]
         )
     for _ in range(count + 10 * BEATS):
@@ -197,7 +197,7 @@ def monitor(folder):
         for number in range(20, 40):
             beat, order = number * BEATS, Order(number * BEATS, Mode.FOLLOW)
             role = Role(number, station, station)
-            beacons = [Beacon(BASE_STATION, beat, (0, 0, 0), Phase.STATION, role=role, order=order)]
+            beacons = [Beacon(BASE_STATION, beat, (0, 0, 0), Phase.BASE, role=role, order=order)]
             for i in range(count):
                 at = (120.0 * (count - i) + number - 20, 120.0 * (count - i - 1), 40.0)
                 role = Role(number, Robot(i, at[:2]), Robot(i, at[:2]))

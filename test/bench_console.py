@@ -16,7 +16,7 @@ def measure(flight):
     for _ in range(SECONDS + 1):
         beat = flight.beat
         flight.step()
-        reports.append((monitor.check(beat), monitor.roster.beacons.get(BASE_STATION)))
+        reports.append((monitor.check(beat), monitor.peers.beacons.get(BASE_STATION)))
     with (
         serving(desk) as server,
         chromium() as browser,

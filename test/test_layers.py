@@ -54,12 +54,43 @@ def test_imports_point_downward(path):
             assert not top.endswith(("_msgs", "_srvs")), top
 
 
-@pytest.mark.parametrize(
-    "path", sorted(PACKAGE.glob("core/*/*.py")), ids=lambda p: str(p.relative_to(PACKAGE))
-)
-def test_nothing_in_the_core_imports_from_another_machine(path):
+CORE = sorted(PACKAGE.glob("core/*/**/*.py"))
+SHARED = ["vehicle", "ground", "settings", "messages", "protocols", "airspace", "batteries", "line"]
+"""The core's packages, from the bottom up. The drone, the base and the monitor are above them."""
+
+
+@pytest.mark.parametrize("path", CORE, ids=lambda p: str(p.relative_to(PACKAGE)))
+def test_the_core_has_no_cycle_and_no_machine_imports_from_another(path):
+    mine = path.relative_to(PACKAGE).parts[1]
     used = {words[2] for words in imports(path) if words[:2] == ["lifeline_ros", "core"]}
-    assert used & {"drone", "base", "monitor"} <= {path.parent.name}
+    assert used <= {mine, *SHARED[: SHARED.index(mine) if mine in SHARED else None]}
+
+
+def core_files_with(found):
+    return {
+        str(path.relative_to(PACKAGE / "core"))
+        for path in CORE
+        if any(map(found, ast.walk(ast.parse(path.read_text(encoding="utf-8")))))
+    }
+
+
+def test_the_core_chooses_between_flat_ground_and_terrain_in_one_place():
+    def reads_hills(node):
+        reads = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Load)
+        return reads and node.attr == "hills"
+
+    assert core_files_with(reads_hills) == {"line/__init__.py"}
+
+
+def test_only_the_table_of_peers_works_out_the_age_of_a_beacon():
+    def subtracts_a_date(node):
+        if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub)):
+            return False
+        date = isinstance(node.right, ast.Attribute) and node.right.attr == "beat"
+        owner = getattr(node.right, "value", None)
+        return date and getattr(owner, "attr", getattr(owner, "id", "")) not in ("order", "echo")
+
+    assert core_files_with(subtracts_a_date) == {"protocols/peers.py"}
 
 
 @pytest.mark.parametrize(

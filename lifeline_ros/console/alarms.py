@@ -80,7 +80,7 @@ def _cause(check: Check) -> tuple[str, Level, str]:
 
 def _worth_raising(checks: list[Check]) -> list[Check]:
     """One silence makes a dozen checks stale. `contact` names it, and the rest would bury that."""
-    raised = [check for check in checks if check.level is not Level.OK]
+    raised = [check for check in checks if check.level is not Level.OK and check.applies]
     if any(check.name == "contact" for check in raised):
         return [c for c in raised if c.level is not Level.STALE or c.name in ("contact", "team")]
     unknown = [c for c in raised if c.level is Level.STALE and c.name in SAFETY_CHECKS]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from lifeline_ros.console.situation import Situation
-from lifeline_ros.core.base.machine import COMMANDS
+from lifeline_ros.core.base.commands import COMMANDS
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase, Trouble
 from lifeline_ros.core.vehicle import Cause
 
@@ -38,6 +38,7 @@ MODES = {
     Mode.RECALL: "coming home",
     Mode.DISMISS: "landing at the base",
     Mode.LAND: "landing where they are",
+    Mode.WAIT: "waiting for a fresh battery",
 }
 _DONE = {
     "battery_changed": "back in the queue",
@@ -76,7 +77,7 @@ class Command:
     def _stage(self, drone: Beacon, now: Situation) -> str:
         if self.name != "send_home" or not (role := drone.live_role):
             return "accepted; it has yet to say so"
-        relief = next((d for d in now.aloft if d.errand == role.robot.identifier), None)
+        relief = next((d for d in now.aloft if d.relieves == role.robot.identifier), None)
         return f"{relief.name} flies out to relieve it" if relief else "it waits for a relief"
 
 

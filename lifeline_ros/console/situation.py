@@ -5,9 +5,9 @@ from functools import cached_property
 from math import hypot, inf
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Order, Phase, Trouble
-from lifeline_ros.core.messages.roster import Line, line_of
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.protocols.grants import Line, line_of
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.radio.links import POOR

@@ -81,8 +81,8 @@ def _role(drone: Beacon, state: State) -> str:
     if (role := drone.live_role) and state is not State.LOST:
         name = f"relay {role.robot.identifier}" if role.robot.identifier else "companion"
         return name + f", {state.words}" * (state in (State.LIT, State.SILENT))
-    if state is State.OUTBOUND and drone.errand >= 0:
-        return f"relief for {f'relay {drone.errand}' if drone.errand else 'the companion'}"
+    if state is State.OUTBOUND and drone.relieves >= 0:
+        return f"relief for {f'relay {drone.relieves}' if drone.relieves else 'the companion'}"
     return state.words
 
 

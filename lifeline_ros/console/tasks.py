@@ -5,9 +5,10 @@ from math import inf
 from typing import NamedTuple
 
 from lifeline_ros.console.situation import Situation, duration, length
-from lifeline_ros.core.base import logistics
+from lifeline_ros.core.batteries.schedule import needs
 from lifeline_ros.core.messages.beacon import BASE_STATION, ON_MISSION, Mode, Phase, Trouble
 from lifeline_ros.core.monitor.verdict import Level
+from lifeline_ros.core.protocols.peers import peer_at
 from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import COMPANION
 from lifeline_ros.views.legend import State
@@ -50,7 +51,7 @@ def _for_the_team(now: Situation) -> Iterator[Task]:
         yield Task(0, "Reach the team by other means: it must go back towards the companion")
     elif team.level is Level.WARN:
         yield Task(0, "Tell the team to wait for the companion")
-    if now.order.radius == 0:
+    if now.order.drawing_in:
         yield Task(0, "Tell the team that the line is coming in, for want of batteries")
     elif reach.level is Level.WARN and reach.margin is not None:
         text = f"Tell the team that the line can follow only {length(reach.margin)} farther"
@@ -86,9 +87,9 @@ def _batteries(now: Situation) -> Iterator[Task]:
     if s.battery_swap is not None or not spent:
         return
     beat = round(now.report.time / rules.beat)
-    calls = [need.due for need in logistics.needs(now.line, now.aloft, beat, rules)]
-    calls = sorted(calls)[sum(not drone.trouble for drone in parked) :]
-    if now.order.radius == 0:
+    wanted = needs(now.line, [peer_at(beat, drone, rules) for drone in now.aloft], rules)
+    calls = [need.due for need in wanted][sum(not drone.trouble for drone in parked) :]
+    if now.order.drawing_in or now.order.mode is Mode.WAIT:
         calls = [0.0] * len(spent)
     elif now.order.mode not in ON_MISSION:
         calls = []

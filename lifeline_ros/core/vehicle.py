@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
-from functools import lru_cache
 from typing import NamedTuple
 
 Vec3 = tuple[float, float, float]
@@ -27,12 +26,12 @@ class Knot(NamedTuple):
 
 
 class Setpoint(NamedTuple):
-    """One tick's trajectory. The last knot is at rest, so a lost successor ends in a hover."""
+    """One tick's trajectory. The last knot is at rest, so if no other follows, it hovers."""
 
     action: Action
     knots: tuple[Knot, ...]
     give_back: bool = False
-    """The operator's leave to fly on. Only a vehicle that `AWAITS_GIVE_BACK` takes any notice."""
+    """The operator allows it to fly on. Only a vehicle that `AWAITS_GIVE_BACK` takes notice."""
 
     def sample(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
         """Position, velocity and acceleration on the minimum-jerk curve through the knots."""
@@ -65,7 +64,6 @@ def _minimum_jerk(start: Knot, end: Knot, time: float) -> tuple[Vec3, Vec3, Vec3
     return (x0 + x, y0 + y, z0 + z), velocity, acceleration
 
 
-@lru_cache(maxsize=64)
 def _weights(s: float, span: float) -> tuple[Vec3, Vec3, Vec3]:
     """Of the displacement and the two end velocities, in position, velocity and acceleration."""
     s2, s3, s4, s5 = s**2, s**3, s**4, s**5
@@ -89,7 +87,7 @@ def _weights(s: float, span: float) -> tuple[Vec3, Vec3, Vec3]:
 
 
 class Cause(IntEnum):
-    """Why a vehicle is overridden, in doubt or not ready. It travels in four bits."""
+    """Why a vehicle is overridden, unsure of its position, or not ready."""
 
     NONE = 0
     NO_LINK = 1
@@ -144,7 +142,7 @@ class VehicleStatus:
     flight_time_left_s: float | None = None
     """By the battery, until the autopilot lands it. The least of all estimates, if there is one."""
     position_error_m: float = 0.0
-    """How far it may be from its last odometry, in whole metres. 0 while that is in no doubt."""
+    """How far it may be from its last odometry, in whole metres. 0 while its position is good."""
     cause: Cause = Cause.NONE
 
     def after(self, last: "VehicleStatus | None") -> "VehicleStatus":

@@ -7,7 +7,8 @@ from itertools import product
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS, COMMANDS, Base
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS
+from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.messages.beacon import NOBODY, Mode
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds
@@ -40,7 +41,7 @@ class BaseNode(BeatNode):
     def on_beat(self, beat: int) -> None:
         base = self._base = self._base or Base(self.rules, beat)
         (heard, unreadable), (telemetry, _) = self._neighbours.take(), self._telemetry.take()
-        base.hood.dropped += unreadable
+        base.neighbourhood.peers.dropped += unreadable
         if beacons := base.step(beat, heard, telemetry):
             self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
 

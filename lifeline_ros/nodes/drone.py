@@ -61,7 +61,7 @@ class DroneNode(BeatNode):
         if self._odometry is None or self._status is None:
             return
         drone = self._drone = self._drone or Drone(self.rules, self._airframe, beat)
-        drone.hood.dropped += unreadable
+        drone.neighbourhood.peers.dropped += unreadable
         measured_at = seconds_from_stamp(self._odometry.header.stamp)
         sensed = Sensed(measured_at, xyz(self._odometry.pose.pose.position), self._status)
         beacons, setpoint = drone.step(beat, heard, sensed, self._team)
@@ -70,8 +70,8 @@ class DroneNode(BeatNode):
             self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
         if setpoint:
             self._setpoints.publish(message_from_setpoint(setpoint))
-            if drone.post and drone.post.strategy_error:
-                error = f"the strategy failed: {drone.post.strategy_error!r}"
+            if drone.task.post and drone.task.post.strategy_error:
+                error = f"the strategy failed: {drone.task.post.strategy_error!r}"
                 self.get_logger().error(error, throttle_duration_sec=30)
 
     def _on_odometry(self, message: Odometry) -> None:

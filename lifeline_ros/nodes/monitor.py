@@ -35,7 +35,7 @@ class WatchingNode(BeatNode):
 
     def on_beat(self, beat: int) -> None:
         beacons, unreadable = self._telemetry.take()
-        self._monitor.roster.dropped += unreadable
+        self._monitor.peers.dropped += unreadable
         self._monitor.hear(beat, beacons)
         self.on_report(self._monitor.check(beat))
 
@@ -64,7 +64,7 @@ class MonitorNode(WatchingNode):
 
     def _narrate(self, report: Report) -> None:
         self._logbook.hear(report.time, report.mode, report.drones)
-        if report.drones and BASE_STATION in self._monitor.roster.beacons:
+        if report.drones and BASE_STATION in self._monitor.peers.beacons:
             self._logbook.verdicts(report.time, report.checks)
 
     def _log(self, event: Event) -> None:

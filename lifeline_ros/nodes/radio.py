@@ -10,7 +10,8 @@ from math import dist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, Phase, is_plausible
+from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, Phase
+from lifeline_ros.core.messages.vetting import is_plausible
 from lifeline_ros.core.settings.schema import MOST_RELAYS
 from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.nodes import topics

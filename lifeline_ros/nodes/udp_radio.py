@@ -16,7 +16,7 @@ from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.carrier import BaseEnd, DroneEnd
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message, message_from_fix
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
-from lifeline_ros.nodes.link_reports import message_from_reports, radio_name
+from lifeline_ros.nodes.link_reports import message_from_reports, mixed_versions, radio_name
 from lifeline_ros.radio.config import PORT
 from lifeline_ros.radio.gate import Gate
 from lifeline_ros.radio.keys import read_key
@@ -158,6 +158,9 @@ class UdpRadioNode(BeatNode):
                 late = f"{radio_name(sender)} is not heard: its datagrams are dated {ahead:+.1f} s"
                 advice = "Unless a computer has just stalled, synchronise the clocks"
                 self._complain(f"clock {sender}", f"{late} from this clock. {advice}")
+        for sender, (at, version) in seal.other_versions.items():
+            if at > self._last_beat_at:
+                self._complain(f"version {sender}", mixed_versions(sender, version))
 
     def _complain(self, subject: str, problem: str) -> None:
         now = self.seconds()

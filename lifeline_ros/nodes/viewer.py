@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from lifeline_ros.console.address import check_address
 from lifeline_ros.console.orders import Command
-from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.nodes import topics
@@ -60,7 +60,7 @@ class ViewerNode(WatchingNode):
         print(lines, file=sys.stderr, flush=True)
 
     def on_report(self, report: Report) -> None:
-        self._desk.hear(report, self._monitor.roster.beacons.get(BASE_STATION))
+        self._desk.hear(report, self._monitor.peers.beacons.get(BASE_STATION))
 
     def close(self) -> None:
         self._server.close()

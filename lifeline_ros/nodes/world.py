@@ -20,8 +20,9 @@ from rclpy.task import Future
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.base.machine import COMMANDS
-from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon, is_plausible
+from lifeline_ros.core.base.commands import COMMANDS
+from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon
+from lifeline_ros.core.messages.vetting import is_plausible
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix

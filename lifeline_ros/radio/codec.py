@@ -5,10 +5,12 @@ keeps a record small is that most of its numbers are whole, or repeat an earlier
 """
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from math import isfinite
 from typing import Any, NamedTuple
+
+from lifeline_ros.core.messages.layout import Kind
 
 _WHOLE, _THOUSANDTHS, _REPEAT, _DOUBLE = range(4)
 """The two low bits of a real number say how it is written."""
@@ -112,55 +114,54 @@ class Codec(NamedTuple):
     read: Callable[[Reader], Any]
 
 
-WHOLE = Codec(Writer.whole, Reader.whole)
-MOMENT = Codec(Writer.moment, Reader.moment)
-"""A beat. All but a message's first are written as their distance from it."""
-EXACT = Codec(Writer.real, Reader.real)
-MEASURED = Codec(lambda out, x: out.real(round(x, 3) if isfinite(x) else x), Reader.real)
-"""To the nearest thousandth."""
-FLAG = Codec(Writer.count, lambda source: bool(source.count()))
-BYTES = Codec(Writer.block, Reader.block)
-TEXT = Codec(lambda out, text: out.block(text.encode()), lambda source: source.block().decode())
+class Compact:
+    """The `Encoding` of datagrams. `core/messages/layout.py` applies it to each message's class."""
+
+    def simple(self, kind: Kind) -> Codec:
+        return _SIMPLE[kind]
+
+    def one_of(self, choices: type[IntEnum]) -> Codec:
+        return Codec(Writer.count, lambda source: choices(source.count()))
+
+    def optional(self, part: Codec) -> Codec:
+        def write(out: Writer, value: Any) -> None:
+            out.count(value is not None)
+            if value is not None:
+                part.write(out, value)
+
+        return Codec(write, lambda source: part.read(source) if source.count() else None)
+
+    def several(self, part: Codec, most: int) -> Codec:
+        def write(out: Writer, values: tuple[Any, ...]) -> None:
+            out.count(len(values))
+            for value in values:
+                part.write(out, value)
+
+        def read(source: Reader) -> tuple[Any, ...]:
+            if (count := source.count()) > most:
+                raise ValueError("a list is too long")
+            return tuple(part.read(source) for _ in range(count))
+
+        return Codec(write, read)
+
+    def record(self, parts: list[Codec], make: Callable[[Iterable[Any]], Any]) -> Codec:
+        def write(out: Writer, values: tuple[Any, ...]) -> None:
+            for part, value in zip(parts, values, strict=True):
+                part.write(out, value)
+
+        return Codec(write, lambda source: make([part.read(source) for part in parts]))
 
 
-def one_of(kind: type[IntEnum]) -> Codec:
-    return Codec(Writer.count, lambda source: kind(source.count()))
-
-
-def row(*parts: Codec) -> Codec:
-    def write(out: Writer, values: tuple[Any, ...]) -> None:
-        for part, value in zip(parts, values, strict=True):
-            part.write(out, value)
-
-    return Codec(write, lambda source: tuple(part.read(source) for part in parts))
-
-
-def several(part: Codec) -> Codec:
-    def write(out: Writer, values: tuple[Any, ...]) -> None:
-        out.count(len(values))
-        for value in values:
-            part.write(out, value)
-
-    return Codec(write, lambda source: tuple(part.read(source) for _ in range(source.count())))
-
-
-def optional(part: Codec) -> Codec:
-    def write(out: Writer, value: Any) -> None:
-        out.count(value is not None)
-        if value is not None:
-            part.write(out, value)
-
-    return Codec(write, lambda source: part.read(source) if source.count() else None)
-
-
-def record(kind: Callable[..., Any], /, **fields: Codec) -> Codec:
-    """The named fields of `kind`, in the order given here."""
-
-    def write(out: Writer, value: Any) -> None:
-        for name, part in fields.items():
-            part.write(out, getattr(value, name))
-
-    return Codec(write, lambda source: kind(**{n: part.read(source) for n, part in fields.items()}))
+_SIMPLE = {
+    Kind.WHOLE: Codec(Writer.whole, Reader.whole),
+    # All but a message's first beat are written as their distance from that one.
+    Kind.BEAT: Codec(Writer.moment, Reader.moment),
+    Kind.EXACT: Codec(Writer.real, Reader.real),
+    Kind.MEASURED: Codec(lambda out, x: out.real(round(x, 3) if isfinite(x) else x), Reader.real),
+    Kind.FLAG: Codec(Writer.count, lambda source: bool(source.count())),
+    Kind.BYTES: Codec(Writer.block, Reader.block),
+    Kind.TEXT: Codec(lambda out, text: out.block(text.encode()), lambda s: s.block().decode()),
+}
 
 
 def _folded(value: int) -> int:

@@ -1,35 +1,21 @@
-"""What radios tell each other, and the one declaration of its format.
+"""What radios tell each other. These classes and the beacon's are the declaration of the format.
 
-Any change to a table here needs a new VERSION. Radios of different versions refuse each other.
+The datagram is not public. Any change to a field needs a new VERSION, and radios of different
+versions refuse each other, and say so.
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, get_args
 
-from lifeline_ros.core.messages.beacon import Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.vehicle import Cause
-from lifeline_ros.paper.model import Point, Robot
-from lifeline_ros.radio.codec import (
-    BYTES,
-    EXACT,
-    FLAG,
-    MEASURED,
-    MOMENT,
-    TEXT,
-    WHOLE,
-    Codec,
-    Reader,
-    Writer,
-    one_of,
-    optional,
-    record,
-    row,
-    several,
-)
+from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.messages.layout import AtMost, Measured, codec_for
+from lifeline_ros.radio.codec import Compact, Reader, Writer
 
-VERSION = 2
+VERSION = 3
 TEAM = -4
 """The number of the team's radio among the airframes."""
+MOST_LOSSES = 5
+"""Links in a hello, which must not grow with the fleet. Those to the line come first."""
 
 
 class Drop(IntEnum):
@@ -42,6 +28,8 @@ class Drop(IntEnum):
     REPLAYED = 4
     OVERTAKEN = 5
     """Never seen, but a newer one has been. A changing route does that, so it raises no alarm."""
+    OTHER_VERSION = 6
+    """Signed with this fleet's key, but by a release whose datagrams this one cannot read."""
 
 
 class Hello(NamedTuple):
@@ -49,7 +37,7 @@ class Hello(NamedTuple):
 
     beacon: Beacon | None
     """The team has none."""
-    losses: tuple[tuple[int, int], ...]
+    losses: Annotated[tuple[tuple[int, int], ...], AtMost(MOST_LOSSES)]
     """Some of the sender's neighbours, each with the percentage of its hellos that were missed."""
     in_line: int = 0
     """How many of those, which come first, are in the line."""
@@ -64,15 +52,15 @@ class Hearsay(NamedTuple):
 class Position(NamedTuple):
     """To the neighbours, who pass it on: where the team was, and when."""
 
-    time: float
-    place: Point
+    time: Measured
+    place: tuple[Measured, Measured]
 
 
 class Telemetry(NamedTuple):
     """To the base, once a beat."""
 
     hello: Hello
-    drops: tuple[int, ...]
+    drops: Annotated[tuple[int, ...], AtMost(len(Drop))]
     """How many datagrams the sender has refused, for each `Drop`."""
 
 
@@ -98,76 +86,9 @@ class Answer(NamedTuple):
 
 Message = Hello | Hearsay | Position | Telemetry | Carried | BatteryChanged | Answer
 
-_POINT = row(EXACT, EXACT)
-_VEC3 = row(EXACT, EXACT, EXACT)
-_ROBOT = record(Robot, identifier=WHOLE, position=_POINT, light=FLAG, alive=FLAG, launched=FLAG)
-_ROLE = record(
-    Role,
-    round=WHOLE,
-    robot=_ROBOT,
-    before=_ROBOT,
-    term=MOMENT,
-    target=WHOLE,
-    target_position=_POINT,
-    leash=EXACT,
-    excused=FLAG,
-    successor=WHOLE,
-    rushing=FLAG,
-)
-_ORDER = record(
-    Order,
-    beat=MOMENT,
-    mode=one_of(Mode),
-    next_identifier=WHOLE,
-    companion_term=MOMENT,
-    heir=WHOLE,
-    search=_POINT,
-    radius=MEASURED,
-    distance_left=MEASURED,
-    standby=WHOLE,
-    backup=WHOLE,
-    launch=WHOLE,
-    launch_round=WHOLE,
-    relief=WHOLE,
-    relief_identifier=WHOLE,
-    relief_position=_POINT,
-    gate=_POINT,
-    rush=FLAG,
-    missing=WHOLE,
-    send_home=WHOLE,
-    give_back=WHOLE,
-    lost=WHOLE,
-    companion_heard=MOMENT,
-)
-_BEACON = record(
-    Beacon,
-    airframe=WHOLE,
-    beat=MOMENT,
-    position=row(MEASURED, MEASURED, MEASURED),
-    phase=one_of(Phase),
-    claim=record(Claim, at=_VEC3, stop=_VEC3, wish=_VEC3),
-    role=optional(_ROLE),
-    order=_ORDER,
-    errand=WHOLE,
-    trouble=WHOLE,
-    flight_left=MEASURED,
-    dropped=WHOLE,
-    fleet_id=WHOLE,
-    cause=one_of(Cause),
-    doubt=MEASURED,
-)
-_HELLO = record(Hello, beacon=optional(_BEACON), losses=several(row(WHOLE, WHOLE)), in_line=WHOLE)
-_FORMATS: dict[type, Codec] = {
-    Hello: _HELLO,
-    Hearsay: record(Hearsay, beacon=_BEACON),
-    Position: record(Position, time=MEASURED, place=row(MEASURED, MEASURED)),
-    Telemetry: record(Telemetry, hello=_HELLO, drops=row(*[WHOLE] * len(Drop))),
-    Carried: record(Carried, topic=TEXT, data=BYTES),
-    BatteryChanged: record(BatteryChanged, airframe=WHOLE, request=WHOLE),
-    Answer: record(Answer, request=WHOLE, success=FLAG, text=TEXT),
-}
-_KINDS = list(_FORMATS)
+_KINDS = get_args(Message)
 """A message's first byte is its place in this list."""
+_FORMATS = {kind: codec_for(kind, Compact()) for kind in _KINDS}
 
 
 def encode(message: Message) -> bytes:
@@ -184,4 +105,6 @@ def decode(data: bytes) -> Message:
         raise ValueError(f"there is no message of kind {kind}")
     message: Message = _FORMATS[_KINDS[kind]].read(source)
     source.end()
+    if isinstance(message, Telemetry) and len(message.drops) != len(Drop):
+        raise ValueError("it lacks some of the counts of drops")
     return message

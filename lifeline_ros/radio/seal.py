@@ -15,7 +15,7 @@ from lifeline_ros.radio.messages import VERSION, Drop, Message, decode, encode
 AHEAD_S, BEHIND_S = 2.0, 10.0
 """How far a datagram's time may be from the receiver's."""
 _HEADER = struct.Struct("<BHh6s")
-"""Version, fleet, sender, and milliseconds."""
+"""Version, fleet, sender, and milliseconds. This and the tag are the same in every version."""
 _TAG = 10
 """Bytes of HMAC-SHA256 that are sent."""
 _REMEMBERED = 64
@@ -27,6 +27,8 @@ class Seal:
         self.drops = [0] * len(Drop)
         self.off_clock: dict[int, tuple[float, float]] = {}
         """For senders refused as stale: when that last was, and how far ahead their time was."""
+        self.other_versions: dict[int, tuple[float, int]] = {}
+        """For senders of another version: when one was last heard, and which version it has."""
         self._key, self._fleet_id, self._me = key, fleet_id, airframe
         self._floor = now + AHEAD_S
         self._taken: dict[tuple[int, bytes], deque[float]] = {}
@@ -53,11 +55,14 @@ class Seal:
         if len(signed) <= _HEADER.size:
             return Drop.UNREADABLE
         version, fleet_id, sender, stamp = _HEADER.unpack_from(signed)
-        if (version, fleet_id) != (VERSION, self._fleet_id):
+        if fleet_id != self._fleet_id:
             return Drop.FOREIGN
         # Before anything is remembered: else one forged time would lock a sender out.
         if not hmac.compare_digest(tag, self._key.sign(signed)[:_TAG]):
             return Drop.FORGED
+        if version != VERSION:
+            self.other_versions[sender] = now, version
+            return Drop.OTHER_VERSION
         time, body = int.from_bytes(stamp, "little") / 1000, signed[_HEADER.size :]
         if not -BEHIND_S <= time - now <= AHEAD_S:
             self.off_clock[sender] = now, time - now

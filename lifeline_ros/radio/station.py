@@ -12,12 +12,17 @@ from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.radio.keys import Key
 from lifeline_ros.radio.links import Links, Peer, apart, rank_of
-from lifeline_ros.radio.messages import TEAM, Hearsay, Hello, Message, Position, Telemetry
+from lifeline_ros.radio.messages import (
+    MOST_LOSSES,
+    TEAM,
+    Hearsay,
+    Hello,
+    Message,
+    Position,
+    Telemetry,
+)
 from lifeline_ros.radio.seal import AHEAD_S, Seal
 from lifeline_ros.radio.steering import Steering
-
-MOST_LOSSES = 5
-"""Links in a hello, which must not grow with the fleet. Those to the line come first."""
 
 
 class Medium(Protocol):

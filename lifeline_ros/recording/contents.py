@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from lifeline_ros.errors import require
 
-FORMAT = 3
+FORMAT = 4
 METADATA_NAME = "lifeline"
 TERRAIN_FILE = "terrain.npz"
 MAGIC = b"\x89MCAP0\r\n"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
-from lifeline_ros.core.base.machine import AIRFRAME_COMMANDS, COMMANDS
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS
 from lifeline_ros.core.messages.beacon import NOBODY
 from lifeline_ros.core.settings.schema import Settings, unknown
 from lifeline_ros.errors import InputError

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
+    FLYING,
     NOBODY,
     ON_MISSION,
     Beacon,
@@ -18,10 +19,10 @@ from lifeline_ros.core.messages.beacon import (
     Role,
     Trouble,
 )
-from lifeline_ros.core.messages.neighbourhood import FLYING
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.monitor.verdict import Check
+from lifeline_ros.core.protocols.grants import holds, line_of
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import towards
@@ -49,7 +50,7 @@ LONGEST_FAULT_S = 3600.0
 """A fleet is not stuck while it waits out a fault that ends within this time."""
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
-_FOLLOWING = Mode.FOLLOW, Mode.HOLD
+_FOLLOWING = Mode.FOLLOW, Mode.HOLD, Mode.WAIT
 
 
 class World:
@@ -291,27 +292,24 @@ class World:
     def _row(self, beat: int, airframe: int, position: Vec3) -> Row:
         beacon = self.latest.get(airframe)
         role = beacon.role if beacon else None
-        if role and role.successor != NOBODY:
-            # Released: the identifier is the successor's from the moment that it takes it.
-            heir = self.latest.get(role.successor)
-            if heir and heir.role and heir.role.robot.identifier == role.robot.identifier:
-                role = None
-        down_for = beat - self._heard_at[airframe] if role else 0
-        if role is None or (down_for > BEATS and self._has_lapsed(role, down_for)):
+        if not (beacon and role) or not self._shows_role(beacon, role, beat):
             return Row(airframe, NOBODY, position, False, True, False)
         robot = role.robot
-        if robot.identifier == COMPANION and not robot.alive:
-            return Row(airframe, NOBODY, position, False, True, False)
-        fields = airframe, robot.identifier, position, robot.light, robot.alive, True
-        return tuple.__new__(Row, fields)  # Half the constructor's cost.
+        return Row(airframe, robot.identifier, position, robot.light, robot.alive, True)
 
-    def _has_lapsed(self, role: Role, down_for: int) -> bool:
-        """A process that is down holds its role until it is given up, or another has taken it."""
-        others = (beacon.live_role for beacon in self.latest.values())
-        return down_for > self.rules.give_up or any(
-            other and other.robot.identifier == role.robot.identifier and other.term > role.term
-            for other in others
-        )
+    def _shows_role(self, beacon: Beacon, role: Role, beat: int) -> bool:
+        """A drone that only keeps a post's place shows its role until another drone has it.
+
+        That is a caretaker, or a drone whose process is down. One that flies rounds always shows
+        its role, so that the judge would see two drones doing so under one identifier.
+        """
+        identifier, down_for = role.robot.identifier, beat - self._heard_at[beacon.airframe]
+        if not role.robot.alive:
+            return identifier != COMPANION
+        if holds(beacon.tenure, identifier) and down_for <= BEATS:
+            return True
+        holder, _ = line_of(self.latest.values()).get(identifier, (beacon, role))
+        return holder is beacon and down_for <= self.rules.give_up
 
     def _check_end(self, clock: float) -> None:
         if self.awaits_operator and not self._started:

@@ -61,6 +61,9 @@ def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
 
 
 class Airspace:
+    longest_chase_s = 30.0
+    """No allowance would cover a post's climb, so here the line waits for its reliefs instead."""
+
     def __init__(self, terrain: Terrain, zones: tuple[Zone, ...], settings: Settings) -> None:
         s = self._settings = settings
         self.terrain, self.is_real = terrain, s.terrain is not None

@@ -6,7 +6,7 @@ the limits on speed, acceleration and climb. Under a fault it does what PX4 and 
 
 import random
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 from math import copysign, cos, exp, hypot, inf, sin, sqrt, tau
 
 from lifeline_ros.core.drone.health import Sensed
@@ -38,8 +38,6 @@ _NO_OFFSET = (0.0, 0.0)
 _TAKE_OFF, _LAND = Action.TAKE_OFF, Action.LAND
 _PARKED = VehicleStatus(ready=True)
 _FLYING = VehicleStatus(ready=True, airborne=True)
-_sensed = partial(tuple.__new__, Sensed)
-"""Half the cost of the constructor, for every vehicle in every beat."""
 
 
 class BuiltinVehicle:
@@ -108,7 +106,7 @@ class BuiltinVehicle:
             self._override or self._time < self._blind_until
         )
         if sound and not self.airborne:
-            self._sensed = _sensed((time, self.position, _PARKED))
+            self._sensed = Sensed(time, self.position, _PARKED)
             return self._sensed
         blind = not sound and self._is_blind()
         if not blind:
@@ -119,7 +117,7 @@ class BuiltinVehicle:
             time, position, _ = self._sensed
         usual = sound and self._time_left is None
         status = _FLYING if usual else self._status(self._time - time if blind else 0.0)
-        self._sensed = _sensed((time, position, status))
+        self._sensed = Sensed(time, position, status)
         return self._sensed
 
     def step(self, time: float, dt: float) -> None:

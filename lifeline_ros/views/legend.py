@@ -4,6 +4,7 @@ from enum import Enum
 
 from lifeline_ros.core.messages.beacon import Beacon, Phase
 from lifeline_ros.core.monitor.machine import Report
+from lifeline_ros.core.protocols.peers import peer_at
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import COMPANION
 
@@ -54,8 +55,8 @@ class State(Enum):
 
 def state_of(drone: Beacon, report: Report, rules: Rules) -> State:
     if drone.airframe in report.silent:
-        age = round(report.time / rules.beat) - drone.beat
-        lost = drone.phase is not Phase.PARKED and age > rules.give_up
+        peer = peer_at(round(report.time / rules.beat), drone, rules)
+        lost = drone.phase is not Phase.PARKED and peer.is_lost
         return State.LOST if lost else State.SILENT
     if drone.phase is Phase.PARKED:
         return State.PARKED

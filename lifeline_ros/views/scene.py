@@ -103,7 +103,11 @@ class Scenery:
             weakest=_weakest(report),
             facts=_facts(report, team_is_fresh),
             fleet={state: counts[state] for state in State if counts[state]},
-            troubles=[c for c in report.checks if c.level is not Level.OK and c is not verdict],
+            troubles=[
+                c
+                for c in report.checks
+                if c.level is not Level.OK and c.applies and c is not verdict
+            ],
             extent=extent,
             altitude=max([rules.cruise_level, *(drone.position[2] for drone in report.drones)]),
             shapes=self._draped(shapes),

@@ -38,7 +38,7 @@ class Watched:
     def step(self):
         beat, monitor = self.mission.beat, self.mission.monitor
         self.mission.step()
-        self.desk.hear(monitor.check(beat), monitor.roster.beacons.get(BASE_STATION))
+        self.desk.hear(monitor.check(beat), monitor.peers.beacons.get(BASE_STATION))
 
     def fly_to(self, time):
         while self.mission.world.zero is None or self.time < time:

@@ -33,7 +33,7 @@ def telemetry(beat, places, lit=(), measured=None):
             BASE_STATION,
             beat,
             (0, 0, 0),
-            Phase.STATION,
+            Phase.BASE,
             role=Role(0, station, station),
             order=order,
         )

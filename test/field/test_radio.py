@@ -18,7 +18,7 @@ from lifeline_ros.nodes.radio import RadioNode  # noqa: E402
 from lifeline_ros.nodes.vehicle_messages import odometry_message  # noqa: E402
 
 STATION = Beacon(
-    BASE_STATION, 1, (0, 0, 0), Phase.STATION, role=Role(0, Robot(9, BASE), Robot(9, BASE))
+    BASE_STATION, 1, (0, 0, 0), Phase.BASE, role=Role(0, Robot(9, BASE), Robot(9, BASE))
 )
 
 

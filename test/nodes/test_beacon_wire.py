@@ -1,60 +1,61 @@
 """A beacon survives the wire."""
 
+import zlib
+
 import pytest
+from filled import filled
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lifeline_ros.core.airspace.lane import ANYONE
-from lifeline_ros.core.messages.beacon import (
-    LARGEST_COUNT,
-    Beacon,
-    Claim,
-    Mode,
-    Order,
-    Phase,
-    Role,
-)
+from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.messages.layout import Kind, codec_for
 from lifeline_ros.core.messages.wire import POINT, beacons_from_points, point_from_beacon
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.core.vehicle import Cause
-from lifeline_ros.paper.model import Robot
+from lifeline_ros.recording.contents import FORMAT
 
 REPEATABLE = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
-REAL = st.floats(allow_nan=False)
-COUNT = st.integers(0, LARGEST_COUNT)
-# On the wall clock, beats are counted from 1970.
-BEAT = st.integers(-1, 2**40)
-AIRFRAME = st.integers(-2, 1000)
-POINT_2D, POINT_3D = st.tuples(REAL, REAL), st.tuples(REAL, REAL, REAL)
-MEASURED = st.tuples(*[st.floats(allow_nan=False, width=32)] * 3)
-ROBOT = st.builds(Robot, COUNT, POINT_2D, st.booleans(), st.booleans(), st.booleans())
 
 
-def every_field(kind, *fields):
-    """Fails when the type gains a field, which the wire must then gain too."""
-    assert len(fields) == len(kind._fields), kind
-    return st.builds(kind, *fields)
+class AnyValue:
+    """A third encoding, which makes a strategy for any beacon from the same declaration."""
+
+    def simple(self, kind):
+        return {
+            Kind.WHOLE: st.integers(-2, 2**31 - 2),
+            # On the wall clock, beats are counted from 1970.
+            Kind.BEAT: st.integers(-1, 2**40),
+            Kind.EXACT: st.floats(allow_nan=False),
+            Kind.MEASURED: st.floats(allow_nan=False, width=32),
+            Kind.FLAG: st.booleans(),
+        }[kind]
+
+    def one_of(self, choices):
+        return st.sampled_from(choices)
+
+    def optional(self, part):
+        return st.none() | part
+
+    def several(self, part, most):
+        return st.lists(part, max_size=most).map(tuple)
+
+    def record(self, parts, make):
+        return st.tuples(*parts).map(make)
 
 
-ROLE = every_field(
-    Role, COUNT, ROBOT, ROBOT, BEAT, COUNT, POINT_2D, REAL, st.booleans(), AIRFRAME, st.booleans()
-)
-ORDER = every_field(
-    Order,
-    *(BEAT, st.sampled_from(Mode), COUNT, BEAT, AIRFRAME, POINT_2D, REAL, REAL),
-    *(AIRFRAME, AIRFRAME, COUNT, COUNT, AIRFRAME, COUNT, POINT_2D),
-    *(POINT_2D, st.booleans(), st.integers(0, ANYONE), AIRFRAME, AIRFRAME, AIRFRAME, BEAT),
-)
-BEACON = every_field(
-    Beacon,
-    *(AIRFRAME, BEAT, MEASURED, st.sampled_from(Phase)),
-    *(every_field(Claim, POINT_3D, POINT_3D, POINT_3D), st.none() | ROLE, ORDER),
-    *(COUNT, st.integers(0, 2**16), REAL, COUNT, st.integers(0, 65_535)),
-    *(st.sampled_from(Cause), REAL),
-)
+BEACON = codec_for(Beacon, AnyValue())
+
+
+def test_every_field_arrives():
+    beacon = filled(Beacon, iter(range(2, 1000)))
+    assert beacons_from_points(point_from_beacon(beacon)) == ([beacon], 0)
+
+
+def test_the_cloud_changes_only_with_the_format_of_recordings():
+    point = point_from_beacon(filled(Beacon, iter(range(2, 1000))))
+    assert (FORMAT, zlib.crc32(point)) == (4, 225274469)
 
 
 @REPEATABLE

@@ -1,4 +1,4 @@
-"""`leashed` and `anchors_of`, run on z3 terms, keep a link within Dmax + D of the loose zones."""
+"""`leashed` and `leashes_on`, run on z3 terms, keep a link within Dmax + D of the loose zones."""
 
 import pytest
 import z3
@@ -21,10 +21,12 @@ def after_move(world, followers, target, claim):
 
     def move():
         robots = {name: Robot(1, world.point(name)) for name in followers}
-        roles = [Role(0, r, r, leash=z3.Real(f"leash_{name}")) for name, r in robots.items()]
+        lengths = {name: z3.Real(f"leash_{name}") for name in followers}
+        # A length of 0 stands for a follower that sets no leash.
+        roles = [Role(0, r, r, leash=lengths[name] or None) for name, r in robots.items()]
         # A proof covers both cases. A counterexample needs only one, and is found sooner so.
-        mine = Role(-1, Robot(0, me), Robot(0, me), excused=world is ANY and z3.Bool("excused"))
-        return claim(leash.leashed(me, wanted, leash.anchors_of(mine, roles, GIVEN), target, GIVEN))
+        mine = Role(-1, Robot(0, me), Robot(0, me), deviated=world is ANY and z3.Bool("excused"))
+        return claim(leash.leashed(me, wanted, leash.leashes_on(mine, roles, GIVEN), target, GIVEN))
 
     with replaced(leash, **by_contract(world)):
         return always(move)

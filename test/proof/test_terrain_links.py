@@ -10,12 +10,12 @@ from proof.worlds import ANY, SMALL
 from z3 import And, ForAll, Implies
 
 from lifeline_ros.core.ground.hills import Grade
-from lifeline_ros.core.line import terrain
+from lifeline_ros.core.line import terrain, terrain_links
 from lifeline_ros.core.messages.beacon import Role
-from lifeline_ros.core.messages.rounds import Look
+from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.paper import Robot
 
-RULES = SimpleNamespace(zones=SimpleNamespace(D=D), audible=z3.Real("audible"))
+RULES = SimpleNamespace(zones=SimpleNamespace(D=D), sure_range=z3.Real("sure_range"))
 
 
 def measure(world, name):
@@ -26,7 +26,7 @@ def measure(world, name):
 
 def line_in(world):
     line = terrain.TerrainLine(RULES, None)
-    line.spare, line.ease = measure(world, "spare"), measure(world, "ease")
+    line.margin, line.comfort = measure(world, "margin"), measure(world, "comfort")
     return line
 
 
@@ -46,59 +46,59 @@ def one_round(world, *, heard=True):
     followers = [role(5, other), *[role(4, f)] * heard]
     premises = {
         "step": D > 0,
-        "link": line.spare(f, t) >= (0 if heard else D),
+        "link": line.margin(f, t) >= (0 if heard else D),
         "follower": truth(lambda: line.may_move(f, f_then, t, [role(6, other)])),
         "target": truth(lambda: line.may_move(t, t_then, onward, followers)),
-        "sound": And(
-            [Implies(line.spare(at, t) >= D, line.spare(at, t_then) >= 0) for at in (f, f_then)]
+        "safe": And(
+            [Implies(line.margin(at, t) >= D, line.margin(at, t_then) >= 0) for at in (f, f_then)]
         ),
     }
     ends = (f_then, t_then), (f, t_then), (f_then, t)
-    return premises, And([line.spare(*pair) >= 0 for pair in ends])
+    return premises, And([line.margin(*pair) >= 0 for pair in ends])
 
 
 def mending(world):
-    """A link that a fault has left short of sound gets no worse by its follower's move."""
+    """A link that a fault has left short of safe gets no worse by its follower's move."""
     line, (f, f_then, t) = line_in(world), places(world, "f f_then t")
     premises = {
-        "link": line.spare(f, t) >= 0,
-        "short": line.spare(f, t) < D,
+        "link": line.margin(f, t) >= 0,
+        "short": line.margin(f, t) < D,
         "follower": truth(lambda: line.may_move(f, f_then, t, [], mending=True)),
     }
-    return premises, line.spare(f_then, t) >= line.spare(f, t)
+    return premises, line.margin(f_then, t) >= line.margin(f, t)
 
 
 def passing_over(world, *, linked=True):
-    """A new target has not heard of its follower yet, so their link must be sound.
+    """A new target has not heard of its follower yet, so their link must be safe.
 
     A follower that has lost its link has nothing to keep, and must only do no worse.
     """
     line, (here, target, onward) = line_in(world), places(world, "here target onward")
     roles = [role(2, target, 1, z3.Bool("lit")), role(1, onward, 0, z3.Bool("onward_lit"))]
     robots = [each.robot for each in roles]
-    had = line.spare(here, target)
+    had = line.margin(here, target)
 
     def claim():
         chosen = line._target(here, 2, robots, Look(True, None, robots, [], roles))
         if chosen is robots[0]:
             return z3.BoolVal(True)
-        return line.spare(here, onward) >= (D if linked else had)
+        return line.margin(here, onward) >= (D if linked else had)
 
     premises = {"step": D > 0, "link": had >= 0 if linked else had < 0}
     with replaced(terrain, dist=measure(world, "distance")):
         return premises, always(claim)
 
 
-def easy_and_unleashed(world):
+def comfortable_and_unleashed(world):
     """Such a move is taken without asking `may_move`, which would allow it."""
     here, there, target, follower = places(world, "here there target follower")
     grades = [measure(world, name) for name in Grade._fields]
     hills = SimpleNamespace(grade=lambda a, b: Grade(*(each(a, b) for each in grades)))
     line, followers = terrain.TerrainLine(RULES, hills), [role(4, follower)]
-    with replaced(terrain, inf=z3.Real("far")):
+    with replaced(terrain, terrain_links, inf=z3.Real("far")):
         premises = {
             "step": D >= 1,
-            "easy": truth(lambda: line.ease(there, target) >= -terrain.SLACK),
+            "comfortable": truth(lambda: line.comfort(there, target) >= -terrain.TOLERATED),
             "unleashed": truth(
                 lambda: line._slack(there, Look(True, None, [], followers, [])) >= 0
             ),
@@ -107,15 +107,15 @@ def easy_and_unleashed(world):
 
 
 THEOREMS = {
-    "a round": (one_round, "link follower target sound"),
+    "a round": (one_round, "link follower target safe"),
     "a round with a new target": (
         lambda world: one_round(world, heard=False),
-        "link follower sound",
+        "link follower safe",
     ),
     "mending": (mending, "link short follower"),
     "passing over": (passing_over, "link"),
     "a lost link": (lambda world: passing_over(world, linked=False), "link"),
-    "easy and unleashed": (easy_and_unleashed, "easy unleashed"),
+    "comfortable and unleashed": (comfortable_and_unleashed, "comfortable unleashed"),
 }
 
 
@@ -138,12 +138,12 @@ def test_any_relation_has_such_a_measure():
     link, step = (z3.Function(n, ANY.place, ANY.place, z3.BoolSort()) for n in ("link", "step"))
     f, t, t_then, anywhere = map(ANY.point, ("f", "t", "t_then", "anywhere"))
 
-    def spare(a, b):
-        sound = ForAll([anywhere], Implies(step(b, anywhere), link(a, anywhere)))
-        return z3.If(link(a, b), z3.If(sound, D, 0), -1)
+    def margin(a, b):
+        safe = ForAll([anywhere], Implies(step(b, anywhere), link(a, anywhere)))
+        return z3.If(link(a, b), z3.If(safe, D, 0), -1)
 
-    assert proves([D > 0], (spare(f, t) >= 0) == link(f, t))
-    assert proves([D > 0, spare(f, t) >= D, step(t, t_then)], spare(f, t_then) >= 0)
+    assert proves([D > 0], (margin(f, t) >= 0) == link(f, t))
+    assert proves([D > 0, margin(f, t) >= D, step(t, t_then)], margin(f, t_then) >= 0)
 
 
 @pytest.mark.parametrize("symmetric", [True, False])

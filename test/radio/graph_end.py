@@ -54,7 +54,7 @@ class End(BeatNode):
         return reply
 
     def on_beat(self, beat):
-        phase = Phase.STATION if ME == BASE_STATION else Phase.OUTBOUND
+        phase = Phase.BASE if ME == BASE_STATION else Phase.OUTBOUND
         self.beacons.publish(self.clouds.pack(beat, [Beacon(ME, beat, (0, 0, 0), phase)]))
         if ME != BASE_STATION:
             checks = [DiagnosticStatus(name=f"check {n}", message="fine " * 9) for n in range(40)]

@@ -4,14 +4,13 @@ import contextlib
 import os
 import random
 import struct
-import typing
-from enum import IntEnum
 from math import inf
 
 import pytest
+from filled import filled
 
 from lifeline_ros.cli import main
-from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.messages.beacon import Assignment, Beacon, Job, Order
 from lifeline_ros.errors import InputError
 from lifeline_ros.radio.codec import Reader, Writer
 from lifeline_ros.radio.keys import Key, read_key
@@ -34,22 +33,6 @@ KEY = Key(bytes(range(32)))
 NOW = 1_800_000_000.0
 
 
-def filled(kind, count):
-    """A value of this type in which no field has its default."""
-    parts = typing.get_args(kind)
-    if type(None) in parts:
-        return filled(parts[0], count)
-    if parts:
-        return tuple(filled(part, count) for part in parts)
-    if hasattr(kind, "_fields"):
-        values = {n: filled(t, count) for n, t in typing.get_type_hints(kind).items()}
-        flags = {n: not v for n, v in kind._field_defaults.items() if isinstance(v, bool)}
-        return kind(**values | flags)
-    if issubclass(kind, IntEnum):
-        return list(kind)[-1]
-    return next(count) + 0.125 if kind is float else kind(next(count))
-
-
 BEACON = filled(Beacon, iter(range(2, 1000)))
 HELLO = Hello(BEACON, ((-2, 0), (7, 35)), 1)
 MESSAGES = [
@@ -57,7 +40,7 @@ MESSAGES = [
     Hello(None, ()),
     Hearsay(BEACON._replace(role=None, flight_left=inf)),
     Position(NOW + 0.25, (-1234.5, 0.001)),
-    Telemetry(HELLO, (0, 1, 2, 300, 40_000, 5)),
+    Telemetry(HELLO, (0, 1, 2, 300, 40_000, 5, 6)),
     Carried("preflight", bytes(range(40))),
     BatteryChanged(3, 1_800_000_000_000),
     Answer(5, True, "prêt"),
@@ -74,14 +57,13 @@ def dropped(receiver):
 
 @pytest.mark.parametrize("message", MESSAGES, ids=lambda message: type(message).__name__)
 def test_every_field_arrives(message):
-    """This fails when Beacon gains a field that its table lacks."""
     sender, arrived = seal(0).open(seal(3).close(message, NOW), NOW)
     assert (sender, type(arrived), arrived) == (3, type(message), message)
 
 
 def test_the_format_changes_only_with_its_version():
     digest = KEY.sign(b"".join(seal(3).close(message, NOW) for message in MESSAGES))
-    assert (VERSION, digest.hex()[:12]) == (2, "63b1cf471ced")
+    assert (VERSION, digest.hex()[:12]) == (3, "09c7f4873999")
 
 
 def test_any_float_arrives_to_the_last_bit():
@@ -121,6 +103,23 @@ def test_what_is_dropped_is_counted_by_its_cause(sender, sent_at, why):
     receiver = seal(0)
     assert receiver.open(sender.close(HELLO, sent_at), NOW) is None
     assert dropped(receiver) == {why: 1}
+
+
+def test_a_radio_of_another_release_is_named_but_only_if_it_has_the_key(monkeypatch):
+    with monkeypatch.context() as older:
+        older.setattr("lifeline_ros.radio.seal.VERSION", VERSION - 1)
+        ours, theirs = seal(3).close(HELLO, NOW), seal(4, key=Key(b"another")).close(HELLO, NOW)
+    receiver = seal(0)
+    assert (receiver.open(ours, NOW), receiver.open(theirs, NOW)) == (None, None)
+    assert dropped(receiver) == {Drop.OTHER_VERSION: 1, Drop.FORGED: 1}
+    assert receiver.other_versions == {3: (NOW, VERSION - 1)}
+    reports = pytest.importorskip("lifeline_ros.nodes.link_reports", reason="needs ROS")
+    assert "airframe 3 runs an older release" in reports.mixed_versions(3, VERSION - 1)
+
+
+def test_a_job_that_is_added_later_needs_no_new_format():
+    order = Order(assignments=(Assignment(3, max(Job) + 1, 7),))
+    assert decode(encode(Hearsay(BEACON._replace(order=order)))).beacon.order == order
 
 
 def test_a_datagram_is_taken_once():

@@ -8,7 +8,8 @@ import pytest
 from missions import mission
 from walks import out_and_back
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Phase, Role, is_plausible
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Phase, Role
+from lifeline_ros.core.messages.vetting import is_plausible
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Robot
@@ -27,7 +28,7 @@ def at(airframe, east, identifier=None, phase=Phase.OUTBOUND):
     place, robot = (east, 0, 0), Robot(identifier or 0, (east, 0))
     if airframe != BASE_STATION and identifier is None:
         return Beacon(airframe, 0, place, phase)
-    phase = Phase.STATION if airframe == BASE_STATION else Phase.IN_LINE
+    phase = Phase.BASE if airframe == BASE_STATION else Phase.IN_LINE
     return Beacon(airframe, 0, place, phase, Claim.resting(place), Role(0, robot, robot))
 
 

@@ -11,7 +11,7 @@ from lifeline_ros.recording.contents import FORMAT
 
 pytest.importorskip("rosbags", reason="needs the extra [record]")
 # Reach, and whether it was flown over terrain.
-FLOWN = {1: (173.3, False), 2: (151.9, True), 3: (160.4, False)}
+FLOWN = {1: (173.3, False), 2: (151.9, True), 3: (160.4, False), 4: (169.6, False)}
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))

@@ -2,7 +2,7 @@ import pytest
 from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
 
-from lifeline_ros.core.messages.beacon import NOBODY
+from lifeline_ros.core.messages.beacon import Job
 from lifeline_ros.sim.radio import GROUND_STATION
 
 SHORT = {"endurance": 600, "reserve": 60, "relays": 8}
@@ -59,7 +59,7 @@ def test_a_companion_that_rests_over_the_base_is_relieved_though_a_relay_waits_t
     assert result.hand_overs >= 3
 
 
-def test_the_base_names_no_heir_when_it_misses_the_news_of_a_hand_over():
+def test_the_base_names_no_successor_when_it_misses_the_news_of_a_hand_over():
     settings = SHORT | {"endurance": 900}
     events = fly(WALK, duration=900, **settings).events
     moment = next(e.time for e in events if e.kind == "hand_over" and "companion" in e.text)
@@ -69,7 +69,7 @@ def test_the_base_names_no_heir_when_it_misses_the_news_of_a_hand_over():
         if moment <= flight.world.time < moment + 20:
             news = flight.inboxes[GROUND_STATION]
             news[:] = [b for b in news if not (b.live_role and b.role.robot.identifier == 0)]
-        assert flight.base.order.heir == NOBODY
+        assert Job.TAKE not in [each.job for each in flight.base.order.assignments]
     assert flight.world.judge.held
 
 

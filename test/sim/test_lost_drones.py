@@ -6,7 +6,7 @@ import pytest
 from missions import assert_safe, fly, times_of
 from walks import out_and_back, polar, through
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Job, Phase
 from lifeline_ros.tracks import Track
 
 OUT = Track(times=[0, 385, 985], points=[(0, 0), (500, 200), (500, 200)])
@@ -70,8 +70,9 @@ def test_one_rush_closes_it_and_keeps_the_first_link(crash):
     start, rushes, first_link = int(crash[2:]), set(), []
 
     def watch(world):
-        if world.time > start and (order := world.latest[BASE_STATION].order).rush:
-            rushes.add(order.launch_round)
+        rush = world.time > start and world.latest[BASE_STATION].order.assignment(NOBODY, Job.RUSH)
+        if rush:
+            rushes.add(rush.issued)
         if rushes:
             first_link.append(min(hypot(*row.position) for row in world.rows if row.alive))
 
@@ -105,7 +106,7 @@ def test_a_companion_whose_process_dies_unheard_is_no_rival_to_its_heir():
     assert_safe(fly(through([(100, 0)], 2, rest=600), *faults, relays=3))
 
 
-def test_a_restart_beyond_a_gap_does_not_prolong_the_companions_title():
+def test_a_restart_beyond_a_gap_does_not_prolong_the_companions_lease():
     """With no spare, no search comes near it, and only the lease tells the base that it is gone."""
     result = fly(through([(800, 0)], 2, rest=900), "crash:3@450", "restart:0@700+10", relays=4)
     assert_safe(result)

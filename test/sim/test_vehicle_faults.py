@@ -7,7 +7,7 @@ from missions import assert_flawless, assert_safe, fly, times_of
 from walks import out_and_back, through
 
 from lifeline_ros.core.airspace.claims import MOST_ROOM
-from lifeline_ros.core.messages import neighbourhood
+from lifeline_ros.core.protocols import fading
 
 WALK = out_and_back(450, heading=0.4, speed=1.5, rest=300)
 """At 200 s the companion is 290 m out, relay 1 follows it, and airframe 2 stands by."""
@@ -160,7 +160,7 @@ def test_links_that_fade_keep_the_line_whole_and_heard(fade):
 def test_that_is_because_the_line_draws_closer(monkeypatch, ground):
     minding, heard = resting_far_out(0.5, **ground)
     assert (minding.broken_samples, heard > 0.9) == (0, True)
-    monkeypatch.setattr(neighbourhood, "FADING", inf)
+    monkeypatch.setattr(fading, "FADING", inf)
     heedless, heard = resting_far_out(0.5, **ground)
     assert heard < 0.8
     assert longest_link(minding) < longest_link(heedless) - 10

@@ -3,8 +3,8 @@
 import pytest
 
 from lifeline_ros.core.line.terrain import TerrainLine
-from lifeline_ros.core.messages.beacon import LARGEST_COUNT, Role
-from lifeline_ros.core.messages.rounds import Look
+from lifeline_ros.core.messages.beacon import BASE_IDENTIFIER, Role
+from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Robot
 from lifeline_ros.terrain.airspace import rules_for
@@ -15,7 +15,10 @@ from lifeline_ros.terrain.airspace import rules_for
 )
 def test_it_takes_up_a_new_relay_and_passes_over_to_none_that_rushes(had, rushing, follows):
     rules = rules_for(Settings(terrain="generated:slope", radio_range=1000))
-    robots, station = [Robot(3, (100.0, 0.0)), Robot(4, (50.0, 0.0))], Robot(LARGEST_COUNT, (0, 0))
+    robots, station = (
+        [Robot(3, (100.0, 0.0)), Robot(4, (50.0, 0.0))],
+        Robot(BASE_IDENTIFIER, (0, 0)),
+    )
     targets = {3: -1, 4: -1 if rushing == 4 else 3}
     roles = [
         Role(0, r, r, target=targets[r.identifier], rushing=r.identifier == rushing) for r in robots

@@ -10,7 +10,6 @@ import pytest
 from missions import assert_flawless, fly, times_of
 from walks import out_and_back, through
 
-from lifeline_ros.core.base import logistics
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
@@ -111,7 +110,7 @@ def test_a_team_that_climbs_out_of_the_batteries_reach_leaves_the_line_whole():
     result = fly(through([(2600, 0)], 1.6, rest=600), **settings)
     assert (result.held, result.ended) == (True, "landed")
     rules = rules_for(Settings(**settings))
-    assert 0.8 < rules.far((result.reach_m, 0)) / logistics.farthest(900, rules) < 1.02
+    assert 0.8 < rules.prices.distance((result.reach_m, 0)) / rules.prices.farthest(900) < 1.02
     assert result.longest_flight_s < 900
     assert times_of(result, "as far out and as high as one battery allows")
 
@@ -130,8 +129,11 @@ def test_a_climb_too_fast_for_the_levels_is_refused():
 
 def test_a_climb_counts_against_the_battery():
     rules = rules_for(Settings(terrain="generated:slope"))
-    assert rules.far((-2000, 0)) == pytest.approx(2000, rel=0.02)
-    assert rules.far((2000, 0)) / rules.transit_speed > 0.3 * 1900 / rules.settings.max_climb
+    assert rules.prices.distance((-2000, 0)) == pytest.approx(2000, rel=0.02)
+    assert (
+        rules.prices.distance((2000, 0)) / rules.transit_speed
+        > 0.3 * 1900 / rules.settings.max_climb
+    )
 
 
 def test_a_drone_that_hears_nobody_comes_home_over_the_ridge():

@@ -41,7 +41,7 @@ def line_report(*easts, lit=()):
     monitor = Monitor(RULES)
     order = Order(beat=100, mode=Mode.FOLLOW, next_identifier=99)
     base = Robot(99, (0.0, 0.0), launched=False)
-    beacons = [Beacon(BASE_STATION, 100, (0, 0, 0), Phase.STATION, role=Role(20, base, base))]
+    beacons = [Beacon(BASE_STATION, 100, (0, 0, 0), Phase.BASE, role=Role(20, base, base))]
     for number, east in enumerate(easts):
         robot, at = Robot(number, (east, 0.0), light=number in lit), (east, 0.0, 40.0)
         role = Role(20, robot, robot)

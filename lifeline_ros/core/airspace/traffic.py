@@ -1,4 +1,4 @@
-"""One drone's view of its neighbours' claims for a tick, and the ways round them."""
+"""One drone's view of its neighbours' claims during a tick, and the ways round them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import atan2, cos, dist, radians, sin, tau
@@ -12,33 +12,33 @@ from lifeline_ros.core.airspace.claims import (
     is_free,
     will_not_move,
 )
-from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 LOOK_AHEAD = 7
-"""Separations. A way round must be clear this far, or it might lead into a pocket."""
+"""A detour must be clear for this many separations, or it might lead into a dead end."""
 RINGS, SPOKES = 24, 12
-"""A free place is sought on rings half a separation apart."""
+"""A free place is looked for on rings that are half a separation apart."""
 _TURNS = tuple(radians(side * angle) for angle in range(10, 181, 10) for side in (1, -1))
 
 
 class Traffic:
-    def __init__(self, beacons: list[Beacon], beat: int, rules: Rules, doubt: float = 0.0) -> None:
-        """A drone in `doubt` of its own place gives that much more room to all others."""
-        self.beacons, self.beat, self._rules = beacons, beat, rules
-        self.doubt = min(doubt, MOST_ROOM)
-        still = [b for b in beacons if doubt or b.doubt or will_not_move(b, beat)]
-        self.standing = self.claims(still) if still else []
-        """The claims that must be gone round: no wait and no sidestep would get past them."""
+    def __init__(self, peers: list[Peer], beat: int, rules: Rules, own_error: float = 0.0) -> None:
+        """A drone whose own position is poor, by `own_error`, gives all others that much room."""
+        self.peers, self.beat, self._rules = peers, beat, rules
+        self.own_error = min(own_error, MOST_ROOM)
+        fixed = [p for p in peers if own_error or p.beacon.extra_error or will_not_move(p)]
+        self.fixed = self.claims(fixed)
+        """The claims that must be flown round, because no wait or sidestep would get past them."""
 
-    def claims(self, beacons: Iterable[Beacon], *, with_wish: bool = True) -> list[Obstacle]:
-        beat, rules = self.beat, self._rules
-        obstacles = [o for b in beacons for o in claimed(b, beat, rules, with_wish=with_wish)]
-        if self.doubt:
-            return [Obstacle(segment, room + self.doubt) for segment, room in obstacles]
-        return obstacles
+    def claims(self, peers: Iterable[Peer], *, with_request: bool = True) -> list[Obstacle]:
+        return [
+            Obstacle(segment, room + self.own_error)
+            for peer in peers
+            for segment, room in claimed(peer, self._rules, with_request=with_request)
+        ]
 
 
 def free_place(
@@ -48,8 +48,11 @@ def free_place(
     rules: Rules,
     near: Sequence[Point] = (),
 ) -> Point:
-    """The nearest place to `wanted` that is free between `levels`; of those, nearest to `near`."""
-    if not obstacles or is_free(column(wanted, *levels), obstacles, rules):
+    """The nearest place to `wanted` that is free between two levels.
+
+    Among places that are equally near, it prefers the one that is nearest to all of `near`.
+    """
+    if is_free(column(wanted, *levels), obstacles, rules):
         return wanted
     for ring in range(1, RINGS):
         radius = ring * rules.separation / 2
@@ -59,19 +62,20 @@ def free_place(
     return wanted
 
 
-def ways_round(
-    start: Vec3, goal: Point, obstacles: list[Obstacle], rules: Rules, side: float = 0.0
+def detours(
+    start: Vec3, goal: Point, obstacles: list[Obstacle], rules: Rules, last_turn: float = 0.0
 ) -> Iterator[tuple[Point, float]]:
-    """Places to head for on this level, each with its turn; the straightest first.
+    """Places to head for on this level, the straightest first, each with its turn in radians.
 
-    `side` is the last turn. Keeping to that side leads out of a pocket, and not to and fro in it.
+    Turns to the same side as `last_turn` come first. Keeping to one side leads out of a dead end,
+    where changing sides would lead to and fro in it.
     """
     here, level = start[:2], start[2]
     length = min(dist(here, goal), LOOK_AHEAD * rules.separation)
     heading = atan2(goal[1] - here[1], goal[0] - here[0])
     if is_clear((start, (*_beside(here, heading, length, rules), level)), obstacles, rules):
         yield goal, 0.0
-    for turn in sorted(_TURNS, key=lambda turn: turn * side < 0):
+    for turn in sorted(_TURNS, key=lambda turn: turn * last_turn < 0):
         aside = _beside(here, heading + turn, length, rules)
         if is_clear((start, (*aside, level)), obstacles, rules):
             yield aside, turn

@@ -1,313 +1,328 @@
-"""The base: takes the operator's commands, keeps round with the line, and launches relays."""
+"""The base: it takes the operator's commands, and decides what goes into the order.
+
+Each beat it listens, and sends its beacon. Once a tick it goes through these steps:
+
+1. It ends the assignments that have been obeyed, and changes the fleet's mode if a phase is over.
+2. It notes which airframes are silent (`lost.py`) and which posts are empty (`gaps.py`).
+3. It calls reliefs and standbys (`dispatch.py`), as far as the batteries allow (`spares.py`).
+4. It takes its part in the line's round (`line_end.py`), and launches the standby if that is due.
+"""
 
 from collections.abc import Iterable
-from math import dist, hypot, inf
+from math import hypot
 
-from lifeline_ros.core.airspace.claims import column, is_free
-from lifeline_ros.core.airspace.hand_over import hand_over_columns
-from lifeline_ros.core.airspace.lane import Lane, bit
-from lifeline_ros.core.airspace.traffic import Traffic, free_place
+from lifeline_ros.core.airspace.lane import Lane
+from lifeline_ros.core.base import lost
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, answer
 from lifeline_ros.core.base.dispatch import Dispatch
-from lifeline_ros.core.base.search import Search
+from lifeline_ros.core.base.gaps import Gaps
+from lifeline_ros.core.base.line_end import LineEnd, Round
 from lifeline_ros.core.line import line_rule
-from lifeline_ros.core.line.rule import CROWDED
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
-    LARGEST_COUNT,
     NOBODY,
     ON_MISSION,
     UNSTEERED,
+    Assignment,
     Beacon,
-    Claim,
+    Grant,
+    Job,
     Mode,
     Order,
     Phase,
     Role,
     Trouble,
+    bit,
 )
-from lifeline_ros.core.messages.fading import Fading
-from lifeline_ros.core.messages.neighbourhood import FLYING, Neighbourhood
-from lifeline_ros.core.messages.roster import Line, Roster, line_of
-from lifeline_ros.core.messages.rounds import jumped, look
-from lifeline_ros.core.settings.rules import BEATS, GRACE, MISSED, PROMPT, RECENT, Rules
-from lifeline_ros.core.vehicle import ZERO, Cause
-from lifeline_ros.paper.model import BASE, COMPANION, Robot, within
-
-COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
-    "start": (Mode.FOLLOW, (Mode.IDLE,)),
-    "hold": (Mode.HOLD, ON_MISSION),
-    "resume": (Mode.FOLLOW, ON_MISSION),
-    "recall": (Mode.RECALL, ON_MISSION),
-    "land": (Mode.LAND, tuple(Mode)),
-}
-"""For each command, the mode that it sets and the modes in which it is accepted."""
-AIRFRAME_COMMANDS = ("send_home", "give_back")
+from lifeline_ros.core.protocols.assignments import JOBS, Assignments
+from lifeline_ros.core.protocols.grants import STATES, Line, Register, holds, line_of
+from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
+from lifeline_ros.core.protocols.peers import PROMPT, Peer, Peers, age_at
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import ZERO
+from lifeline_ros.paper.model import COMPANION
 
 LISTEN = 2 * BEATS
-"""Beats for which a base that starts listens to the fleet before it speaks."""
+"""Beats for which a base that has just started listens to the fleet before it speaks."""
 WORTH_A_RUSH = 8
-"""Steps. A shorter gap is closed as soon by rounds."""
-HOME, HOME_DETOURED = 0.5, 3
-"""Steps from the gate at which a recall ends; and if the companion has had to go round someone."""
-_STATION = Robot(LARGEST_COUNT, BASE)
-_CLAIM = Claim.resting(ZERO)
+"""Steps. A shorter gap is closed just as soon by ordinary rounds."""
+HOME, HOME_AFTER_A_DETOUR = 0.5, 3
+"""Steps from the launch point within which the companion counts as home."""
+_LAUNCH_JOBS = Job.LAUNCH, Job.RUSH
+_MISSION_JOBS = *_LAUNCH_JOBS, Job.STAND_BY, Job.BACK_UP, Job.RELIEVE, Job.GUIDE, Job.TAKE
 
 
 class Base:
     def __init__(self, rules: Rules, beat: int) -> None:
         self.order = Order()
-        self.roster = Roster(rules)
-        self._rules = rules
-        self.hood = Neighbourhood(rules, BASE_STATION, beat)
-        self._dispatch = Dispatch(rules)
-        self._search = Search(rules)
-        self._lane = Lane(rules)
-        self._fading = Fading(rules.zones)
-        self._role = Role(0, _STATION, _STATION)
+        self.fleet = Peers(rules, beat)
+        """Every airframe, as far as the mesh brings its beacons here."""
+        self.neighbourhood = Neighbourhood(rules, BASE_STATION, beat)
+        self._rules, self._line_rule, self._lane = rules, line_rule(rules), Lane(rules)
+        self._register = Register()
+        self._assignments = Assignments()
+        self._dispatch = Dispatch(rules, self._line_rule, self._assignments)
+        self._gaps = Gaps(rules)
+        self._line_end = LineEnd(rules, self.neighbourhood)
+        self._lease = rules.lease(rules.airframes)
         self._tick = beat // BEATS
         self._first_heard: int | None = None
-        self._listening = self._amended = True
-        self._beat = self._launched_at = self._given_back_at = beat
+        self._listening = self._has_news = True
+        self._mode_after_wait = Mode.FOLLOW
         self._unsure_until = beat
         """After a restart in a mission, an airframe that it has not heard may be anywhere."""
 
     def command(self, name: str, airframe: int = NOBODY) -> tuple[bool, str]:
-        """Whether it was accepted, and a sentence for the operator."""
-        if self._listening:
-            return False, f"{name} refused: the base has yet to hear the fleet for two ticks"
-        if name in AIRFRAME_COMMANDS:
-            return self._command_airframe(name, airframe)
-        mode, allowed = COMMANDS[name]
-        if self.order.mode not in allowed:
-            return False, f"{name} refused: the fleet is in mode {self.order.mode.name.lower()}"
-        self.order, self._amended = self.order._replace(mode=mode), True
-        return True, f"{name} accepted"
+        """Whether the command is accepted, and a sentence for the operator."""
+        accepted, words = self._obey(name, airframe)
+        self._has_news |= accepted
+        return accepted, f"{name} {'accepted' if accepted else 'refused'}{words and ': '}{words}"
 
-    def _command_airframe(self, name: str, airframe: int) -> tuple[bool, str]:
-        beacon = self.roster.beacons.get(airframe)
-        if beacon is None or self._beat - beacon.beat > RECENT:
-            return False, f"{name} refused: airframe {airframe} is not heard"
-        if name == "give_back":
-            if beacon.cause is not Cause.AWAITS_GIVE_BACK:
-                why = beacon.cause.words or "no failsafe has taken it"
-                return False, f"{name} refused: {beacon.name}: {why}"
-            self.order, self._given_back_at = self.order._replace(give_back=airframe), self._beat
-            return True, f"{name} accepted"
-        if not Phase.TAKING_OFF <= beacon.phase <= Phase.IN_LINE:
-            return False, f"{name} refused: {beacon.name} is on its way down, or on the ground"
-        self._dispatch.sent_home.add(airframe)
-        needed = beacon.phase is Phase.IN_LINE or beacon.errand != NOBODY
-        wait = ": it leaves when a relief has taken over" * needed
-        return True, f"{name} accepted{wait}"
+    def _obey(self, name: str, airframe: int) -> tuple[bool, str]:
+        if self._listening:
+            return False, "the base has yet to hear the fleet for two ticks"
+        if name in COMMANDS:
+            mode, allowed = COMMANDS[name]
+            if self.order.mode not in allowed:
+                return False, f"the fleet is in mode {self.order.mode.name.lower()}"
+            self.order = self.order._replace(mode=mode)
+            return True, ""
+        if (peer := self.fleet.get(airframe)) is None:
+            return False, f"airframe {airframe} is not heard"
+        accepted, words = answer(AIRFRAME_COMMANDS[name], peer)
+        if accepted:
+            self._assignments.assign(Assignment(airframe, AIRFRAME_COMMANDS[name], self.fleet.beat))
+        return accepted, words
 
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
-        """`heard` is within radio range; `telemetry` is whatever the mesh forwards."""
-        self._beat = beat
-        self.hood.hear(beat, heard)
-        news = self.roster.hear(beat, [b for b in telemetry if b.airframe != BASE_STATION])
-        if any(beat - beacon.beat <= PROMPT for beacon in news):
-            self.hood.last_contact = beat  # Its radio works, so it may tell who is silent.
+        """Once a beat. `heard` came directly, and `telemetry` is all that the mesh forwards."""
+        self.neighbourhood.hear(beat, heard)
+        self.fleet.beat = beat
+        news = [b for b in telemetry if b.airframe != BASE_STATION and self.fleet.take(b)]
+        if any(age_at(beat, beacon) <= PROMPT for beacon in news):
+            self.neighbourhood.radio_works()
         if self._listening and not self._has_caught_up(beat):
             return []
+        # The line stands still while a post has only a caretaker, so that cannot wait for the tick.
+        self._reinstate([b for b in news if STATES[b.tenure.state].is_caretaker], beat)
         if (tick := beat // BEATS) != self._tick:
-            self._tick, self._amended = tick, True
+            self._tick, self._has_news = tick, True
             self._on_tick(beat)
-        if self._amended:
-            self.order, self._amended = self.order._replace(beat=beat), False
+        if self._has_news:
+            self._issue_order(beat)
         beacon = Beacon(
             BASE_STATION,
             beat,
             self._rules.space.antenna,
-            Phase.STATION,
-            _CLAIM,
-            self._role,
-            self.order,
-            dropped=self.hood.dropped,
+            Phase.BASE,
+            role=self._line_end.role,
+            order=self.order,
+            dropped=self.neighbourhood.peers.dropped,
             fleet_id=self._rules.settings.fleet_id,
         )
-        return [beacon, *self.hood.hearsay(beat, ZERO)]
+        return [beacon, *self.neighbourhood.hearsay(ZERO)]
 
     def _has_caught_up(self, beat: int) -> bool:
-        """This may be a restart, so first learn the last order from the fleet's echo of it."""
-        fleet = self.roster.beacons.values()
-        if not fleet:
-            return False
-        if self._first_heard is None:
+        """This may be a restart, so it first learns its last order from the fleet's beacons."""
+        rules, beacons = self._rules, self.fleet.beacons.values()
+        if beacons and self._first_heard is None:
             self._first_heard = beat
-        if beat - self._first_heard < LISTEN:
+        if self._first_heard is None or beat - self._first_heard < LISTEN:
             return False
-        echo = max((beacon.order for beacon in fleet), key=lambda order: order.beat)
-        self.order = echo._replace(launch=NOBODY, relief=NOBODY, rush=False, give_back=NOBODY)
-        self._listening = False
+        self.order = echo = max((beacon.order for beacon in beacons), key=lambda order: order.beat)
+        self._register = Register.after_restart(echo, beat, rules.airframes, self._lease)
+        self._assignments.take_up(echo.assignments)
         if echo.mode is not Mode.IDLE:
-            self._unsure_until = beat + self._rules.longest_hover
+            self._unsure_until = beat + rules.longest_hover
+        self._listening = False
         return True
 
+    def _issue_order(self, beat: int) -> None:
+        companion = self._register.grants.get(COMPANION) if self.order.companion else None
+        self.order = self.neighbourhood.order = self.order._replace(
+            beat=beat,
+            assignments=self._assignments.for_order(beat),
+            companion=companion,
+            next_identifier=self._register.next_identifier,
+            round=self._line_end.role.round,
+        )
+        self._register.note_calls(self.order)
+        self._has_news = False
+
     def _on_tick(self, beat: int) -> None:
-        self.hood.forget_absent(beat, ZERO, Phase.STATION)
-        fleet = self.roster.recent(beat)
-        line = line_of(fleet)
-        unused = max((beacon.order.next_identifier for beacon in fleet), default=1)
-        if unused > self.order.next_identifier:
-            self.order = self.order._replace(next_identifier=unused)
-        self._end_mission(fleet, line)
-        # Leave that stood for ever would also undo the next failsafe.
-        give_back = self.order.give_back if beat - self._given_back_at <= GRACE else NOBODY
-        order = self.order._replace(give_back=give_back, missing=self._missing(beat))
-        order = order._replace(lost=self._in_the_way(beat, fleet))
-        if order.lost != NOBODY:
-            self.hood.order = self.hood.order._replace(lost=order.lost)
-            self.hood.hear(beat, [self._search.word_of(self.roster.beacons[order.lost])])
-        if order.mode not in ON_MISSION:
-            kept = ("mode", "next_identifier", "missing", "give_back", "lost")
-            self.order = Order()._replace(**{name: getattr(order, name) for name in kept})
-            self._search.forget()
+        self.neighbourhood.review(ZERO, Phase.BASE)
+        peers = self.fleet.drones()
+        line = line_of(peer.beacon for peer in peers if not peer.is_silent)
+        self._lease = self._rules.lease(len(line))
+        self._register.hear(self.fleet.beacons, self._lease)
+        self._settle_assignments(beat, peers)
+        self._update_mode(peers, line)
+        self._warn_of_the_lost(beat, peers)
+        if self.order.mode not in ON_MISSION:
+            self._end_line()
             return
-        order, gap = self._search.update(self._settle_launch(order, beat), beat, self.roster, line)
-        self.order = order
-        if gap:
-            sought = (b for b in self.roster.beacons.values() if self.hood.is_sought(b, beat))
-            self.hood.hear(beat, [self._search.word_of(beacon) for beacon in sought])
-        # One that does not steer will leave a gap after `give_up`, unless it is given back.
-        gap = gap or self._fades() or any(holder.trouble & UNSTEERED for holder, _ in line.values())
-        self.order = self._dispatch.plan(order, beat, self.roster, line, gap=gap)
-        if self.order.launch == NOBODY:
-            self._choose_gate(beat)
-            self._advance(beat, line)
+        self._mind_the_gaps(beat, peers, line)
+        # A drone that does not steer will leave a gap after `give_up`, unless it is given back.
+        unsteered = any(beacon.trouble & UNSTEERED for beacon, _ in line.values())
+        gap = bool(self._gaps.missing) or unsteered or self._line_end.link_fades
+        self.order = self._dispatch.plan(self.order, self.fleet, line, gap=gap)
+        if not self._assignments.first(Job.LAUNCH):
+            self._fly_round(beat, line)
 
-    def _in_the_way(self, beat: int, fleet: list[Beacon]) -> int:
-        """In turn, each lost airframe that a flying one has come near, and may never have heard."""
-        rules = self._rules
-        lost = [
-            beacon.airframe
-            for beacon in self.roster.beacons.values()
-            if rules.give_up < beat - beacon.beat <= rules.longest_hover
-            and beacon.phase in FLYING
-            and any(b.phase and dist(b.claim.at, beacon.claim.at) < rules.audible for b in fleet)
-        ]
-        return lost[beat // BEATS % len(lost)] if lost else NOBODY
+    def _settle_assignments(self, beat: int, peers: list[Peer]) -> None:
+        assignments = self._assignments
+        assignments.settle(peers, [job for job in JOBS if job not in _LAUNCH_JOBS])
+        # The base's next round needs the new relay's own beacon, so telemetry does not settle this.
+        assignments.settle(self.neighbourhood.neighbours(), [Job.LAUNCH])
+        launch = assignments.first(Job.LAUNCH)
+        if launch and beat - launch.issued > self._rules.give_up:
+            assignments.cancel(Job.LAUNCH)
+        if not assignments.first(Job.LAUNCH):
+            assignments.settle(peers, [Job.RUSH])
 
-    def _missing(self, beat: int) -> int:
-        """The airframes that may be in the blind lane by now."""
-        rules, mask = self._rules, 0
-        if beat < self._unsure_until:
-            for airframe in range(rules.airframes):
-                mask |= bit(airframe) * (airframe not in self.roster.beacons)
-        for beacon in self.roster.beacons.values():
-            age = beat - beacon.beat
-            if RECENT < age < rules.abandon + rules.longest_hover and beacon.phase:
-                home = rules.time_home(rules.far(beacon.claim.at[:2]))
-                if self._lane.may_leave(age, beacon.flight_left - age * rules.beat - home):
-                    mask |= bit(beacon.airframe)
-        return mask
+    # The fleet's mode.
 
-    def _choose_gate(self, beat: int) -> None:
-        """Over the base, or else the nearest free place on the side of the line."""
-        rules, order = self._rules, self.order
-        traffic = Traffic(self.hood.traffic(), beat, rules)
-        taken = traffic.standing + hand_over_columns(traffic, rules)
-        levels = rules.outbound_level, rules.cruise_level
-        gate = free_place(BASE, levels, taken, rules, [self._role.target_position])
-        if gate != order.gate and (
-            gate == BASE or not is_free(column(order.gate, *levels), taken, rules)
-        ):
-            self.order = order._replace(gate=gate)
-
-    def _end_mission(self, fleet: list[Beacon], line: Line) -> None:
+    def _update_mode(self, peers: list[Peer], line: Line) -> None:
         mode = self.order.mode
+        heard = [peer.beacon for peer in peers if not peer.is_silent]
+        is_home = COMPANION in line and self._is_home(line[COMPANION][1])
         if mode is Mode.RECALL:
-            home = COMPANION in line and self._is_home(line[COMPANION][1])
-            if home or self.order.companion_term < 0:
-                self.order = self.order._replace(mode=Mode.DISMISS)
-        elif mode is Mode.DISMISS or mode is Mode.LAND:
-            # After "land" an airframe that is out of contact may still need to hear it.
-            asked = fleet if mode is Mode.DISMISS else self.roster.beacons.values()
-            if fleet and all(not b.phase or b.trouble & Trouble.OVERRIDDEN for b in asked):
-                self.order = self.order._replace(mode=Mode.IDLE)
+            if is_home or self.order.companion is None:
+                mode = Mode.DISMISS
+        elif mode in (Mode.DISMISS, Mode.LAND):
+            # After `land`, an airframe that is out of contact may still need to hear the order.
+            asked = heard if mode is Mode.DISMISS else [peer.beacon for peer in peers]
+            if heard and all(not b.phase or b.trouble & Trouble.OVERRIDDEN for b in asked):
+                mode = Mode.IDLE
+        elif mode is Mode.WAIT:
+            if not line and any(map(self._dispatch.spares.is_ready, heard)):
+                mode = self._mode_after_wait
+        elif is_home and self.order.drawing_in and self._must_land(line[COMPANION][0], heard):
+            mode, self._mode_after_wait = Mode.WAIT, mode
+        self.order = self.order._replace(mode=mode)
 
     def _is_home(self, companion: Role) -> bool:
-        """A lost drone over the base keeps it as far away as the gate."""
-        steps = HOME_DETOURED if companion.excused else HOME
-        return hypot(*companion.robot.position) < steps * self._rules.zones.D + hypot(
-            *self.order.gate
-        )
+        """A lost drone over the base keeps the companion as far away as the launch point is."""
+        steps = HOME_AFTER_A_DETOUR if companion.deviated else HOME
+        near = steps * self._rules.zones.D + hypot(*self.order.launch_point)
+        return hypot(*companion.robot.position) < near
 
-    def _settle_launch(self, order: Order, beat: int) -> Order:
-        """A launch stands until it is taken up. If it never is, its identifier stays unused."""
-        standby = self.hood.beacons.get(order.standby)
-        if (
-            order.launch == NOBODY
-            or standby is None
-            or standby.phase is not Phase.OUTBOUND
-            or beat - self._launched_at > self._rules.give_up
-        ):
-            return order._replace(launch=NOBODY, rush=False)
-        return order
+    def _must_land(self, companion: Beacon, heard: list[Beacon]) -> bool:
+        """Its battery is down to the reserve, and no relief is coming."""
+        rules = self._rules
+        spent = companion.flight_left < rules.prices.time_home(0) + rules.settings.reserve
+        relieved = any(beacon.relieves == COMPANION for beacon in heard)
+        return spent and not relieved and not self._assignments.first(Job.RELIEVE)
 
-    def _advance(self, beat: int, line: Line) -> None:
-        rules, order = self._rules, self.order
-        seen = look(self._role, ZERO, self.hood, beat, rules)
-        if seen.jump_to is not None:
-            self._role = jumped(self._role, seen.jump_to)
+    def _end_line(self) -> None:
+        order = self.order
+        self.order = Order(order.beat, order.mode, missing=order.missing, hazard=order.hazard)
+        self._gaps = Gaps(self._rules)
+        for job in _MISSION_JOBS:
+            self._assignments.cancel(job)
+
+    # Silent airframes and empty posts.
+
+    def _warn_of_the_lost(self, beat: int, peers: list[Peer]) -> None:
+        rules = self._rules
+        missing = lost.missing_mask(peers, self._lane, rules)
+        if beat < self._unsure_until:
+            for airframe in set(range(rules.airframes)) - self.fleet.beacons.keys():
+                missing |= bit(airframe)
+        self.order = self.order._replace(missing=missing, hazard=lost.hazard(peers, beat, rules))
+        if self.order.hazard != NOBODY:
+            self._spread_hearsay([self.fleet.beacons[self.order.hazard]])
+
+    def _mind_the_gaps(self, beat: int, peers: list[Peer], line: Line) -> None:
+        order, gaps, register = self.order, self._gaps, self._register
+        if COMPANION in line and holds(line[COMPANION][0].tenure, COMPANION):
+            order = order._replace(companion=register.grants[COMPANION])
+        launch = self._assignments.first(Job.LAUNCH)
+        expected = order.companion and not (launch and launch.identifier == COMPANION)
+        gaps.update(self.fleet, line, order.search if expected else None)
+        self.order = order._replace(search=gaps.search or order.search)
+        vacant = gaps.companion_is_written_off and not self._is_granting_companion(beat)
+        if vacant and line and register.is_free(COMPANION, self.fleet.beacons, beat):
+            self._grant_again(COMPANION, line[min(line)][0].airframe, beat)
+        if gaps.missing:
+            self.neighbourhood.order = self.order
+            self._spread_hearsay([p.beacon for p in peers if self.neighbourhood.is_sought(p)])
+
+    def _spread_hearsay(self, beacons: list[Beacon]) -> None:
+        """The base enters them among its neighbours, and so repeats them with its own beacon."""
+        self.neighbourhood.order = self.order
+        self.neighbourhood.hear(self.fleet.beat, map(self._gaps.as_hearsay, beacons))
+
+    # Grants.
+
+    def _reinstate(self, caretakers: list[Beacon], beat: int) -> None:
+        if not caretakers or self.order.mode not in ON_MISSION:
             return
-        if not seen.complete:
+        self._register.hear(self.fleet.beacons, self._lease)
+        for beacon in caretakers:
+            grant = beacon.tenure.grant
+            if grant and self._register.is_free(grant.identifier, self.fleet.beacons, beat):
+                self._grant_again(grant.identifier, beacon.airframe, beat)
+
+    def _grant_again(self, identifier: int, airframe: int, beat: int) -> None:
+        for older in self._assignments.of(Job.TAKE):
+            if older.identifier == identifier:
+                self._assignments.cancel(Job.TAKE, older.airframe)
+        self._announce(
+            Job.TAKE, self._register.grant_again(identifier, airframe, beat, self._lease)
+        )
+
+    def _is_granting_companion(self, beat: int) -> bool:
+        """A grant of the companion's identifier is on its way, and may yet be accepted."""
+        grants = self._assignments.of(Job.TAKE)
+        return any(
+            each.identifier == COMPANION and beat - each.issued <= self._rules.give_up
+            for each in grants
+        )
+
+    def _announce(self, job: Job, grant: Grant) -> None:
+        self._assignments.assign(Assignment(grant.holder, job, grant.term, grant.identifier))
+        if grant.identifier == COMPANION:
+            self.order = self.order._replace(companion=grant)
+        self._has_news = True
+
+    # The base's own round.
+
+    def _fly_round(self, beat: int, line: Line) -> None:
+        line_end, launched = self._line_end, NOBODY
+        point = line_end.launch_point(self.order.launch_point)
+        self.order = self.order._replace(launch_point=point)
+        if (seen := line_end.look(point)) is None:
             return
-        rule = line_rule(rules, self._fading.reach(self._role, self.hood))
-        nearest, due = rule.base(self._role, seen)
-        target, ahead = (nearest[:2]) if nearest else (NOBODY, order.search)
-        ready, fades = self._standby_is_ready(beat), self._fades()
-        # A way round may have taken its target so far that one more step would lose a new relay.
-        overdrawn = nearest is not None and not within(hypot(*ahead), rules.base_leash)
-        if ready and self._is_broken(line, base_is_alone=nearest is None):
-            self.order = order._replace(rush=True, launch_round=self._role.round + 1)
-            # A relay that is still over the gate rushes in place of a new one.
-            due |= all(dist(r.position, order.gate) > CROWDED * rules.zones.D for r in seen.robots)
-        if ready and (fades or due):
-            self._launch(beat)
-            if not (nearest and (rules.hills or overdrawn)):  # Or it holds on for a round.
-                target = self.order.launch
-        lets_go = ready and (rules.hills or not overdrawn)
-        self._role = Role(
-            self._role.round + 1,
-            _STATION,
-            _STATION,
-            target=target,
-            target_position=ahead,
-            leash=0.0 if lets_go else min(hypot(*ahead) if fades else inf, rules.base_leash),
-        )
+        standby = self._assignments.airframe(Job.STAND_BY)
+        ready, due = line_end.is_ready(standby, point), seen.launch_is_due
+        if ready and self._is_worth_a_rush(beat, line, seen):
+            self._assignments.assign(Assignment(NOBODY, Job.RUSH, beat))
+            # A relay that is still near the launch point rushes in place of a new one.
+            due |= not seen.crowded
+        if ready and due:
+            launched = self._launch(standby, beat)
+        line_end.advance(seen, self.order, ready=ready, launched=launched)
 
-    def _launch(self, beat: int) -> None:
-        order, first = self.order, self.order.companion_term < 0
-        self.order = order._replace(
-            launch=COMPANION if first else order.next_identifier,
-            launch_round=self._role.round + 1,
-            next_identifier=order.next_identifier + (not first),
-            companion_term=beat if first else order.companion_term,
-        )
-        self._launched_at = beat
+    def _launch(self, standby: int, beat: int) -> int:
+        """Returns the identifier, or NOBODY while a former companion may still hold its own."""
+        register = self._register
+        if self.order.companion:
+            grant = register.launch(standby, beat)
+        elif register.is_free(COMPANION, self.fleet.beacons, beat):
+            grant = register.grant_again(COMPANION, standby, beat, self._lease)
+        else:
+            return NOBODY
+        self._announce(Job.LAUNCH, grant)
+        return grant.identifier
 
-    def _fades(self) -> bool:
-        """Its own link loses too much, and is long enough to be halved by a launch."""
-        role = self._role
-        long = hypot(*role.target_position) > self._rules.zones.Dp / 2
-        return long and self.hood.fades(role.target)
-
-    def _is_broken(self, line: Line, *, base_is_alone: bool) -> bool:
-        """The line ends at a relay that has given its target up, and has far to go to find it."""
-        order, roles = self.order, [role for _, role in line.values()]
-        if COMPANION in line or order.companion_term < 0 or any(r.rushing for r in roles):
+    def _is_worth_a_rush(self, beat: int, line: Line, seen: Round) -> bool:
+        """The line ends at a member that has lost its target, and has far to go to find it."""
+        if COMPANION in line or not self.order.companion or self._is_granting_companion(beat):
             return False
-        head = line[min(line)][1] if line else self._role
-        alone = head.target == NOBODY and head.before.launched if line else base_is_alone
-        way = self._search.way_to_go(head.robot.position, order.search)
-        return alone and way > WORTH_A_RUSH * self._rules.zones.D
-
-    def _standby_is_ready(self, beat: int) -> bool:
-        standby = self.hood.beacons.get(self.order.standby)
-        return (
-            standby is not None
-            and beat - standby.beat < MISSED
-            and standby.phase is Phase.OUTBOUND
-            and not standby.trouble
-            and standby.claim == Claim.resting((*self.order.gate, self._rules.outbound_level))
-        )
+        if any(role.rushing for _, role in line.values()):
+            return False
+        head = line[min(line)][1] if line else self._line_end.role
+        alone = head.target == NOBODY and head.before.launched if line else seen.target is None
+        far = self._gaps.way_to_go(head.robot.position) > WORTH_A_RUSH * self._rules.zones.D
+        return alone and far

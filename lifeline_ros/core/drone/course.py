@@ -1,4 +1,4 @@
-"""The corners that a drone outside the line has yet to turn, on its way round hills and fences."""
+"""The corners that a drone in transit has yet to turn, on its way round hills and no-fly zones."""
 
 from math import dist
 
@@ -6,13 +6,13 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 
 MOVED = 0.2
-"""Of the last leg. If the goal has moved less, the same corners lead to it."""
+"""If the goal has moved by less than this share of the last stretch, the corners are kept."""
 
 
 class Course:
     def __init__(self, rules: Rules) -> None:
-        self.side = 0.0
-        """Its last turn round another drone."""
+        self.last_turn = 0.0
+        """Of its last detour round another drone, in radians."""
         self._rules = rules
         self._corners: list[Point] = []
         self._here = (0.0, 0.0)
@@ -20,7 +20,7 @@ class Course:
     def next_corner(self, here: Point, goal: Point) -> Point:
         space, corners, leg = self._rules.space, self._corners, self._rules.leg
         last_leg = dist(corners[-2] if len(corners) > 1 else here, goal)
-        # It keeps to the corners only while it keeps getting nearer to the next one.
+        # It finds new corners if the goal has moved, or if it is getting no nearer to the next one.
         if (
             not corners
             or dist(corners[-1], goal) > min(MOVED * last_leg, leg)

@@ -1,6 +1,7 @@
-"""Every fault that a flying drone answers: its cause, its response, and when it clears.
+"""Every fault that a flying drone responds to: its cause and its response.
 
-What the operator and the base wish is no fault, and is not here: see `Drone._is_wanted`.
+All the checks are made afresh in every tick, and the most severe response wins. What the operator
+and the base want is not a fault, and is not here: see `Task.is_wanted`.
 """
 
 from collections.abc import Callable
@@ -8,119 +9,108 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import UNSTEERED
-from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.core.settings.rules import BEATS, STOPS_WITHIN, Rules
 
 
 class Response(IntEnum):
-    """By severity. The first three restrain a drone for a tick; the last two change its mode."""
+    """In rising order of severity."""
 
     CARRY_ON = 0
     KEEP_PLACE = 1
-    """Take no step in the line. Flight outside the line goes on."""
+    """For this tick it flies no round. It may still get out of the way, and transit goes on."""
     HOLD = 2
+    """For this tick it does not move at all."""
     GO_HOME = 3
+    """It ends its task, and does not take that up again even if the cause goes away."""
     GO_HOME_BLIND = 4
+    """The same, but by the blind lane for as long as the cause lasts."""
 
 
 class Facts(NamedTuple):
     punctual: bool
+    """Its process has not missed the start of this tick or the last."""
     trouble: int
-    troubled_for: int
-    """Beats for which its vehicle has not been where it was told to be."""
+    off_course: int
+    """Beats for which its vehicle has not been where it was told to be, or not been steered."""
     silence: int
-    """Beats for which it has been deaf, or known to go unheard."""
-    cut_off: int
-    """Beats without a new order along the line."""
-    unacknowledged: int
-    """If it is the companion: beats since the base last heard it, by the newest order."""
-    on_errand: bool
+    """Beats for which it has heard nobody, or has known that it goes unheard."""
+    without_orders: int
+    """Beats since a new order came along the line."""
+    is_a_relief: bool
     margin: float
-    """Seconds of flight left, after the way home."""
+    """Seconds of battery beyond what the way home takes."""
     relief_at_hand: bool
-    may_leave: bool
-    """The others now expect it in the blind lane."""
+    expected_in_the_lane: bool
+    """It has been silent for so long that the others now look out for it in the blind lane."""
     prefers_the_lane: bool
-    """It gives the mission up far out, and its battery lasts until its turn in the lane."""
+    """It has long been cut off, is out of the base's range, and can afford to wait for its slot."""
     in_the_lane: bool
+    """Or under it."""
 
 
 class Fault(NamedTuple):
     cause: str
     response: Response
-    clears: str
-    holds: Callable[[Facts, Rules], bool]
+    is_present: Callable[[Facts, Rules], bool]
 
 
 FAULTS = (
     Fault(
-        "No new order for three ticks",
+        "It has had no new order for three ticks",
         Response.KEEP_PLACE,
-        "An order arrives",
-        lambda f, _: f.cut_off > RECENT,
+        lambda f, _: f.without_orders > STOPS_WITHIN,
     ),
-    Fault("Its process was late", Response.HOLD, "At the next tick", lambda f, _: not f.punctual),
+    Fault("Its process was late", Response.HOLD, lambda f, _: not f.punctual),
     Fault(
-        "Deaf or unheard for a tick",
+        "It has heard nobody, or gone unheard, for a tick",
         Response.HOLD,
-        "It hears and is heard",
         lambda f, _: f.silence >= BEATS,
     ),
     Fault(
-        "Taken over, or without odometry",
+        "A pilot or a failsafe has taken it over, or it has no odometry",
         Response.HOLD,
-        "It can steer again",
         lambda f, _: bool(f.trouble & UNSTEERED),
     ),
     Fault(
-        "Off its waypoint by over `position_error`",
+        "It is off its setpoint by more than `position_error`",
         Response.HOLD,
-        "It is back, or after `give_up`",
-        lambda f, rules: 0 < f.troubled_for <= rules.give_up,
+        lambda f, rules: 0 < f.off_course <= rules.give_up,
     ),
     Fault(
-        "Either of those two for `give_up`",
+        "One of the last two has lasted for `give_up`",
         Response.GO_HOME,
-        "On its pad",
-        lambda f, rules: f.troubled_for > rules.give_up,
+        lambda f, rules: f.off_course > rules.give_up,
     ),
     Fault(
-        "Half its `reserve` to spare; a quarter, with its relief at hand",
+        "Its battery has only half of `reserve` beyond the way home, or a quarter if its relief is "
+        "about to arrive",
         Response.GO_HOME,
-        "A fresh battery",
-        lambda f, rules: f.margin < (rules.emergency if f.relief_at_hand else rules.last_call),
+        lambda f, rules: (
+            f.margin < (rules.emergency_margin if f.relief_at_hand else rules.go_home_margin)
+        ),
     ),
     Fault(
-        "No new order for `abandon`, unless it is a relief",
+        "It has had no new order for `abandon`, and is not a relief",
         Response.GO_HOME,
-        "On its pad",
-        lambda f, rules: f.cut_off >= rules.abandon and not f.on_errand,
-    ),
-    Fault(
-        # An old order, passed on late or heard after a restart, must not prolong its title.
-        "It is the companion, and no order says that the base heard it in about `abandon`",
-        Response.GO_HOME,
-        "On its pad",
-        lambda f, rules: f.unacknowledged > rules.lease,
+        lambda f, rules: f.without_orders >= rules.abandon and not f.is_a_relief,
     ),
     Fault(
         # Only the base could tell it where silent drones hover, and none hovers in the lane.
-        "No new order for `abandon`, out of the base's range, with battery to wait for its turn",
+        "The same, out of the base's range, and with the battery to wait for its slot",
         Response.GO_HOME_BLIND,
-        "An order arrives",
-        lambda f, _: f.prefers_the_lane and not f.on_errand,
+        lambda f, _: f.prefers_the_lane and not f.is_a_relief,
     ),
     Fault(
-        "Deaf or unheard for `abandon`; sooner on a low battery, or in or under the lane",
+        "It has heard nobody, or gone unheard, for `abandon`. It goes sooner on a low battery, or "
+        "if it is already in or under the lane",
         Response.GO_HOME_BLIND,
-        "It hears and is heard",
-        lambda f, _: f.may_leave or (f.in_the_lane and f.silence >= RECENT),
+        lambda f, _: f.expected_in_the_lane or (f.in_the_lane and f.silence >= STOPS_WITHIN),
     ),
 )
 
 
 def responses(facts: Facts, rules: Rules) -> tuple[Response, Response]:
-    """The most severe of all, and the most severe that only restrains."""
-    found = [fault.response for fault in FAULTS if fault.holds(facts, rules)]
-    if not found:
-        return Response.CARRY_ON, Response.CARRY_ON
-    return max(found), max((r for r in found if r <= Response.HOLD), default=Response.CARRY_ON)
+    """The most severe response of all, and the most severe of those that only last for the tick."""
+    found = [fault.response for fault in FAULTS if fault.is_present(facts, rules)]
+    found.append(Response.CARRY_ON)
+    return max(found), max(response for response in found if response <= Response.HOLD)

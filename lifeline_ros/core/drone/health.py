@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import Trouble
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.core.vehicle import Action, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.vehicle import Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.paper.model import Point
 
 STALE_ODOMETRY_S = 2.0
 LATENCY_S = 0.3
 """Odometry and setpoints may be this far out of step, which at speed looks like an error."""
 RETRY_TAKE_OFF_S = 120.0
-_FLY, _PARK = Action.FLY, Action.PARK
 
 
 class Sensed(NamedTuple):
@@ -25,33 +24,38 @@ class Health:
     def __init__(self, rules: Rules, pad: Point) -> None:
         self.trouble = 0
         self.flight_left = inf
-        self.off_course_s = 0.0
-        """For how long the vehicle has been adrift, taken over or without odometry."""
-        self.doubt = 0.0
-        """Metres by which the vehicle may be farther from its setpoint than the budget allows."""
+        self.off_course = 0
+        """Beats for which the vehicle has been off its setpoint, taken over or without odometry."""
+        self.last_not_awaiting = -inf
+        """The last beat at which the vehicle was not waiting to be given back."""
+        self.extra_error = 0.0
+        """Metres by which the vehicle may be farther from its setpoint than `position_error`."""
         self._rules = rules
         self._settings = rules.settings
         self._pad = pad
         self._empty_at: float | None = None
         self._spent_until = self._grounded_until = -inf
 
-    def assess(self, now: float, sensed: Sensed, setpoint: Setpoint | None) -> None:
+    def assess(self, beat: int, sensed: Sensed, setpoint: Setpoint | None) -> None:
+        now = beat * self._rules.beat
         status, budget, trouble = sensed.status, self._settings.position_error, 0
         self.flight_left = self._flight_left(now, status)
         if now - sensed.time > STALE_ODOMETRY_S + self._rules.beat:
             trouble |= Trouble.NO_ODOMETRY
         if status.overridden:
             trouble |= Trouble.OVERRIDDEN
-        if setpoint and setpoint.action is _FLY:
+        if setpoint and setpoint.action is Action.FLY:
             position, velocity, _ = setpoint.sample(sensed.time)
             if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
-                trouble |= Trouble.ADRIFT
-        self.off_course_s = self.off_course_s + self._rules.beat if trouble else 0.0
+                trouble |= Trouble.OFF_COURSE
+        self.off_course = self.off_course + 1 if trouble else 0
+        if status.cause is not Cause.AWAITS_GIVE_BACK:
+            self.last_not_awaiting = beat
         excess = status.position_error_m - budget
-        self.doubt = float(ceil(excess)) if excess > 0 else 0.0
-        if self.doubt:
-            trouble |= Trouble.IN_DOUBT
-        if setpoint is None or setpoint.action is _PARK:
+        self.extra_error = float(ceil(excess)) if excess > 0 else 0.0
+        if self.extra_error:
+            trouble |= Trouble.POOR_POSITION
+        if setpoint is None or setpoint.action is Action.PARK:
             trouble |= self._on_the_ground(now, sensed)
         self.trouble = int(trouble)
 

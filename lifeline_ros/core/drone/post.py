@@ -1,144 +1,179 @@
-"""A drone's title to an identifier in the line: keeping it, handing it over, and laying it down."""
+"""A drone's post in the line: flying its rounds, handing it over, and knowing when it is over."""
 
 from math import dist
 
-from lifeline_ros.core.airspace.hand_over import arriving_relief
-from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.airspace.hand_over import arriving_relief, is_under
 from lifeline_ros.core.drone.faults import Response
-from lifeline_ros.core.drone.relief import is_under
-from lifeline_ros.core.drone.stride import Stride
+from lifeline_ros.core.drone.onboard import Onboard
+from lifeline_ros.core.drone.step import Step
 from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.line.rule import Move
-from lifeline_ros.core.messages.beacon import NOBODY, Claim, Phase, Role
-from lifeline_ros.core.messages.fading import Fading
-from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.rounds import holders, jumped, look, passed
-from lifeline_ros.core.settings.rules import BEATS, MISSED, NOTICE, Rules
+from lifeline_ros.core.messages.beacon import Claim, Holding, Job, Role
+from lifeline_ros.core.protocols.fading import LinkLimit
+from lifeline_ros.core.protocols.grants import has_expired
+from lifeline_ros.core.protocols.rounds import Look, look, stayed
+from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.vehicle import Vec3
-from lifeline_ros.paper.model import COMPANION, Point, Robot
+from lifeline_ros.paper.model import COMPANION, Robot
 
 LEFT_BEHIND = 2
 """Rounds. Neighbours stay within one of each other, so a line farther on has gone on without it."""
 
 
 class Post:
-    def __init__(self, rules: Rules, airframe: int, role: Role, at: Vec3) -> None:
+    def __init__(self, drone: Onboard, role: Role, at: Vec3) -> None:
         self.role = role
         self.at = at
-        self.over = False
-        """It has withdrawn or must give the identifier up."""
+        """Its waypoint: the role's position, at its present level."""
+        self.is_over = False
         self.strategy_error: Exception | None = None
+        grant = drone.holder.tenure.grant
+        self.rushed_for = grant.term - 1 if grant else drone.beat
+        """The date of the last rush that it has dealt with. None from before its term is for it."""
+        self._drone, self._rules = drone, drone.rules
+        self._link_limit = LinkLimit(drone.rules.zones)
         self._was_given_up = False
-        self._named_heir_for = 0
-        self._rules = rules
-        self._me = airframe
-        self._fading = Fading(rules.zones)
+        self._caretaker_for = 0
+        """Beats for which it has been a caretaker while it had contact with the base."""
 
-    def check_title(self, hood: Neighbourhood) -> None:
-        """Every beat: has the identifier gone to an airframe with a later term?"""
-        role = self.role
-        identifier = role.robot.identifier
-        if identifier == COMPANION and hood.order.companion_term > role.term:
-            self.over = True
-        elif role.successor != NOBODY and (heir := hood.beacons.get(role.successor)):
-            theirs = heir.role
-            if theirs and theirs.robot.identifier == identifier and theirs.term > role.term:
-                self.over = True
+    # Every beat.
 
-    def tick(
-        self, hood: Neighbourhood, traffic: Traffic, team: Point | None, restraint: Response
-    ) -> None:
-        rules, beat = self._rules, traffic.beat
-        # It acts a tick before the others do, since each counts the silence from its own side.
-        if (silence := hood.silence(beat) + BEATS) >= rules.give_up:
-            self.stand_down(hood, silence)
-        if restraint is Response.HOLD:
+    def keep_grant(self) -> None:
+        """Follows what the base and its relief say about its identifier."""
+        drone, holder, order = self._drone, self._drone.holder, self._drone.order
+        if take := order.assignment(drone.airframe, Job.TAKE):
+            self._take(take.identifier)
+        if relief := drone.neighbourhood.peers.beacons.get(holder.tenure.successor):
+            self.is_over |= holder.is_superseded_by(relief.tenure.grant)
+        if self.role.robot.identifier == COMPANION:
+            self._keep_lease()
+
+    def _keep_lease(self) -> None:
+        drone, holder = self._drone, self._drone.holder
+        holder.keep_lease(drone.order, drone.beat)
+        self.is_over |= holder.is_superseded_by(drone.order.companion)
+        # Once its lease has run out the base may name another, so it stops showing as companion.
+        grant = holder.tenure.grant
+        leased = grant is not None and not has_expired(grant, drone.beat)
+        if leased != self.role.robot.alive:
+            robot = self.role.robot._replace(alive=leased)
+            self.role = self.role._replace(robot=robot, deviated=True)
+
+    def _take(self, identifier: int) -> None:
+        drone, role = self._drone, self.role
+        succeeds = identifier == COMPANION != role.robot.identifier
+        # A relay that is handing over leaves the companion's identifier to the next in line.
+        free_to = drone.holder.flies_rounds if succeeds else identifier == role.robot.identifier
+        if (
+            free_to
+            and drone.holder.accept_from_base(drone.order, Job.TAKE, drone.beat)
+            and succeeds
+        ):
+            robot = Robot(COMPANION, role.robot.position)
+            self.role = Role(role.round, robot, robot, deviated=True)
+
+    # Once a tick.
+
+    def fly_round(self) -> None:
+        """Moves `role` and `at` on by a round, unless something makes it wait."""
+        drone, rules = self._drone, self._rules
+        self._check_still_wanted()
+        if self.is_over or drone.restraint is Response.HOLD:
             return
-        seen = look(self.role, self.at, hood, beat, rules)
-        stride = Stride(rules, self.role, self.at, seen.followers, traffic)
-        if out_of_the_way := stride.make_way():
+        seen = look(self.role, self.at, drone.neighbourhood.neighbours(), rules)
+        step = Step(rules, self.role, self.at, seen.followers, drone.traffic)
+        if out_of_the_way := step.make_way():
             self.role, self.at = out_of_the_way
             return
-        if restraint is Response.KEEP_PLACE:
+        if drone.restraint is Response.KEEP_PLACE or not drone.holder.flies_rounds:
             return
-        role = self.role
         if self._was_given_up:
-            self._come_back(beat, hood)
-        self._inherit(hood)
-        if self.over or self._hands_over(hood, traffic) or self.role is not role:
+            self._was_given_up, self.is_over = False, self._line_has_gone_on()
+        if self.is_over or self._waits_for_relief():
             return
         if seen.jump_to is not None:
-            self.role = jumped(role, seen.jump_to)
+            self.role = stayed(self.role, seen.jump_to)
         elif seen.complete:
-            rule = line_rule(rules, self._fading.reach(role, hood))
-            try:
-                move = rule.move(role, self.at[2], seen, hood.order, team)
-                self.strategy_error = None
-            except Exception as error:  # A user's strategy may raise anything; the drone flies on.
-                self.strategy_error, move = error, Move(passed(role), role.robot.position)
-            self.role, self.at = stride.take(move)
-            self.over = not self.role.robot.alive
+            self.role, self.at = step.take(self._move(seen))
+            self.is_over = not self.role.robot.alive
 
-    def claim(self, hood: Neighbourhood) -> Claim:
-        """If it may light up next, it wishes for the level below, in case that goes unheard."""
-        me, at, rules = self.role.robot, self.at, self._rules
-        near = rules.zones.danger + 2 * rules.zones.D
-        for other in hood.beacons.values():
-            role = other.live_role if dist(other.claim.at[:2], me.position) <= near else None
-            if role and role.robot.identifier < me.identifier and at[2] == rules.cruise_level:
-                return Claim(at, at, (*me.position, rules.yield_level))
-        return Claim(at, at, at)
+    def _move(self, seen: Look) -> Move:
+        drone, role = self._drone, self.role
+        limit = self._link_limit.update(role, fades=drone.neighbourhood.fades(role.target))
+        team = drone.team.aim(drone.now, self.at[:2])
+        try:
+            move = line_rule(self._rules, limit).move(role, self.at[2], seen, drone.order, team)
+        except Exception as error:  # A user's strategy may raise anything. The drone stays put.
+            self.strategy_error = error
+            return Move(stayed(role, role.round + 1), role.robot.position)
+        self.strategy_error = None
+        return move
 
-    def move_to(self, at: Vec3, *, rushing: bool) -> None:
-        """It got there outside the rounds."""
-        robot = self.role.robot._replace(position=at[:2], light=False)
-        self.role = self.role._replace(robot=robot, before=robot, excused=True, rushing=rushing)
-        self.at = at
+    def _check_still_wanted(self) -> None:
+        drone, rules, holder = self._drone, self._rules, self._drone.holder
+        grants = (peer.beacon.tenure.grant for peer in drone.traffic.peers)
+        self.is_over |= any(map(holder.is_superseded_by, grants))
+        # It acts a tick before the others give it up, since each counts the silence for itself.
+        if drone.neighbourhood.silence + BEATS >= rules.give_up:
+            self.was_given_up()
+        if holder.flies_rounds:
+            self._caretaker_for = 0
+        elif not drone.neighbourhood.is_cut_off:
+            self._caretaker_for += BEATS
+        # The line stands still behind a caretaker, so a relay does not wait long for the base's
+        # grant. The companion's is sure to come, when the base has waited out the lease.
+        is_companion = self.role.robot.identifier == COMPANION
+        self.is_over |= self._caretaker_for > (rules.abandon if is_companion else rules.give_up)
 
-    def _hands_over(self, hood: Neighbourhood, traffic: Traffic) -> bool:
-        role, rules = self.role, self._rules
+    def was_given_up(self) -> None:
+        """It has been silent for so long that the line no longer waits for it."""
+        self._was_given_up = True
+        self.role = self.role._replace(deviated=True)
+        # It cannot learn whether its relief has taken the post, so it leaves the post to that.
+        self.is_over |= self._drone.holder.tenure.state is Holding.OFFERED
+
+    def _line_has_gone_on(self) -> bool:
+        """Asked when it is heard again. If the line is still here, it may rejoin."""
+        role = self.role
+        heard = [other for peer, other in self._drone.neighbourhood.in_line() if peer.is_fresh]
+        went_on = any(other.round > role.round + LEFT_BEHIND for other in heard)
+        has_target = any(other.robot.identifier < role.robot.identifier for other in heard)
+        return went_on and not has_target and role.robot.identifier != COMPANION
+
+    def _waits_for_relief(self) -> bool:
+        """It stands still for a relief that is near, and makes its offer once that is under it."""
+        drone, rules = self._drone, self._rules
         if self.at[2] <= rules.outbound_level:
             return False  # It has just taken over, and must climb before one can get under it.
-        if role.successor != NOBODY:
-            heir = hood.beacons.get(role.successor)
-            expected = (
-                heir and heir.phase is Phase.OUTBOUND and heir.errand == role.robot.identifier
-            )
-            if heir and expected and traffic.beat - heir.beat <= rules.give_up:
-                return True
-            self.role = role._replace(successor=NOBODY)
-        relief = arriving_relief(role, traffic, rules)
-        if relief and is_under(relief.claim.stop, role.robot.position, rules):
-            self.role = role._replace(successor=relief.airframe)
+        relief = arriving_relief(self.role, drone.traffic, rules)
+        if relief and is_under(relief.claim.stop, self.role.robot.position, rules):
+            drone.holder.offer(relief.airframe, drone.beat)
         return relief is not None
 
-    def stand_down(self, hood: Neighbourhood, silence: int) -> None:
-        """The line has given it up, after `silence` beats without a word from it."""
-        role = self.role
-        self._was_given_up = True
-        # It cannot learn how a hand-over ended, and one identifier must never be held twice.
-        shared = any(r.robot.identifier == role.robot.identifier for _, r in holders(hood))
-        self.over = shared or role.successor != NOBODY
-        # For the same reason the companion lays its role down before the base may name an heir.
-        alive = role.robot.identifier != COMPANION or silence < self._rules.succession
-        self.role = role._replace(robot=role.robot._replace(alive=alive), excused=True)
+    def has_relief_at_hand(self) -> bool:
+        """Whether a relief is within two legs, and so worth waiting for on a low battery."""
+        neighbourhood, robot = self._drone.neighbourhood, self.role.robot
+        return not neighbourhood.is_cut_off and any(
+            peer.beacon.relieves == robot.identifier
+            and dist(peer.beacon.claim.stop[:2], robot.position) <= 2 * self._rules.leg
+            for peer in neighbourhood.neighbours()
+        )
 
-    def _come_back(self, beat: int, hood: Neighbourhood) -> None:
-        """Rejoin if the line is still here. Its followers wait while it catches up."""
-        role = self.role
-        self._was_given_up = False
-        if role.robot.identifier == COMPANION:
-            self.role = role._replace(robot=role.robot._replace(alive=True))
-            return
-        heard = [r for b, r in holders(hood) if beat - b.beat <= MISSED]
-        line_went_on = any(r.round > role.round + LEFT_BEHIND for r in heard)
-        has_target = any(r.robot.identifier < role.robot.identifier for r in heard)
-        self.over = line_went_on and not has_target
+    def claim(self) -> Claim:
+        """If it may have to yield next round, it requests the level below as well.
 
-    def _inherit(self, hood: Neighbourhood) -> None:
-        order, role = hood.order, self.role
-        named = order.heir == self._me and order.companion_term > role.term
-        self._named_heir_for = self._named_heir_for + 1 if named else 0
-        if self._named_heir_for > NOTICE:
-            robot = Robot(COMPANION, role.robot.position)
-            self.role = Role(role.round, robot, robot, order.companion_term, excused=True)
+        Its neighbours then keep out of that level even if they do not hear its next beacon.
+        """
+        me, at, rules = self.role.robot, self.at, self._rules
+        near = rules.zones.danger + 2 * rules.zones.D
+        may_yield = at[2] == rules.cruise_level and any(
+            other.robot.identifier < me.identifier and dist(other.robot.position, at[:2]) <= near
+            for _, other in self._drone.neighbourhood.in_line()
+        )
+        return Claim(at, at, (*me.position, rules.yield_level) if may_yield else at)
+
+    def moved_to(self, at: Vec3, *, rushing: bool) -> None:
+        """It has got there outside the rounds."""
+        robot = self.role.robot._replace(position=at[:2], light=False)
+        self.role = self.role._replace(robot=robot, before=robot, deviated=True, rushing=rushing)
+        self.at = at

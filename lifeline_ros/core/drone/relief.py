@@ -1,112 +1,102 @@
-"""Hand-over: a fresh airframe flies out under the line and takes over a tired one's identifier."""
+"""How a relief finds the post that it is to take over. The line moves while it flies out.
+
+It has three sources of news, and uses the best that it has. It may hear the tired drone itself. It
+may hear other drones in the line, whose targets lead towards that drone. And now and then the base
+tells it where the post was last seen.
+"""
 
 from math import atan2, cos, dist, hypot
 
-from lifeline_ros.core.drone.route import THERE, Route
-from lifeline_ros.core.messages.beacon import Order, Role
-from lifeline_ros.core.messages.neighbourhood import Neighbourhood
-from lifeline_ros.core.messages.rounds import holders
-from lifeline_ros.core.settings.rules import BEATS, MISSED, Rules
+from lifeline_ros.core.drone.route import Route
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.messages.beacon import Assignment, Job, Order, Role
+from lifeline_ros.core.protocols.peers import Peer
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
 LONGEST_APPROACH = 30 * BEATS
-"""Beats beyond the flight itself, after which a tired airframe in earshot is out of reach."""
+"""Beats beyond the flight itself, after which it gives up on a tired drone that it can hear."""
 STRAIGHT, WIDE = 0.85, 0.2
-"""Cosines of how far the line may lead a relief off its course, and if that course is old."""
+"""Cosines of how far off its course the line may lead it: with recent news, and with old news."""
 
 
-class Errand:
-    """The fresh airframe's side."""
-
-    def __init__(self, rules: Rules, airframe: int, order: Order) -> None:
-        self.identifier = order.relief_identifier
-        self._rules = rules
-        self._me = airframe
-        self._last_seen: Point | None = order.relief_position
-        self._called_at = order.beat
-        self._aim = order.relief_position
-        self._give_up_at: float | None = None
-        self._searched = False
+class Relief:
+    def __init__(self, rules: Rules, call: Assignment) -> None:
+        self.identifier = call.identifier
+        self._rules, self._me = rules, call.airframe
+        self._reported: Point | None = call.place
+        """Where the base last saw the post. None once it has been there, or has heard the post."""
+        self._reported_at = call.issued
+        self._aim = call.place
+        self._gives_up_at: float | None = None
+        self._has_searched = False
 
     def hear(self, order: Order) -> None:
-        """The base repeats its call now and then, with the tired airframe's place by then."""
-        mine = (order.relief, order.relief_identifier) == (self._me, self.identifier)
-        if mine and order.beat > self._called_at:
-            self._last_seen, self._called_at = order.relief_position, order.beat
+        news = order.assignment(self._me, Job.RELIEVE, Job.GUIDE)
+        if news and news.identifier == self.identifier and news.issued > self._reported_at:
+            self._reported, self._reported_at = news.place, news.issued
 
-    def goal(self, beat: int, stop: Vec3, hood: Neighbourhood, route: Route) -> Vec3 | None:
-        """Where to fly next, or None if the identifier is gone or out of reach."""
-        rules, here, level = self._rules, stop[:2], self._rules.outbound_level
-        heard = sorted(holders(hood), key=lambda holder: -holder[0].beat)
-        # It waits beside a silent one for as long as the line does.
-        known = (role for beacon, role in heard if beat - beacon.beat <= rules.give_up)
+    def goal(
+        self, beat: int, stop: Vec3, in_line: list[tuple[Peer, Role]], route: Route
+    ) -> Vec3 | None:
+        """The next corner to fly to. None if the post is gone, or cannot be reached."""
+        in_line = sorted(in_line, key=lambda member: member[0].age)
+        # It waits beside a silent drone for as long as the line does.
+        known = (role for peer, role in in_line if not peer.is_lost)
         if tired := next((r for r in known if r.robot.identifier == self.identifier), None):
-            if self._give_up_at is None:
-                way = max(
-                    rules.hop, 2 * rules.space.distance(here, tired.robot.position) - rules.hop
-                )
-                self._give_up_at = beat + LONGEST_APPROACH + way / rules.leg * BEATS
-            if beat > self._give_up_at:
-                return None
-            self._aim, self._last_seen = tired.robot.position, None
-            return route.to(route.free(self._aim, level, level), level)
-        self._follow_line(beat, here, [r for b, r in heard if beat - b.beat <= MISSED])
-        # Each airframe keeps to a track of its own, beside the line as its pad is beside the base.
-        pad = rules.pads[self._me]
-        beside = rules.fenced((self._aim[0] + pad[0], self._aim[1] + pad[1]))
-        beside = route.free(beside, level, level)
-        if dist(here, beside) < rules.separation:
-            if self._searched:
-                return None
-            # Look farther out first: that is where the tired airframe has the least time left.
-            moved = (beat - self._called_at) / BEATS * rules.zones.D
-            scale = 1 + min(moved, 2 * rules.hop) / max(hypot(*self._aim), 1.0)
-            self._aim, self._searched = (self._aim[0] * scale, self._aim[1] * scale), True
-            return stop
-        return route.to(beside, level)
+            return self._approach(beat, stop[:2], tired.robot.position, route)
+        self._follow_line(beat, stop[:2], [role for peer, role in in_line if peer.is_fresh])
+        return self._fly_out(beat, stop, route)
 
-    def offer(self, hood: Neighbourhood) -> Role | None:
-        """The role, once its holder has named this airframe as its successor."""
-        for _, role in holders(hood):
-            if role.robot.identifier == self.identifier and role.successor == self._me:
-                return role
-        return None
+    def _approach(self, beat: int, here: Point, post: Point, route: Route) -> Vec3 | None:
+        rules, level = self._rules, self._rules.outbound_level
+        if self._gives_up_at is None:
+            way = max(rules.hop, 2 * rules.space.distance(here, post) - rules.hop)
+            self._gives_up_at = beat + LONGEST_APPROACH + way / rules.leg * BEATS
+        if beat > self._gives_up_at:
+            return None
+        self._aim, self._reported = post, None
+        return route.to(route.free(post, level, level), level)
+
+    def _fly_out(self, beat: int, stop: Vec3, route: Route) -> Vec3 | None:
+        rules, level, aim = self._rules, self._rules.outbound_level, self._aim
+        # Each airframe flies a track of its own, beside the line as its pad is beside the base.
+        pad = rules.pads[self._me]
+        beside = route.free(rules.fenced((aim[0] + pad[0], aim[1] + pad[1])), level, level)
+        if dist(stop[:2], beside) >= rules.separation:
+            return route.to(beside, level)
+        if self._has_searched:
+            return None
+        # The post is not here. It looks farther out, where a tired drone has least time to spare.
+        moved = (beat - self._reported_at) / BEATS * rules.zones.D
+        scale = 1 + min(moved, 2 * rules.hop) / max(hypot(*aim), 1.0)
+        self._aim, self._has_searched = (aim[0] * scale, aim[1] * scale), True
+        return stop
 
     def _follow_line(self, beat: int, here: Point, roles: list[Role]) -> None:
-        """The line moves during the flight, so follow it unless it leads the long way round."""
-        rules = self._rules
-        if self._last_seen and dist(here, self._last_seen) < rules.hop / 2:
-            self._last_seen = None
+        if self._reported and dist(here, self._reported) < self._rules.hop / 2:
+            self._reported = None
         inner = [role for role in roles if role.robot.identifier > self.identifier]
         if inner:
             self._aim = min(inner, key=lambda role: role.robot.identifier).target_position
         elif roles:
             self._aim = max(roles, key=lambda role: role.robot.identifier).robot.position
-        if self._last_seen and rules.hills:
-            self._aim = self._last_seen  # The line goes over what the quickest way goes round.
-        elif self._last_seen:
-            turn = _bearing(here, self._aim) - _bearing(here, self._last_seen)
-            # If it could by now be as far from that place as this one is, allow a wider turn.
-            way = dist(here, self._last_seen)
-            age = (beat - self._called_at) * rules.beat + way / rules.transit_speed
-            trusted = age * rules.settings.step / rules.settings.tick < way
-            if cos(turn) < (STRAIGHT if trusted else WIDE) or dist(here, self._aim) < rules.hop / 2:
-                self._aim = self._last_seen
+        if self._reported and self._line_misleads(beat, here, self._reported):
+            self._aim = self._reported
+
+    def _line_misleads(self, beat: int, here: Point, reported: Point) -> bool:
+        """Whether following the line would be the long way round to the reported place."""
+        rules, s = self._rules, self._rules.settings
+        if not line_rule(rules).leads_reliefs or dist(here, self._aim) < rules.hop / 2:
+            return True
+        # News is old if, by the time of arrival, the post could have moved as far as this flight.
+        way = dist(here, reported)
+        age_s = (beat - self._reported_at) * rules.beat + way / rules.transit_speed
+        is_recent = age_s * s.step / s.tick < way
+        turn = _bearing(here, self._aim) - _bearing(here, reported)
+        return cos(turn) < (STRAIGHT if is_recent else WIDE)
 
 
 def _bearing(start: Point, end: Point) -> float:
     return atan2(end[1] - start[1], end[0] - start[0])
-
-
-def is_at_hand(role: Role, hood: Neighbourhood, beat: int, rules: Rules) -> bool:
-    """Whether its relief is worth waiting for: within two legs, and with orders to hand over."""
-    return not hood.is_cut_off(beat) and any(
-        other.errand == role.robot.identifier
-        and dist(other.claim.stop[:2], role.robot.position) <= 2 * rules.leg
-        for other in hood.beacons.values()
-    )
-
-
-def is_under(point: Vec3, place: Point, rules: Rules) -> bool:
-    return dist(point, (*place, rules.outbound_level)) < THERE

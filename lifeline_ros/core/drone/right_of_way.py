@@ -1,7 +1,8 @@
 """Whether a drone in the line may fly its next leg now.
 
-The yield levels keep drones apart as long as neighbours fly the same round together. When one may
-have stalled, the higher identifier goes first. Drones outside the line keep what they claimed.
+While two neighbours fly the same round together, the yield levels keep them apart. But either may
+have stalled, so when they are close the higher identifier goes first. A drone outside the line
+keeps whatever airspace it has claimed.
 """
 
 from enum import Enum, auto
@@ -9,7 +10,9 @@ from math import dist
 
 from lifeline_ros.core.airspace.claims import Segment, is_clear, will_not_move
 from lifeline_ros.core.airspace.traffic import Traffic
-from lifeline_ros.core.messages.beacon import Beacon, Role
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.messages.beacon import Role
+from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Robot
 
@@ -17,7 +20,7 @@ from lifeline_ros.paper.model import Robot
 class Way(Enum):
     CLEAR = auto()
     WAIT = auto()
-    """Someone else moves first."""
+    """Another drone moves first."""
     TRAFFIC = auto()
     """A drone outside the line is passing."""
     BLOCKED = auto()
@@ -28,44 +31,64 @@ def proper_level(robot: Robot, rules: Rules) -> float:
     return rules.yield_level if robot.light else rules.cruise_level
 
 
-def _is_orderly(role: Role, level: float, rules: Rules) -> bool:
-    """Over terrain a relay that is needed never withdraws, so the levels alone part nobody."""
-    return not (role.excused or rules.hills) and level == proper_level(role.robot, rules)
+def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, regular: bool) -> Way:
+    """A `regular` leg is a round's whole move, to the proper level. Only that may trust levels."""
+    if leg[0] == leg[1]:
+        return Way.CLEAR
+    regular = regular and _flies_by_the_rule(role, leg[0][2], rules)
+    ways = {
+        _past_a_member(role, leg, peer, theirs, traffic, rules, regular=regular)
+        if (theirs := _role_in_the_round(peer, role))
+        else _past_an_outsider(leg, peer, traffic, rules)
+        for peer in traffic.peers
+    }
+    return next((way for way in (Way.WAIT, Way.BLOCKED, Way.TRAFFIC) if way in ways), Way.CLEAR)
 
 
-def _shares_the_round(other: Beacon, role: Role, traffic: Traffic) -> Role | None:
-    theirs = other.live_role
-    if theirs is None or theirs.rushing or will_not_move(other, traffic.beat):
+def _past_a_member(
+    role: Role,
+    leg: Segment,
+    peer: Peer,
+    theirs: Role,
+    traffic: Traffic,
+    rules: Rules,
+    *,
+    regular: bool,
+) -> Way:
+    claim, error = peer.beacon.claim, peer.beacon.extra_error + traffic.own_error
+    if dist(leg[0][:2], claim.stop[:2]) >= _near(rules) + error:
+        return Way.CLEAR
+    clear = is_clear(leg, traffic.claims([peer]), rules)
+    levels_suffice = regular and not error and _flies_by_the_rule(theirs, claim.at[2], rules)
+    goes_first = theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round
+    if goes_first:
+        return Way.CLEAR if levels_suffice and clear else Way.WAIT
+    return Way.CLEAR if levels_suffice or clear else Way.BLOCKED
+
+
+def _past_an_outsider(leg: Segment, peer: Peer, traffic: Traffic, rules: Rules) -> Way:
+    claim = peer.beacon.claim
+    on_these_levels = claim.request[2] >= rules.outbound_level
+    if peer.is_late and on_these_levels and dist(leg[0][:2], claim.stop[:2]) < 2 * _near(rules):
+        return Way.WAIT
+    if is_clear(leg, traffic.claims([peer]), rules):
+        return Way.CLEAR
+    return Way.BLOCKED if claim.is_resting or will_not_move(peer) else Way.TRAFFIC
+
+
+def _near(rules: Rules) -> float:
+    """Two members that are farther apart cannot meet in one round."""
+    return 2 * rules.zones.D + rules.separation
+
+
+def _flies_by_the_rule(role: Role, level: float, rules: Rules) -> bool:
+    on_its_level = level == proper_level(role.robot, rules)
+    return on_its_level and not role.deviated and line_rule(rules).yield_levels_suffice
+
+
+def _role_in_the_round(peer: Peer, role: Role) -> Role | None:
+    """That of a peer which will fly this round too. A drone that shares the post does not."""
+    theirs = peer.beacon.live_role
+    if theirs is None or theirs.rushing or will_not_move(peer):
         return None
     return theirs if theirs.robot.identifier != role.robot.identifier else None
-
-
-def right_of_way(role: Role, leg: Segment, traffic: Traffic, rules: Rules, *, regular: bool) -> Way:
-    """Only a `regular` leg, a round's whole move to its proper level, may rely on the levels."""
-    start, end = leg
-    if start == end:
-        return Way.CLEAR
-    near = 2 * rules.zones.D + rules.separation
-    way, regular = Way.CLEAR, regular and _is_orderly(role, start[2], rules)
-    for other in traffic.beacons:
-        theirs = _shares_the_round(other, role, traffic)
-        distance = dist(start[:2], other.claim.stop[:2])
-        doubt = other.doubt + traffic.doubt
-        if theirs and distance >= near + doubt:
-            continue
-        clear = is_clear(leg, traffic.claims([other]), rules)
-        if theirs is None:
-            high = other.claim.wish[2] >= rules.outbound_level
-            if high and distance < 2 * near and other.is_unsure(traffic.beat):
-                return Way.WAIT
-            if not clear and way is not Way.BLOCKED:
-                rests = other.claim.at == other.claim.wish or will_not_move(other, traffic.beat)
-                way = Way.BLOCKED if rests else Way.TRAFFIC
-            continue
-        orderly = regular and not doubt and _is_orderly(theirs, other.claim.at[2], rules)
-        if theirs.robot.identifier > role.robot.identifier and theirs.round <= role.round:
-            if not (orderly and clear):
-                return Way.WAIT
-        elif not (orderly or clear):
-            way = Way.BLOCKED
-    return way

@@ -1,8 +1,8 @@
 """Where the companion aims: at the team's fresh fix, or along its last heading once it is lost.
 
-Silence has two causes that a drone cannot tell apart: the team has walked out of its link, or only
-its receiver has stopped and the chain still carries its traffic. So the search never leaves radio
-range of the last fix. It goes ahead at the team's own pace, comes back, and waits over that fix.
+When the fixes stop, a drone cannot tell whether the team has walked out of range, or whether only
+its GNSS receiver has failed and the line still carries its traffic. So the search never leaves the
+radio range of the last fix. It goes ahead at the team's own pace, comes back, and waits there.
 """
 
 from collections import deque
@@ -17,13 +17,13 @@ MEMORY_S = 90.0
 """A team that has not covered the baseline in this time is standing still."""
 
 
-class Pursuit:
+class TeamTracker:
     def __init__(self, rules: Rules) -> None:
         s = rules.settings
         self._step = s.step
         self._fresh_s = FRESH_TICKS * s.tick
-        over_ground = sqrt(max(rules.audible**2 - rules.cruise_level**2, 0))
-        self.reach = max(over_ground - s.step, 0)
+        over_ground = sqrt(max(rules.sure_range**2 - rules.cruise_level**2, 0))
+        self.search_limit = max(over_ground - s.step, 0)
         """How far beyond the last fix the search goes."""
         self._trail: deque[tuple[float, Point]] = deque(maxlen=rules.beats(MEMORY_S) + 1)
         self._turned_back = False
@@ -54,9 +54,9 @@ class Pursuit:
         if not self.is_lost(now) or self._turned_back or not (course := self._course()):
             return x, y
         (east, north), pace = course
-        ahead = min(pace * (now - time), self.reach)
+        ahead = min(pace * (now - time), self.search_limit)
         aim = x + east * ahead, y + north * ahead
-        self._turned_back = ahead == self.reach and dist(here, aim) <= self._step
+        self._turned_back = ahead == self.search_limit and dist(here, aim) <= self._step
         return aim
 
     def _course(self) -> tuple[Point, float] | None:

@@ -1,10 +1,12 @@
-"""All the geometry that decisions use: where a level is, how far it is, and what has a link.
+"""All the geometry that decisions use: where a level is, how far away a place is, what has a link.
 
-Drones plan and claim on a *chart*: east, north and a flight level, named by its height over the
-base. A space turns the chart into the world, where neighbours are about as far apart, or farther.
+Drones plan their legs and claim airspace on a *chart*, whose coordinates are east, north and a
+flight level. On flat ground a level is simply a height. Over terrain the levels rise and fall with
+the ground. A `Space` turns points of the chart into points of the world, in such a way that two
+drones are about as far apart in the world as on the chart, or farther.
 """
 
-from math import dist
+from math import dist, inf
 from typing import Protocol
 
 from lifeline_ros.core.vehicle import ZERO, Knot, Vec3
@@ -17,7 +19,9 @@ TEAM_ANTENNA = 1.5
 
 class Space(Protocol):
     antenna: Vec3
-    """The base's."""
+    """Where the base's antenna is."""
+    longest_chase_s: float
+    """The most that a relief is expected to lose by chasing a post that moves outward."""
 
     def at(self, place: Point, level: float) -> Vec3:
         """Where a flight level is over a place. Level 0 is the ground."""
@@ -32,7 +36,7 @@ class Space(Protocol):
         """The ground there."""
 
     def distance(self, a: Point, b: Point) -> float:
-        """The level flight that takes as long as the way between two places."""
+        """The length of a level flight that takes as long as the way between two places."""
 
     def link(self, a: Vec3, b: Vec3) -> float:
         """The metres that a radio link has to spare. Negative if there is none."""
@@ -41,10 +45,10 @@ class Space(Protocol):
         """The nearest place at which a drone may fly."""
 
     def corners(self, a: Point, b: Point) -> list[Point]:
-        """The way from `a` for a drone outside the line. It ends with `b`."""
+        """The corners of the route from `a` for a drone in transit. The last one is `b`."""
 
     def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
-        """As far towards `goal` as one round takes a drone that also rises by `lift`."""
+        """How far towards `goal` a drone gets in one round, if it must also rise by `lift`."""
 
     def leg(self, start: Vec3, wish: Vec3) -> Vec3:
         """As much of this leg as the ground lets a drone fly in a tick, at a steady speed."""
@@ -60,6 +64,7 @@ class Flat:
     """The paper's plane, with nothing in any radio's way."""
 
     antenna = ZERO
+    longest_chase_s = inf
 
     def __init__(self, radio_range: float, fence: float) -> None:
         self._range, self._fence = radio_range, fence

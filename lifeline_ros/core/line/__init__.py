@@ -1,4 +1,4 @@
-"""The rule by which the line moves in a round. The drones, the base and the monitor all ask it."""
+"""The rule by which the line moves in a round, and all else that depends on the kind of ground."""
 
 from math import inf
 
@@ -8,6 +8,11 @@ from lifeline_ros.core.line.terrain import TerrainLine
 from lifeline_ros.core.settings.rules import Rules
 
 
-def line_rule(rules: Rules, reach: float = inf) -> LineRule:
-    """`reach` is how long a member's link may be, if that fades."""
-    return TerrainLine(rules, rules.hills, reach) if rules.hills else FlatLine(rules, reach)
+def line_rule(rules: Rules, link_limit: float = inf) -> LineRule:
+    """The one place where the core chooses between flat ground and terrain.
+
+    `link_limit` is how long a member lets the link to its target be, if that link fades.
+    """
+    if rules.hills:
+        return TerrainLine(rules, rules.hills, link_limit)
+    return FlatLine(rules, link_limit)

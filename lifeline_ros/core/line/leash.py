@@ -1,7 +1,7 @@
-"""When a follower can follow no farther, its target may not leave it.
+"""The leash: when a follower can follow no farther, its target may not move away from it.
 
-The base is the first such follower whenever it has no relay ready. Each drone that is held passes
-the leash on to its own target, until it reaches the companion.
+The base is the first such follower, whenever it has no relay ready to launch. Each drone that is
+held back passes the leash on to its own target, until it reaches the companion.
 """
 
 from math import dist
@@ -12,7 +12,9 @@ from lifeline_ros.paper.geometry import nearest_in_both
 from lifeline_ros.paper.model import Point, Zones, within
 
 
-class Anchor(NamedTuple):
+class Leash(NamedTuple):
+    """A circle round a follower, which its target must not leave."""
+
     position: Point
     radius: float
 
@@ -20,37 +22,40 @@ class Anchor(NamedTuple):
         return self.radius - dist(self.position, point)
 
 
-def anchors_of(role: Role, followers: list[Role], zones: Zones) -> list[Anchor]:
-    """The followers that are leashed themselves, or have fallen behind."""
+def leashes_on(role: Role, followers: list[Role], zones: Zones) -> list[Leash]:
+    """One from each follower that asks for it, and from each that has fallen behind."""
 
     def is_behind(follower: Role) -> bool:
-        # One that took its step before this member moved outside the rounds cannot take another.
-        stepped = role.excused and follower.round > role.round
+        # One that took this round's step before its target deviated cannot take another.
+        stepped = role.deviated and follower.round > role.round
         link = dist(role.robot.position, follower.robot.position)
         return not within(link, zones.Dp if stepped else zones.Dmax)
 
     return [
-        Anchor(follower.robot.position, follower.leash or zones.Dp)
+        Leash(follower.robot.position, zones.Dp if follower.leash is None else follower.leash)
         for follower in followers
-        if follower.leash or is_behind(follower)
+        if follower.leash is not None or is_behind(follower)
     ]
 
 
 def leashed(
-    me: Point, wanted: Point, anchors: list[Anchor], target: Point | None, zones: Zones
+    me: Point, wanted: Point, leashes: list[Leash], target: Point | None, zones: Zones
 ) -> Point:
-    """An allowed point near to `wanted`. No link grows past Dmax by this move."""
-    anchor = next((anchor for anchor in anchors if not within(0.0, anchor.slack(wanted))), None)
-    if anchor is None:
+    """A point near to `wanted` that the leashes allow. No link grows past Dmax by this move."""
+    taut = next((leash for leash in leashes if not within(0.0, leash.slack(wanted))), None)
+    if taut is None:
         return wanted
-    point = nearest_in_both(wanted, me, zones.D, anchor.position, anchor.radius)
+    point = nearest_in_both(wanted, me, zones.D, taut.position, taut.radius)
     if target is not None:
         point = nearest_in_both(point, me, zones.D, target, zones.Dmax)
         if not within(dist(point, target), zones.Dmax):
             return me
-    return point if keeps_all(anchors, me, point) else me
+    return point if keeps_all(leashes, me, point) else me
 
 
-def keeps_all(anchors: list[Anchor], me: Point, point: Point) -> bool:
-    """Whether the move stays within each anchor's radius, or at least gets no farther out."""
-    return all(within(0.0, a.slack(point)) or a.slack(me) <= a.slack(point) for a in anchors)
+def keeps_all(leashes: list[Leash], me: Point, point: Point) -> bool:
+    """Whether a move stays inside each circle, or at least gets no farther outside it."""
+    return all(
+        within(0.0, leash.slack(point)) or leash.slack(me) <= leash.slack(point)
+        for leash in leashes
+    )

@@ -1,36 +1,93 @@
-"""What is asked of the line's rule, on any ground."""
+"""What the drones, the base and the monitor may ask of the line's rule, on any ground."""
 
 from typing import NamedTuple, Protocol
 
+from lifeline_ros.core.batteries.radius import RadiusRule
 from lifeline_ros.core.messages.beacon import Order, Role
-from lifeline_ros.core.messages.rounds import Look
+from lifeline_ros.core.protocols.grants import Line
+from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.paper.model import Point, Robot
 
 NO_RELAY, CATCHING_UP = "no relay is ready", "a relay is catching up"
+"""Two of the reasons for which the companion is held back."""
 CROWDED = 3
-"""Steps from a launch. A relay that is nearer could step into the new one's danger zone."""
+"""Steps. A relay that is nearer to a launch could step into the new relay's danger zone."""
 
 
 class Move(NamedTuple):
     role: Role
     goal: Point
-    """Where it heads for, if this step is barred. Its own place if it can wait."""
+    """Where to head for if another drone bars this step. Its own place, if it can wait."""
+
+
+class Launch(NamedTuple):
+    """How the base treats its own link in a round in which it has a standby ready."""
+
+    lifts_leash: bool
+    follows_new_relay: bool
+    """At a launch it follows the new relay at once. If not, it keeps its target for a round."""
+
+
+class Finding(NamedTuple):
+    """The result of one check on the commitments of one round."""
+
+    breaches: list[tuple[str, tuple[int, ...]]]
+    """Each says where the check fails, and which identifiers could have caused that."""
+    margin: float | None = None
+    """Metres left before it fails."""
+
+
+class Forecast(Protocol):
+    def launches(self, line: Line, called: int) -> int:
+        """How many launches could fall due before an airframe that is called now is in place.
+
+        It is asked once a tick. `called` airframes are on their way already.
+        """
 
 
 class LineRule(Protocol):
+    yield_levels_suffice: bool
+    """Two drones that both fly by this rule are kept apart by their levels, as is proved."""
+    leads_reliefs: bool
+    """The line itself is a good way for a relief to follow outward."""
+
+    # For a drone.
+
     def move(self, role: Role, level: float, seen: Look, order: Order, team: Point | None) -> Move:
-        """A drone's next commitment."""
+        """Its next commitment."""
 
     def may_go_round(
         self, role: Role, there: Point, target: Point | None, followers: list[Role], stretch: bool
     ) -> bool:
         """Whether a step round another drone keeps its links. With `stretch`, only just."""
 
+    # For the base.
+
     def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
         """The base's target, and whether a launch is due."""
 
-    def needs_a_relay(self, place: Point) -> bool:
-        """Whether the base would launch one for a companion there."""
+    def launch(self, target: Robot | None) -> Launch: ...
 
-    def why_leashed(self, companion: Role, roles: list[Role]) -> str:
-        """For the operator. `roles` are all in the line, the base's too."""
+    def needs_a_relay(self, place: Point) -> bool:
+        """Whether the base would launch one for a companion at this place."""
+
+    def forecast(self) -> Forecast: ...
+
+    def radius_rule(self) -> RadiusRule: ...
+
+    # For the monitor.
+
+    def check(self, roles: dict[int, Role]) -> dict[str, Finding]:
+        """Judges one round, given the role of each identifier. It omits what it cannot judge."""
+
+    def has_recovered(self, roles: dict[int, Role]) -> bool:
+        """Whether the rule's guarantees apply again after a fault, given that all checks pass."""
+
+    def why_held_back(self, companion: Role, roles: list[Role]) -> str:
+        """For the operator. `roles` are all those in the line, and the base's."""
+
+    def is_at_battery_limit(self, companion: Point, order: Order) -> bool:
+        """Whether it rests at the order's radius, and is not just waiting there for a relief."""
+
+    def is_out_of_bounds(self, team: Point) -> bool:
+        """Whether the companion cannot get over the team, for a zone or for unknown ground."""

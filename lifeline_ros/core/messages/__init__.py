@@ -1,1 +1,1 @@
-"""What the machines tell each other and their vehicles, and what each has heard."""
+"""What the fleet says on the radio, how it is checked, and how it is written as bytes."""

@@ -1,166 +1,254 @@
-"""What drones and the base tell their neighbours, several times a tick."""
+"""What drones and the base tell their neighbours, once a beat.
+
+These classes are the one declaration of the format. `layout` reads their annotations, and both
+encodings, the ROS point cloud and the radio's datagram, are made from that. A new field therefore
+needs no encoder, but it is a new version of both. A new `Job` is not.
+"""
 
 from enum import IntEnum, IntFlag
-from math import dist, hypot, inf
-from typing import NamedTuple
+from math import inf
+from typing import Annotated, NamedTuple
 
-from lifeline_ros.core.settings.rules import BEATS, RECENT, Rules
+from lifeline_ros.core.messages.layout import AtMost, Beat, Measured
 from lifeline_ros.core.vehicle import ZERO, Cause, Vec3
-from lifeline_ros.paper.model import BASE, Point, Robot, within
+from lifeline_ros.paper.model import BASE, Point, Robot
 
 NOBODY = -1
 """In place of an airframe or an identifier."""
 BASE_STATION = -2
-"""The base's number among the airframes."""
+"""The base's address among the airframes."""
 LARGEST_COUNT = 2**31 - 2
+"""No round and no identifier is larger, so that each fits the cloud's public fields."""
+BASE_IDENTIFIER = LARGEST_COUNT
+"""The base's place in the line: behind every relay, so that it follows one and none follows it."""
 FARTHEST = 1e6
+"""Metres. A place that is farther from the base is taken to be corrupt."""
+MOST_ASSIGNMENTS = 8
+MASK_BITS = 48
+"""Airframes share the bits of `Order.missing`, so that an order does not grow with the fleet."""
+ALL_MISSING = 2**MASK_BITS - 1
 
 
 class Phase(IntEnum):
+    """What a drone is doing, as far as its neighbours need to know."""
+
     PARKED = 0
     TAKING_OFF = 1
     OUTBOUND = 2
     IN_LINE = 3
     HOMEBOUND = 4
     LANDING = 5
-    STATION = 6
+    BASE = 6
+
+
+FLYING = (Phase.OUTBOUND, Phase.IN_LINE, Phase.HOMEBOUND)
+"""The phases in which a drone is on the flight levels, and not just over its pad."""
 
 
 class Trouble(IntFlag):
     NOT_READY = 1
     NO_ODOMETRY = 2
-    ADRIFT = 4
+    OFF_COURSE = 4
     OVERRIDDEN = 8
     UNHEARD = 16
     FAILED_TAKE_OFF = 32
     SPENT = 64
     OFF_PAD = 128
     STRATEGY = 256
-    IN_DOUBT = 512
+    POOR_POSITION = 512
 
 
 UNSTEERED = int(Trouble.OVERRIDDEN | Trouble.NO_ODOMETRY)
-"""The vehicle does not follow its setpoints."""
+"""The troubles with which a vehicle does not follow its setpoints."""
 
 
 class Mode(IntEnum):
+    """What the whole fleet is doing."""
+
     IDLE = 0
     FOLLOW = 1
     HOLD = 2
     RECALL = 3
     DISMISS = 4
+    """The recall has brought the line home, and every drone lands on its pad."""
     LAND = 5
+    WAIT = 6
+    """The line was drawn in and has landed for want of batteries. It goes out again with one."""
 
 
 ON_MISSION = (Mode.FOLLOW, Mode.HOLD, Mode.RECALL)
+"""The modes in which there should be a line."""
+
+
+class Grant(NamedTuple):
+    """The right of one airframe to one identifier. `protocols/grants.py` has the rules."""
+
+    identifier: int
+    holder: int
+    term: Beat
+    """The beat at which it was issued. Of two grants of one identifier, the later term counts."""
+    expiry: Beat | None = None
+    """The last beat of the lease. Only the companion's identifier is leased."""
+
+
+class Holding(IntEnum):
+    NONE = 0
+    HELD = 1
+    OFFERED = 2
+    SUSPENDED = 3
+
+
+class Tenure(NamedTuple):
+    """What a drone says about its own grant."""
+
+    state: Holding = Holding.NONE
+    since: Beat = 0
+    """The beat at which it entered this state. It accepts no grant that was issued earlier."""
+    grant: Grant | None = None
+    successor: int = NOBODY
+    """While the state is OFFERED: the relief that may take the identifier."""
 
 
 class Role(NamedTuple):
-    """A commitment to the line: the robot's state in one round, and in the round before."""
+    """A drone's part in the line: its state as the paper's robot in a round, and the one before."""
 
     round: int
     robot: Robot
     before: Robot
-    term: int = 0
-    """The beat at which this airframe took the identifier. The latest term holds it."""
     target: int = NOBODY
+    """The identifier that it follows."""
     target_position: Point = BASE
-    leash: float = 0.0
-    """If not 0, this robot can follow no farther, and its target must stay this near."""
-    excused: bool = False
-    """This state came from a fault or the leash, not from the robogram alone."""
-    successor: int = NOBODY
-    """The airframe that may take this identifier over."""
+    """Where that target is. If it hears none, where the base has told it to look for one."""
+    leash: float | None = None
+    """Set when it can follow no farther: its target must stay within this many metres of it."""
+    held_back: bool = False
+    """A follower's leash kept it from going where it wanted in this round."""
+    deviated: bool = False
+    """A fault or a leash has brought it to this state, and not the line's rule alone."""
     rushing: bool = False
-    """It flies no rounds now, but announced legs, to close a gap."""
+    """It is closing a gap at transit speed, and takes no part in the rounds meanwhile."""
+    goal: Point = BASE
+    """Over terrain, where the companion would like to be. The base plans batteries for there."""
+
+    @property
+    def is_base(self) -> bool:
+        return self.robot.identifier == BASE_IDENTIFIER
 
 
 class Claim(NamedTuple):
-    """Airspace: the waypoint that ends this tick, where it can stop, and where it asks to go."""
+    """The airspace that a drone holds, as three points along its way."""
 
     at: Vec3
+    """The waypoint that it reaches at the end of this tick."""
     stop: Vec3
-    wish: Vec3
+    """Where it comes to rest if it brakes from there."""
+    request: Vec3
+    """The end of the leg that it asks to fly next."""
 
     @classmethod
     def resting(cls, point: Vec3) -> "Claim":
         return cls(point, point, point)
 
+    @property
+    def is_resting(self) -> bool:
+        return self.at == self.request
+
+
+class Job(IntEnum):
+    """What the base can tell an airframe to do. `protocols/assignments.py` has the rules."""
+
+    LAUNCH = 0
+    RUSH = 1
+    STAND_BY = 2
+    BACK_UP = 3
+    RELIEVE = 4
+    GUIDE = 5
+    TAKE = 6
+    GO_HOME = 7
+    GIVE_BACK = 8
+
+
+class Assignment(NamedTuple):
+    airframe: int
+    """NOBODY if it is for every relay in the line."""
+    job: int
+    """A `Job`. It travels as a plain number, and a drone ignores one that it does not know."""
+    issued: Beat
+    identifier: int = NOBODY
+    place: Point = BASE
+
 
 class Order(NamedTuple):
-    """The base's word. Every beacon repeats the newest, so it travels a hop each beat."""
+    """All that the base tells the fleet. Every beacon repeats the newest one that it knows."""
 
-    beat: int = -1
+    beat: Beat = -1
     mode: Mode = Mode.IDLE
+    assignments: Annotated[tuple[Assignment, ...], AtMost(MOST_ASSIGNMENTS)] = ()
+    companion: Grant | None = None
+    """The companion's grant, with its lease as last renewed. None until it is launched."""
     next_identifier: int = 1
-    companion_term: int = -1
-    heir: int = NOBODY
-    """The airframe that is to become the companion."""
+    round: int = 0
+    """The base's round, in which a relay that is launched now joins the line."""
+    launch_point: Point = BASE
+    """Where the standby waits: over the base, unless a drone that cannot move is there."""
     search: Point = BASE
     """Where a relay that hears no lower identifier should look for one."""
-    radius: float = inf
-    """How far out the batteries let the companion go. 0 draws the line in."""
-    distance_left: float = inf
-    standby: int = NOBODY
-    """The airframe that is to be launched next."""
-    backup: int = NOBODY
-    """The next one, which waits over its pad."""
-    launch: int = NOBODY
-    """The identifier under which the standby is launched."""
-    launch_round: int = 0
-    relief: int = NOBODY
-    """The airframe that is to fly out and take over `relief_identifier`."""
-    relief_identifier: int = NOBODY
-    relief_position: Point = BASE
-    gate: Point = BASE
-    """Where the standby waits and is launched: over the base, unless that is taken."""
-    rush: bool = False
-    """With this launch, every relay moves up to where its target was."""
+    radius: Measured = inf
+    """The effective distance to which the batteries let the companion go."""
+    drawing_in: bool = False
+    """The spare batteries are running out, so the line comes back towards the base."""
+    distance_left: Measured = inf
+    """How much farther out the companion can go, with the relays and batteries at hand."""
     missing: int = 0
-    """A bit for each airframe that may be in the blind lane."""
-    send_home: int = NOBODY
-    """The airframe that is to go home, if it holds no identifier."""
-    give_back: int = NOBODY
-    """The airframe that may fly on after a failsafe."""
-    lost: int = NOBODY
-    """A lost airframe in the fleet's way. Its last beacon goes along with this order."""
-    companion_heard: int = -1
-    """When the base last heard the companion, or made one. Both count its lease from this beat."""
+    """The `bit` of each silent airframe that may by now be in the blind lane."""
+    hazard: int = NOBODY
+    """A lost airframe that is in the fleet's way. Every drone passes its last beacon on."""
+
+    def assignment(self, airframe: int, *jobs: Job) -> Assignment | None:
+        for each in self.assignments:
+            if each.airframe == airframe and each.job in jobs:
+                return each
+        return None
+
+
+def bit(airframe: int) -> int:
+    return 1 << airframe % MASK_BITS
 
 
 class Beacon(NamedTuple):
     airframe: int
-    beat: int
-    position: Vec3
-    """Measured, whereas `role` and `claim` are commitments."""
+    beat: Beat
+    position: tuple[Measured, Measured, Measured]
+    """As measured, whereas `role` and `claim` are commitments."""
     phase: Phase
     claim: Claim = Claim.resting(ZERO)
     role: Role | None = None
     order: Order = Order()
-    errand: int = NOBODY
+    tenure: Tenure = Tenure()
+    relieves: int = NOBODY
     """The identifier that it is flying out to take over."""
     trouble: int = 0
-    flight_left: float = inf
+    flight_left: Measured = inf
+    """Seconds, on this battery."""
     dropped: int = 0
     """How many beacons it has refused so far."""
     fleet_id: int = 1
     cause: Cause = Cause.NONE
-    doubt: float = 0.0
-    """Metres by which it may be farther from its claim than the error budget allows."""
-
-    def repeated(self, beat: int) -> "Beacon":
-        """As `_replace` would give it, in a fifth of the time."""
-        return tuple.__new__(Beacon, (self.airframe, beat) + self[2:])  # noqa: RUF005
-
-    def is_unsure(self, beat: int) -> bool:
-        """What it did in the last tick went unheard, and it may not have stopped yet."""
-        return BEATS < beat - self.beat <= RECENT
+    extra_error: Measured = 0.0
+    """Metres by which it may be farther from its claim than `position_error` allows."""
+    lands_at: Point | None = None
+    """The place that it has chosen to land at, if that is not its pad."""
 
     @property
     def live_role(self) -> Role | None:
         """Its role, if it is a drone in the line."""
         role = self.role
         return role if role and self.phase is Phase.IN_LINE and role.robot.alive else None
+
+    @property
+    def term(self) -> int:
+        """That of its grant, or 0 if it has none."""
+        return self.tenure.grant.term if self.tenure.grant else 0
 
     @property
     def flies_rounds(self) -> bool:
@@ -176,63 +264,3 @@ class Beacon(NamedTuple):
         return (
             f"{f'relay {identifier}' if identifier else 'the companion'} (airframe {self.airframe})"
         )
-
-
-def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
-    """Whether a member of this fleet could have sent it. Each test also fails on NaN.
-
-    The parts that it shares with `known`, the same sender's last good beacon, are not tested again.
-    """
-    _, beat, position, phase, claim, role, order, _, _, flight_left, _, fleet_id, _, doubt = beacon
-    same_commitments = (
-        known and claim is known.claim and role is known.role and phase is known.phase
-    )
-    if (
-        fleet_id == rules.settings.fleet_id
-        and hypot(*position) < FARTHEST
-        and flight_left > -FARTHEST
-        and 0 <= doubt < FARTHEST
-        and (same_commitments or _commitments_are_plausible(beacon, rules))
-        and ((known and order is known.order) or _order_is_plausible(order, beat, rules))
-    ):
-        rules.vetted[beacon.airframe] = beacon
-        return True
-    return False
-
-
-def _commitments_are_plausible(beacon: Beacon, rules: Rules) -> bool:
-    if not (beacon.airframe == BASE_STATION or 0 <= beacon.airframe < rules.airframes):
-        return False
-    if (beacon.airframe == BASE_STATION) != (beacon.phase is Phase.STATION):
-        return False
-    at, stop, wish = beacon.claim
-    leg = 2 * rules.settings.max_speed * rules.settings.tick
-    if not (hypot(*at) < FARTHEST and dist(at, stop) <= leg and dist(stop, wish) <= leg):
-        return False
-    role = beacon.role
-    if role is None:
-        return beacon.phase is not Phase.IN_LINE and beacon.phase is not Phase.STATION
-    return (
-        0 <= role.round < LARGEST_COUNT
-        and 0 <= role.robot.identifier <= LARGEST_COUNT
-        and role.term <= beacon.beat
-        and within(dist(role.robot.position, role.before.position), rules.zones.D)
-        and hypot(*role.target_position) < FARTHEST
-        and 0 <= role.leash <= rules.hop
-        and (beacon.phase is not Phase.IN_LINE or within(dist(role.robot.position, at[:2]), 0))
-    )
-
-
-def _order_is_plausible(order: Order, beat: int, rules: Rules) -> bool:
-    if not (order.beat <= beat and order.companion_term <= beat and order.companion_heard <= beat):
-        return False
-    if order is rules.vetted.get(NOBODY) or (
-        order.radius >= 0
-        and 0 < order.next_identifier < LARGEST_COUNT
-        and order.launch < order.next_identifier
-        and 0 <= order.launch_round < LARGEST_COUNT
-        and hypot(*order.search, *order.relief_position, *order.gate) < FARTHEST
-    ):
-        rules.vetted[NOBODY] = order
-        return True
-    return False

@@ -1,17 +1,81 @@
-"""A beacon as one point of a point cloud, in bytes. docs/topics.md describes the fields."""
+"""A beacon as one point of a ROS point cloud, in bytes.
+
+The point starts with the public fields, which docs/topics.md describes and RViz can show. They are
+copies. The fleet itself reads only the last field, which holds the whole beacon as numbers.
+"""
 
 import struct
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from enum import IntEnum
+from itertools import islice
+from typing import Any, NamedTuple
 
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Claim, Mode, Order, Phase, Role
-from lifeline_ros.core.vehicle import Cause
-from lifeline_ros.paper.model import Robot
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon
+from lifeline_ros.core.messages.layout import Kind, codec_for
+from lifeline_ros.paper.model import BASE, Robot
 
 Fields = tuple[tuple[str, str, int], ...]
 """Each field's name, `struct` code and count."""
 
-# rclpy spends its time per field, not per byte, so what only the fleet reads is grouped.
-FIELDS: Fields = (
+
+class _Slots(NamedTuple):
+    """A codec that always takes `width` numbers, because all points of a cloud have one size."""
+
+    width: int
+    write: Callable[[list[float], Any], None]
+    read: Callable[[Iterator[float]], Any]
+
+
+class _AsNumbers:
+    def simple(self, kind: Kind) -> _Slots:
+        types = {Kind.WHOLE: _whole, Kind.BEAT: _whole, Kind.FLAG: bool}
+        convert: Any = types.get(kind, float)
+        return _Slots(1, list.append, lambda numbers: convert(next(numbers)))
+
+    def one_of(self, choices: type[IntEnum]) -> _Slots:
+        return _Slots(1, list.append, lambda numbers: choices(int(next(numbers))))
+
+    def optional(self, part: _Slots) -> _Slots:
+        some = self.several(part, 1)
+        return _Slots(
+            some.width,
+            lambda out, value: some.write(out, () if value is None else (value,)),
+            lambda numbers: (*some.read(numbers), None)[0],
+        )
+
+    def several(self, part: _Slots, most: int) -> _Slots:
+        def write(out: list[float], values: tuple[Any, ...]) -> None:
+            out.append(len(values))
+            for value in values:
+                part.write(out, value)
+            out += [0.0] * (part.width * (most - len(values)))
+
+        def read(numbers: Iterator[float]) -> tuple[Any, ...]:
+            count = int(next(numbers))
+            if not 0 <= count <= most:
+                raise ValueError("a list is too long")
+            mine = iter(tuple(islice(numbers, most * part.width)))
+            return tuple(part.read(mine) for _ in range(count))
+
+        return _Slots(1 + most * part.width, write, read)
+
+    def record(self, parts: list[_Slots], make: Callable[[Iterable[Any]], Any]) -> _Slots:
+        def write(out: list[float], values: tuple[Any, ...]) -> None:
+            for part, value in zip(parts, values, strict=True):
+                part.write(out, value)
+
+        width = sum(part.width for part in parts)
+        return _Slots(width, write, lambda numbers: make([part.read(numbers) for part in parts]))
+
+
+def _whole(number: float) -> int:
+    if not abs(number) <= 2**53:
+        raise ValueError("a whole number is too large")
+    return int(number)
+
+
+_BEACON = codec_for(Beacon, _AsNumbers())
+PUBLIC_FIELDS: Fields = (
     ("x", "f", 1),
     ("y", "f", 1),
     ("z", "f", 1),
@@ -23,115 +87,46 @@ FIELDS: Fields = (
     ("round", "i", 1),
     ("airframe", "i", 1),
     ("fleet", "i", 1),
-    ("state", "d", 5),
-    ("claim", "d", 9),
-    ("role", "d", 15),
-    ("order", "d", 17),
-    ("version_2", "d", 10),
-    ("version_3", "d", 1),
 )
-POINT = struct.Struct("<" + "".join(f"{count}{code}" for _, code, count in FIELDS))
-_MISSING = {
-    FIELDS: b"",
-    FIELDS[:-1]: struct.pack("<d", -1),
-    FIELDS[:-2]: struct.pack("<11d", *[0] * 7, *[NOBODY] * 3, -1),
-}
-"""For each version's fields, the bytes that make one of its points a point of today."""
+# rclpy spends its time on each field and not on each byte, so the rest is one field.
+FIELDS: Fields = (*PUBLIC_FIELDS, ("version_4", "d", _BEACON.width))
+_NO_ROBOT = Robot(NOBODY, BASE, light=False, alive=True, launched=False)
 
-_NOWHERE = Robot(NOBODY, (0.0, 0.0), light=False, alive=True, launched=False)
-_NO_ROLE = Role(0, _NOWHERE, _NOWHERE)
+
+def point_format(fields: Fields) -> struct.Struct:
+    return struct.Struct("<" + "".join(f"{count}{code}" for _, code, count in fields))
+
+
+POINT = point_format(FIELDS)
 
 
 def point_from_beacon(beacon: Beacon) -> bytes:
-    role, order = beacon.role or _NO_ROLE, beacon.order
-    robot, before = role.robot, role.before
-    return POINT.pack(
+    numbers: list[float] = []
+    _BEACON.write(numbers, beacon)
+    return POINT.pack(*_public_values(beacon), *numbers)
+
+
+def beacons_from_points(data: bytes) -> tuple[list[Beacon], int]:
+    """The beacons, and how many points could not be read. `vetting` says if they make sense."""
+    beacons, whole_points = [], data[: len(data) - len(data) % POINT.size]
+    for values in POINT.iter_unpack(whole_points):
+        try:
+            beacon = _BEACON.read(iter(values[len(PUBLIC_FIELDS) :]))
+            # Whoever reads the public fields must see the same beacon as the fleet does.
+            if _PUBLIC.pack(*_public_values(beacon)) == _PUBLIC.pack(*values[: len(PUBLIC_FIELDS)]):
+                beacons.append(beacon)
+        except (ValueError, OverflowError, struct.error):
+            continue
+    return beacons, len(whole_points) // POINT.size - len(beacons)
+
+
+_PUBLIC = point_format(PUBLIC_FIELDS)
+
+
+def _public_values(beacon: Beacon) -> tuple[float, ...]:
+    robot, number = (beacon.role.robot, beacon.role.round) if beacon.role else (_NO_ROBOT, 0)
+    return (
         *beacon.position,
         *(robot.identifier, robot.light, robot.alive, robot.launched),
-        *(beacon.phase, role.round, beacon.airframe, beacon.fleet_id),
-        *(beacon.beat, beacon.errand, beacon.trouble, beacon.flight_left, beacon.dropped),
-        *(*beacon.claim.at, *beacon.claim.stop, *beacon.claim.wish),
-        *(*robot.position, before.identifier, *before.position),
-        *(before.light, before.alive, before.launched),
-        *(role.term, role.target, *role.target_position, role.leash, role.excused, role.successor),
-        *(*order[:5], *order.search, *order[6:14], *order.relief_position),
-        *(beacon.cause, beacon.doubt, role.rushing, *order.gate, *order[16:]),
+        *(beacon.phase, number, beacon.airframe, beacon.fleet_id),
     )
-
-
-def beacon_from_point(point: bytes) -> Beacon | None:
-    """None if it cannot be read. Whether it makes sense is for `is_plausible` to say."""
-    v = POINT.unpack(point)
-    state, claim, role, order, more = v[11:16], v[16:25], v[25:40], v[40:57], v[57:]
-    try:
-        return Beacon(
-            airframe=v[9],
-            beat=int(state[0]),
-            position=(v[0], v[1], v[2]),
-            phase=Phase(v[7]),
-            claim=Claim(claim[0:3], claim[3:6], claim[6:9]),
-            role=None if v[3] == NOBODY else _role(v[8], v[3:7], (*role, more[2])),
-            order=_order((*order, *more[3:])),
-            errand=int(state[1]),
-            trouble=int(state[2]),
-            flight_left=state[3],
-            dropped=int(state[4]),
-            fleet_id=v[10],
-            cause=Cause(int(more[0])),
-            doubt=more[1],
-        )
-    except (ValueError, OverflowError):
-        return None
-
-
-def _role(number: int, robot: tuple[Any, ...], v: tuple[Any, ...]) -> Role:
-    return Role(
-        number,
-        Robot(robot[0], v[0:2], bool(robot[1]), bool(robot[2]), bool(robot[3])),
-        Robot(int(v[2]), v[3:5], bool(v[5]), bool(v[6]), bool(v[7])),
-        term=int(v[8]),
-        target=int(v[9]),
-        target_position=v[10:12],
-        leash=v[12],
-        excused=bool(v[13]),
-        successor=int(v[14]),
-        rushing=bool(v[15]),
-    )
-
-
-def _order(v: tuple[Any, ...]) -> Order:
-    return Order(
-        beat=int(v[0]),
-        mode=Mode(int(v[1])),
-        next_identifier=int(v[2]),
-        companion_term=int(v[3]),
-        heir=int(v[4]),
-        search=v[5:7],
-        radius=v[7],
-        distance_left=v[8],
-        standby=int(v[9]),
-        backup=int(v[10]),
-        launch=int(v[11]),
-        launch_round=int(v[12]),
-        relief=int(v[13]),
-        relief_identifier=int(v[14]),
-        relief_position=v[15:17],
-        gate=v[17:19],
-        rush=bool(v[19]),
-        missing=int(v[20]),
-        send_home=int(v[21]),
-        give_back=int(v[22]),
-        lost=int(v[23]),
-        companion_heard=int(v[24]),
-    )
-
-
-def beacons_from_points(data: bytes, fields: Fields = FIELDS) -> tuple[list[Beacon], int]:
-    """The beacons, and how many points could not be read. ValueError if `fields` are unknown."""
-    if (rest := _MISSING.get(fields)) is None:
-        raise ValueError("its beacons have fields that this version does not know")
-    size = POINT.size - len(rest)
-    points = (data[at : at + size] + rest for at in range(0, len(data) - size + 1, size))
-    read = [beacon_from_point(point) for point in points]
-    beacons = [beacon for beacon in read if beacon]
-    return beacons, len(read) - len(beacons)

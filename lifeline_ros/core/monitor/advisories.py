@@ -13,16 +13,16 @@ from lifeline_ros.core.messages.beacon import (
     Role,
     Trouble,
 )
-from lifeline_ros.core.messages.roster import Roster
 from lifeline_ros.core.monitor.verdict import Check, Level
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.protocols.peers import Peers
+from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import Point
 
 _TROUBLES = {
     Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
     Trouble.NO_ODOMETRY: "has no odometry",
-    Trouble.IN_DOUBT: "is in doubt of its position, so it is given room and relieved",
-    Trouble.ADRIFT: "is off its waypoint by more than the error budget, so the line waits",
+    Trouble.POOR_POSITION: "is in doubt of its position, so it is given room and relieved",
+    Trouble.OFF_COURSE: "is off its waypoint by more than the error budget, so the line waits",
     Trouble.UNHEARD: "hears nobody or goes unheard",
     Trouble.STRATEGY: "holds, because its strategy failed",
     Trouble.FAILED_TAKE_OFF: "failed to take off",
@@ -32,17 +32,16 @@ _TROUBLES = {
 
 
 def contact(
-    beat: int,
-    roster: Roster,
+    peers: Peers,
     unheard: list[Beacon],
     lately: list[Beacon],
     stranger: str,
     *,
     linked: bool,
 ) -> Check:
-    """`lately` are those of the `unheard` that have not been given up. A stranger never spoke."""
-    base = roster.beacons.get(BASE_STATION)
-    if base is None or beat - base.beat > BEATS:
+    """`lately` are those of the `unheard` that are not lost yet. A `stranger` was never heard."""
+    base = peers.get(BASE_STATION)
+    if base is None or not base.is_fresh:
         return Check("contact", Level.STALE, "the base is silent")
     if not unheard:
         if stranger:
@@ -56,23 +55,6 @@ def contact(
     x, y, _ = unheard[0].position
     message = f"{unheard[0].name} was given up at east {round(x)} m, north {round(y)} m{others}"
     return Check("contact", Level.WARN if linked else Level.ERROR, message)
-
-
-def clocks(beat: int, roster: Roster, rules: Rules) -> Check:
-    for airframe, (when, beats) in roster.ahead.items():
-        if beat - when <= BEATS:
-            known = roster.beacons.get(airframe)
-            name = known.name if known else f"airframe {airframe}"
-            lead = (beats + 1) * rules.beat
-            return Check("clocks", Level.ERROR, f"{name} has a clock about {lead:g} s ahead")
-    for airframe, (when, beats, count) in roster.behind.items():
-        if beat - when <= BEATS and count >= 2 * BEATS:
-            name, lag = roster.beacons[airframe].name, (beats - 1) * rules.beat
-            message = f"{name} has a clock or a link about {lag:g} s behind"
-            return Check("clocks", Level.ERROR, message)
-    if all(beat - beacon.beat > BEATS for beacon in roster.beacons.values()):
-        return Check("clocks", Level.STALE, "no telemetry")
-    return Check("clocks", Level.OK, "in step")
 
 
 def troubles(beacon: Beacon) -> list[str]:
@@ -105,14 +87,14 @@ def vehicles(heard: list[Beacon], rules: Rules) -> Check:
 
 def reach(order: Order, companion: Role, roles: list[Role], rules: Rules) -> Check:
     left = order.distance_left
-    if order.radius == 0:
+    if order.drawing_in:
         return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
-    if companion.leash:
-        why = line_rule(rules).why_leashed(companion, roles)
+    if companion.held_back:
+        why = line_rule(rules).why_held_back(companion, roles)
         # That passes by itself, and the check `team` warns if it lasts too long.
         level = Level.OK if why == CATCHING_UP else Level.WARN
         return Check("reach", level, f"the companion is leashed: {why}", left)
-    if rules.hills and rules.far(companion.robot.position) > order.radius - rules.leg:
+    if line_rule(rules).is_at_battery_limit(companion.robot.position, order):
         message = "the companion is as far out and as high as one battery allows"
         return Check("reach", Level.WARN, message, 0.0)
     if left < rules.zones.Dp and order.mode is not Mode.RECALL:
@@ -124,7 +106,7 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
     radio_range = rules.settings.radio_range
     antenna = rules.team_antenna(position)
     margin = radio_range - dist(companion.position, antenna)
-    if rules.hills and dist(rules.fenced(position), position) > rules.settings.step:
+    if line_rule(rules).is_out_of_bounds(position):
         level = Level.ERROR if rules.space.link(companion.position, antenna) < 0 else Level.WARN
         return Check("team", level, "the team is beyond the geofence or the known ground")
     if margin < 0:
@@ -136,7 +118,11 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
     return Check("team", Level.OK, "the companion is with the team", margin)
 
 
-def beacons(roster: Roster) -> Check:
-    if dropped := roster.dropped + sum(beacon.dropped for beacon in roster.beacons.values()):
-        return Check("beacons", Level.WARN, f"{dropped} dropped as malformed or foreign")
+def beacons(peers: Peers) -> Check:
+    if dropped := peers.dropped + sum(beacon.dropped for beacon in peers.beacons.values()):
+        return Check(
+            "beacons",
+            Level.WARN,
+            f"{dropped} dropped as malformed or foreign, or from another release",
+        )
     return Check("beacons", Level.OK, "none dropped")

@@ -1,30 +1,31 @@
-"""Puts each round's configuration together from beacons, and checks the invariants on it."""
+"""Puts each round's configuration together from beacons, and checks the invariants on it.
 
-from math import hypot, inf
+The invariants are proved for drones that fly by the line's rule. When a fault or a leash has made a
+drone deviate from it, a breach that this drone is part of is *excused*: it is a warning, and not an
+error. Each invariant is proved from all the others, so after one excused breach every breach is
+excused, until a round in which they all hold again.
+"""
 
-from lifeline_ros.core.ground.hills import Hills
-from lifeline_ros.core.line.terrain import TerrainLine
+from lifeline_ros.core.line import line_rule
+from lifeline_ros.core.line.rule import Finding
 from lifeline_ros.core.messages.beacon import Role
-from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
+from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, NOT_APPLICABLE, Check, Level
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.paper.invariants import INVARIANTS, Views, views
-from lifeline_ros.paper.model import COMPANION, Robot, within
 
 KEPT_ROUNDS = 2000
 
 
 class Commitments:
     def __init__(self, rules: Rules) -> None:
-        self._rules = rules
+        self._line_rule = line_rule(rules)
         self._rounds: dict[int, dict[int, Role]] = {}
         self._spans: dict[int, tuple[int, int]] = {}
         """The first and last round in which each identifier was heard."""
         self._checked = -1
         self._live_before: set[int] = set()
-        self._excused_before: set[int] = set()
+        self._deviated_before: set[int] = set()
         self._disturbed = True
-        """The invariants are inductive together: after a fault, or a start in the middle of a
-        mission, they bind once all hold."""
+        """Breaches are excused. It starts so, since the monitor may start in mid-mission."""
         self._checks = unchecked("no round has been heard yet")
 
     def record(self, role: Role) -> None:
@@ -63,81 +64,38 @@ class Commitments:
     def _check_round(self, number: int, roles: dict[int, Role]) -> list[Check]:
         self._spans = {i: span for i, span in self._spans.items() if span[1] >= number}
         expected = self._live_before | {i for i, span in self._spans.items() if span[0] <= number}
-        robots = [role.robot for role in roles.values() if role.robot.alive]
-        self._live_before = {robot.identifier for robot in robots}
-        excused_now = {i for i, role in roles.items() if role.excused}
-        excused, self._excused_before = excused_now | self._excused_before, excused_now
+        self._live_before = {i for i, role in roles.items() if role.robot.alive}
+        deviated = {i for i, role in roles.items() if role.deviated}
+        excused, self._deviated_before = deviated | self._deviated_before, deviated
         if absent := expected - roles.keys():
             self._disturbed = True
             return unchecked(f"round {number} lacks identifier {min(absent)}")
 
-        if hills := self._rules.hills:
-            return self._over_terrain(number, roles, hills, excused=bool(excused))
-        zones = self._rules.zones
-        seen = views(robots, zones)
-        margins = self._margins(seen)
-        checks = []
-        for invariant in INVARIANTS:
-            name = invariant.__name__
-            level, message = Level.OK, "holds"
-            for culprits in invariant(seen, zones):
-                who = f"in round {number} at identifier {' and '.join(map(str, culprits))}"
-                if not self._disturbed and excused.isdisjoint(culprits):
-                    level, message = Level.ERROR, f"broken {who}"
-                    break
-                level, message = Level.WARN, f"set aside {who}, for a fault or the leash"
-            checks.append(Check(name, level, message, margins.get(name)))
-        checks.append(self._base_link(number, robots, excused=bool(excused) or self._disturbed))
-        # The base's link binds only from within its leash, where a launch still comes in time.
-        overdrawn = not any(within(hypot(*r.position), self._rules.base_leash) for r in robots)
-        self._disturbed &= overdrawn
-        self._disturbed |= any(check.level in (Level.WARN, Level.STALE) for check in checks)
+        if not self._live_before:
+            self._disturbed = True
+            return unchecked(f"nobody is in the line in round {number}")
+
+        findings = self._line_rule.check(roles)
+        checks = [
+            self._judge(name, findings[name], number, excused)
+            if name in findings
+            else Check(name, Level.STALE, NOT_APPLICABLE)
+            for name in COMMITMENT_CHECKS
+        ]
+        recovering = self._disturbed and not self._line_rule.has_recovered(roles)
+        self._disturbed = recovering or any(check.level is Level.WARN for check in checks)
         return checks
 
-    def _over_terrain(
-        self, number: int, roles: dict[int, Role], hills: Hills, *, excused: bool
-    ) -> list[Check]:
-        """What that rule keeps is a link from each relay to its target, and from the base."""
-        spare = TerrainLine(self._rules, hills).spare
-        places = {i: role.robot.position for i, role in roles.items() if role.robot.alive}
-        targets = {i: places.get(roles[i].target) for i in places if i != COMPANION}
-        links = [(spare(places[i], at), i) for i, at in targets.items() if at]
-        to_base = []
-        for identifier in sorted(places, reverse=True):
-            to_base.append((spare(None, places[identifier]), identifier))
-            if to_base[-1][0] >= 0:
-                break
-        worst = {"path": min(links, default=None), "base_link": max(to_base, default=None)}
-        checks = []
-        for name in COMMITMENT_CHECKS:
-            if (link := worst.get(name)) is None:
-                checks.append(
-                    Check(name, Level.OK, "holds" if name in worst else "for flat ground")
-                )
-            elif link[0] >= -self._rules.settings.position_error:
-                checks.append(Check(name, Level.OK, "holds", link[0]))
-            else:
-                level = Level.WARN if excused or self._disturbed else Level.ERROR
-                message = f"strained in round {number} at identifier {link[1]}"
-                checks.append(Check(name, level, message, link[0]))
-        self._disturbed = any(check.level is Level.WARN for check in checks)
-        return checks
-
-    def _margins(self, seen: Views) -> dict[str, float]:
-        nearest = [min(view)[0] if view else inf for view in seen.values()]
-        if not nearest or max(nearest) == inf:
-            return {}
-        return {"path": self._rules.zones.Dmax - max(nearest), "no_collision": min(nearest)}
-
-    def _base_link(self, number: int, robots: list[Robot], *, excused: bool) -> Check:
-        if not robots:
-            return Check("base_link", Level.STALE, f"nobody is in the line in round {number}")
-        distance = min(hypot(*robot.position) for robot in robots)
-        margin = self._rules.zones.Dmax - distance
-        if within(0, margin):
-            return Check("base_link", Level.OK, "holds", margin)
-        message = f"in round {number} the nearest drone is {distance:.0f} m from the base"
-        return Check("base_link", Level.WARN if excused else Level.ERROR, message, margin)
+    def _judge(self, name: str, finding: Finding, number: int, excused: set[int]) -> Check:
+        level, message = Level.OK, "holds"
+        for where, culprits in finding.breaches:
+            if not self._disturbed and excused.isdisjoint(culprits):
+                return Check(name, Level.ERROR, f"broken in round {number} {where}", finding.margin)
+            level, message = (
+                Level.WARN,
+                f"excused in round {number} {where}",
+            )
+        return Check(name, level, message, finding.margin)
 
 
 def unchecked(reason: str, level: Level = Level.STALE) -> list[Check]:

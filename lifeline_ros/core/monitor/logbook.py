@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Mode, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 
 MOST_ALARMS = 500
@@ -28,7 +28,7 @@ def change(before: Beacon, after: Beacon) -> tuple[str, str] | None:
     if after.phase is Phase.TAKING_OFF:
         return "take_off", f"{after.name} takes off"
     if after.phase is Phase.IN_LINE:
-        if before.errand >= 0:
+        if before.relieves != NOBODY:
             return "hand_over", f"{after.name} takes over from a tired airframe"
         is_relay = bool(after.role and after.role.robot.identifier)
         return "launch" if is_relay else "companion", f"{after.name} is launched"

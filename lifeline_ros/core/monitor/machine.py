@@ -9,16 +9,19 @@ from lifeline_ros.core.messages.beacon import (
     NOBODY,
     ON_MISSION,
     Beacon,
+    Job,
     Mode,
     Order,
     Phase,
     Role,
 )
-from lifeline_ros.core.messages.roster import Line, Roster, line_of
 from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
+from lifeline_ros.core.monitor.clocks import Clocks
 from lifeline_ros.core.monitor.commitments import Commitments, unchecked
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
+from lifeline_ros.core.protocols.grants import Line, line_of
+from lifeline_ros.core.protocols.peers import PROMPT, Peers, age_at
 from lifeline_ros.core.settings.rules import BEATS, FRESH_TICKS, Rules
 from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.paper.model import COMPANION, Point
@@ -38,7 +41,7 @@ class Report(NamedTuple):
     drones: list[Beacon]
     """Each airframe's newest beacon."""
     silent: set[int]
-    """The airframes whose beacon is stale."""
+    """The airframes whose beacon is not fresh."""
     links: list[tuple[float, Beacon | None, Beacon]]
     """The best chain, outward: margin, inner end (None for the base) and outer end."""
     team: Fix | None
@@ -47,7 +50,8 @@ class Report(NamedTuple):
 
 class Monitor:
     def __init__(self, rules: Rules) -> None:
-        self.roster = Roster(rules)
+        self.peers = Peers(rules)
+        self._clocks = Clocks(rules)
         self.team: Fix | None = None
         self._rules = rules
         self._commitments = Commitments(rules)
@@ -56,29 +60,37 @@ class Monitor:
         self._had_companion = False
 
     def hear(self, beat: int, telemetry: Iterable[Beacon]) -> None:
-        for beacon in self.roster.hear(beat, telemetry):
-            role = beacon.role
-            if role and role is not self._recorded.get(beacon.airframe):
+        self.peers.beat = beat
+        for beacon in telemetry:
+            is_news, role = self.peers.take(beacon), beacon.role
+            if not 0 <= (age := age_at(beat, beacon)) <= PROMPT:
+                self._clocks.note(beat, beacon, age, is_news=is_news)
+            if (
+                is_news
+                and role
+                and role != self._recorded.get(beacon.airframe)
+                and not role.is_base
+            ):
                 self._recorded[beacon.airframe] = role
-                if beacon.airframe != BASE_STATION:
-                    self._commitments.record(role)
-                    self._ever_held.add(role.robot.identifier)
+                self._commitments.record(role)
+                self._ever_held.add(role.robot.identifier)
 
     def check(self, beat: int) -> Report:
-        rules, beacons = self._rules, self.roster.beacons
-        base = beacons.get(BASE_STATION)
-        drones = [beacon for beacon in beacons.values() if beacon is not base]
+        rules, beacons, self.peers.beat = self._rules, self.peers.beacons, beat
+        peers, base = self.peers.drones(), self.peers.get(BASE_STATION)
+        drones = [peer.beacon for peer in peers]
         order = max((b.order for b in beacons.values()), key=lambda o: o.beat, default=Order())
-        silent = {b.airframe for b in beacons.values() if beat - b.beat > BEATS}
-        aloft = [beacon for beacon in drones if beacon.phase]
-        present = [beacon for beacon in aloft if beat - beacon.beat <= rules.give_up]
+        silent = {peer.beacon.airframe for peer in (*peers, base) if peer and not peer.is_fresh}
+        lost = {peer.beacon.airframe for peer in peers if peer.is_lost}
+        aloft = [beacon for beacon in drones if beacon.phase is not Phase.PARKED]
+        present = [beacon for beacon in aloft if beacon.airframe not in lost]
         line = line_of(present)
         # The innermost silent drone is the likely cause: it cuts off those beyond it.
         unheard = sorted(
             (beacon for beacon in aloft if beacon.airframe in silent),
-            key=lambda b: (beat - b.beat > rules.give_up, dist(b.position, ZERO)),
+            key=lambda b: (b.airframe in lost, dist(b.position, ZERO)),
         )
-        lately = [beacon for beacon in unheard if beat - beacon.beat <= rules.give_up]
+        lately = [beacon for beacon in unheard if beacon.airframe not in lost]
 
         on_mission = order.mode in ON_MISSION
         self._had_companion = on_mission and (self._had_companion or COMPANION in line)
@@ -99,29 +111,30 @@ class Monitor:
             # One that was heard to leave the line is no fault of the radio's.
             stranger = self._stranger(order, silent, self._ever_held)
         checks += [
-            advisories.contact(beat, self.roster, unheard, lately, stranger, linked=bool(links)),
-            advisories.clocks(beat, self.roster, rules),
+            advisories.contact(self.peers, unheard, lately, stranger, linked=bool(links)),
+            self._clocks.check(self.peers, all_silent=len(silent) == len(beacons)),
             advisories.vehicles([b for b in drones if b.airframe not in silent], rules),
             self._reach(order, line),
             self._team(beat, order, line),
-            advisories.beacons(self.roster),
+            advisories.beacons(self.peers),
         ]
         time = beat * rules.beat
         return Report(time, order.mode, checks, drones, silent, links, self.team, order)
 
     def _stranger(self, order: Order, silent: set[int], former: Iterable[int] = ()) -> str:
         """A member that must exist, yet was never heard: the monitor may have started late."""
-        beacons = self.roster.beacons
+        beacons = self.peers.beacons
         if order.mode not in ON_MISSION:
             return ""
         if BASE_STATION not in beacons:
             return "the base"
-        known = {NOBODY, order.launch, *former}
+        granted = (a.identifier for a in order.assignments if a.job == Job.LAUNCH)
+        known = {NOBODY, *granted, *former}
         followed = set()
         for beacon in beacons.values():
             if role := beacon.role:
                 known.add(role.robot.identifier)
-                if not role.excused and beacon.airframe not in silent:
+                if not role.deviated and beacon.airframe not in silent:
                     followed.add(role.target)
         unknown = followed - known
         return f"identifier {max(unknown)}" if unknown else ""
@@ -134,7 +147,8 @@ class Monitor:
         silent: set[int],
         stranger: str,
     ) -> list[Check]:
-        if len(silent) == len(self.roster.beacons):
+        """A check that depends on a drone which is not heard is stale, and never OK."""
+        if len(silent) == len(self.peers.beacons):
             return [Check(name, Level.STALE, "no telemetry") for name in SAFETY_CHECKS]
         # A drone that was given up no longer counts once a whole chain is seen without it.
         whole = any(c.name == "chain" and c.level is not Level.ERROR for c in checks)
@@ -144,7 +158,7 @@ class Monitor:
         for check in checks:
             unknown = missing if check.name == "clearance" else in_line
             name = unknown[0].name if unknown else stranger
-            if name and check.level is not Level.ERROR:
+            if name and check.applies and check.level is not Level.ERROR:
                 check = Check(check.name, Level.STALE, f"no news of {name}")
             doubted.append(check)
         return doubted
@@ -155,8 +169,7 @@ class Monitor:
         members = [beacon for beacon, _ in line.values()]
         rules, radio_range = self._rules, self._rules.settings.radio_range
         points = [rules.space.antenna, *(beacon.position for beacon in members)]
-        link = rules.space.link if rules.settings.terrain else None
-        chain = best_chain(points, 1 + list(line).index(COMPANION), radio_range, link)
+        chain = best_chain(points, 1 + list(line).index(COMPANION), radio_range, rules.space.link)
         return [
             (radio_range - length, members[inner - 1] if inner else None, members[outer - 1])
             for length, inner, outer in chain.links
@@ -184,7 +197,7 @@ class Monitor:
         if COMPANION not in line:
             level = Level.STALE if self._had_companion else Level.OK
             return Check("reach", level, "no companion is heard")
-        members = [beacon for beacon, _ in line.values()] + [self.roster.beacons.get(BASE_STATION)]
+        members = [beacon for beacon, _ in line.values()] + [self.peers.beacons.get(BASE_STATION)]
         roles = [beacon.role for beacon in members if beacon and beacon.role]
         return advisories.reach(order, line[COMPANION][1], roles, self._rules)
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from lifeline_ros.paper.invariants import INVARIANTS
 
+NOT_APPLICABLE = "not checked: it applies to flat ground only"
+
 
 class Level(IntEnum):
     """The values of `diagnostic_msgs/DiagnosticStatus`."""
@@ -22,6 +24,11 @@ class Check(NamedTuple):
     margin: float | None = None
     """Metres left before it fails."""
 
+    @property
+    def applies(self) -> bool:
+        """One that does not is never OK, but is no cause for alarm either."""
+        return self.message != NOT_APPLICABLE
+
 
 PAPER_CHECKS = tuple(invariant.__name__ for invariant in INVARIANTS)
 COMMITMENT_CHECKS = (*PAPER_CHECKS, "base_link")
@@ -30,4 +37,4 @@ _GRAVITY = (Level.OK, Level.WARN, Level.STALE, Level.ERROR)
 
 
 def worst(checks: list[Check]) -> Check:
-    return max(checks, key=lambda check: _GRAVITY.index(check.level))
+    return max(checks, key=lambda check: _GRAVITY.index(check.level) if check.applies else -1)

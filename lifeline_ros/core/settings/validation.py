@@ -100,7 +100,7 @@ def _check_times(rules: Rules) -> None:
         raise InputError(f"give_up must be at least five ticks: raise it to {5 * s.tick:g}")
     if s.abandon < 3 * s.give_up:
         raise InputError(f"abandon must be three times give_up: raise it to {3 * s.give_up:g}")
-    least = 2 * rules.time_out(0) + rules.time_home(0) + s.reserve + 60
+    least = 2 * rules.prices.time_out(0) + rules.prices.time_home(0) + s.reserve + 60
     if s.endurance is not None and s.endurance < least:
         raise InputError(
             f"endurance={s.endurance:g} s is spent on take-off, hand-over, landing and "

@@ -4,7 +4,6 @@ import struct
 from collections.abc import Iterator
 from math import hypot
 
-from lifeline_ros.core.messages import wire
 from lifeline_ros.core.messages.beacon import FARTHEST, Mode
 from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.schema import Settings
@@ -12,6 +11,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.recording import BagReader
 from lifeline_ros.recording.contents import TEAM, TELEMETRY, TRUTH
 from lifeline_ros.recording.messages import read_cloud, read_point
+from lifeline_ros.recording.old_beacons import recorded_beacons
 from lifeline_ros.recording.truth import truth_from_message
 from lifeline_ros.sim.mission_file import MissionFile
 from lifeline_ros.terrain.airspace import rules_in_hindsight
@@ -34,8 +34,8 @@ def flight_from_bag(
                 truth[truth_from_message(message)[0]] = message
             elif topic == TELEMETRY:
                 time, fields, points = read_cloud(message)
-                beacons, unreadable = wire.beacons_from_points(points, fields)
-                replay.monitor.roster.dropped += unreadable
+                beacons, unreadable = recorded_beacons(points, fields)
+                replay.monitor.peers.dropped += unreadable
                 news = replay.hear(time, beacons)
                 hearsay.add(() if truth else news)
             elif topic == TEAM and hypot(*(fix := Fix(*read_point(message))).position) < FARTHEST:

@@ -32,7 +32,7 @@ class Hearsay:
     def add(self, beacons: Iterable[Beacon]) -> None:
         for beacon in beacons:
             words = self._words[beacon.beat]
-            if beacon.phase is Phase.STATION:
+            if beacon.phase is Phase.BASE:
                 self._modes[beacon.beat] = beacon.order.mode
                 continue
             word, known = _word(beacon, self._ground), self._last.get(beacon.airframe)
@@ -82,7 +82,7 @@ def _word(beacon: Beacon, ground: Ground) -> _Word:
         robot = role.robot
         row = Row(row.airframe, robot.identifier, row.position, robot.light, robot.alive, True)
     flying = beacon.phase is not Phase.PARKED and ground.height_of(beacon.position) > OFF_THE_GROUND
-    return _Word(beacon.beat, role.term if role else 0, flying, row)
+    return _Word(beacon.beat, beacon.term, flying, row)
 
 
 def _one_holder_each(words: list[_Word]) -> list[Row]:

@@ -31,7 +31,7 @@ class Replay:
         for done in range(last, min(beat, last + 2 * self._rules.give_up)):
             self._check(done + 1)
         self.beat = max(beat, last)
-        known = self.monitor.roster.beacons
+        known = self.monitor.peers.beacons
         news = []
         for beacon in beacons:
             # As in flight, the monitor acts on a beat's telemetry at the start of the next.

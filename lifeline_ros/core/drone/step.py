@@ -1,26 +1,27 @@
-"""The leg that a drone in the line flies in a tick: its round's move, or the way round."""
+"""What a drone in the line flies in one tick: its round's move, or a step round an obstacle."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import dist
 
 from lifeline_ros.core.airspace.claims import is_free
-from lifeline_ros.core.airspace.traffic import Traffic, free_place, ways_round
+from lifeline_ros.core.airspace.traffic import Traffic, detours, free_place
 from lifeline_ros.core.drone.right_of_way import Way, proper_level, right_of_way
 from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.line.rule import Move
 from lifeline_ros.core.messages.beacon import NOBODY, Role
-from lifeline_ros.core.messages.rounds import passed
+from lifeline_ros.core.protocols.rounds import stayed
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import TOLERANCE, Point, Robot
 
 SHORT_STEP = 0.25
-"""Of a step: too short to meet a neighbour that still takes this drone to fly by the rules."""
+"""Of a step. The first move of a detour is this short, because the neighbours still expect the
+drone to fly by the rule, and must not meet it before they hear otherwise."""
 
 
-class Stride:
-    """Its methods return the drone's role and waypoint after the tick."""
+class Step:
+    """The public methods return the drone's role and its waypoint at the end of the tick."""
 
     def __init__(
         self, rules: Rules, role: Role, at: Vec3, followers: list[Role], traffic: Traffic
@@ -29,16 +30,20 @@ class Stride:
         self._followers, self._traffic = followers, traffic
 
     def make_way(self) -> tuple[Role, Vec3] | None:
-        """Out from under a drone that may sink, though the round is stalled. None if not there."""
-        rules, role, at, standing = self._rules, self._role, self._at, self._traffic.standing
-        if not standing or is_free((at, at), standing, rules):
+        """Steps out from under a drone that may come down, even while the round is stalled.
+
+        None if there is no such drone.
+        """
+        rules, role, at, fixed = self._rules, self._role, self._at, self._traffic.fixed
+        if not fixed or is_free((at, at), fixed, rules):
             return None
         links = [follower.robot.position for follower in self._followers]
         links += [role.target_position] * (role.target != NOBODY)
-        goal = free_place(at[:2], (at[2], at[2]), standing, rules, links)
+        goal = free_place(at[:2], (at[2], at[2]), fixed, rules, links)
         return self._step(role._replace(before=role.robot), goal, lambda _: True)
 
     def take(self, move: Move) -> tuple[Role, Vec3]:
+        """Flies the move if the way is clear, waits if it soon will be, and else goes round."""
         rules, role, at = self._rules, move.role, self._at
         if not role.robot.alive:
             return role, at
@@ -52,18 +57,18 @@ class Stride:
                 return self._role, at
         if Way.BLOCKED not in ways:
             return self._role, at
-        goal = free_place(move.goal, (at[2], at[2]), self._traffic.standing, rules, [at[:2]])
+        goal = free_place(move.goal, (at[2], at[2]), self._traffic.fixed, rules, [at[:2]])
         keeps = partial(self._keeps_links, role)
         return (
             self._step(role, goal, keeps)
             or self._step(role, role.robot.position, keeps, SHORT_STEP)
-            # The way round may lead away from its target, which the leash then holds for it.
+            # A detour may lead away from its target. The leash then makes that target wait.
             or self._step(role, goal, partial(self._keeps_links, role, stretch=True))
-            or (passed(self._role), self._rise())
+            or (stayed(self._role, self._role.round + 1), self._rise())
         )
 
     def _rise(self) -> Vec3:
-        """Where it is, but nearer to its proper level if that is clear."""
+        """It stays where it is, but moves towards its proper level if that is clear."""
         at = self._at
         ends = ((at[0], at[1], level) for level in self._levels(self._role.robot))
         return next((end for end in ends if self._way(at, end) is Way.CLEAR), at)
@@ -76,15 +81,16 @@ class Stride:
     def _step(
         self, role: Role, goal: Point, keeps: Callable[[Point], bool], share: float = 1.0
     ) -> tuple[Role, Vec3] | None:
-        """Towards `goal` on its level, round whatever is in the way, and straining no link."""
+        """A step on its level towards `goal`, round whatever is in the way, that `keeps` allows."""
         rules, at, here = self._rules, self._at, self._at[:2]
         if dist(here, goal) < TOLERANCE:
             return None
-        length = rules.zones.D * (share if self._role.excused else SHORT_STEP)
-        for way, _ in ways_round(at, goal, self._traffic.standing, rules):
+        length = rules.zones.D * (share if self._role.deviated else SHORT_STEP)
+        for way, _ in detours(at, goal, self._traffic.fixed, rules):
             end = (*rules.space.step(here, way, length), at[2])
             if end != at and keeps(end[:2]) and self._way(at, end) is Way.CLEAR:
-                return role._replace(robot=role.robot._replace(position=end[:2]), excused=True), end
+                robot = role.robot._replace(position=end[:2])
+                return role._replace(robot=robot, deviated=True), end
             if share < 1:
                 break
         return None

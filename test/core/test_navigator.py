@@ -9,8 +9,9 @@ from walks import polar
 
 from lifeline_ros.core.airspace.claims import segment_distance
 from lifeline_ros.core.airspace.traffic import Traffic
-from lifeline_ros.core.drone.transit import Transit
+from lifeline_ros.core.drone.navigator import Navigator
 from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.protocols.peers import peer_at
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.settings.schema import Settings
 
@@ -19,7 +20,7 @@ Z_SCALE = RULES.separation / RULES.headroom
 
 
 def ticks_to_arrive(starts, goals, most):
-    drones = [Transit(RULES, airframe, start) for airframe, start in enumerate(starts)]
+    drones = [Navigator(RULES, airframe, start) for airframe, start in enumerate(starts)]
     for tick in range(most):
         beat, before = tick * BEATS, [drone.claim.at for drone in drones]
         beacons = [
@@ -27,7 +28,9 @@ def ticks_to_arrive(starts, goals, most):
             for airframe, drone in enumerate(drones)
         ]
         for airframe, drone in enumerate(drones):
-            traffic = Traffic([b for b in beacons if b.airframe != airframe], beat, RULES)
+            traffic = Traffic(
+                [peer_at(beat, b, RULES) for b in beacons if b.airframe != airframe], beat, RULES
+            )
             drone.fly(traffic, may_go=True)
             drone.plan(goals[airframe], traffic)
         legs = [(start, drone.claim.at) for start, drone in zip(before, drones, strict=True)]

@@ -5,7 +5,7 @@ from math import dist, hypot
 
 import pytest
 
-from lifeline_ros.core.drone.team import Pursuit
+from lifeline_ros.core.drone.team import TeamTracker
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import settings_from
 from lifeline_ros.paper.geometry import towards
@@ -15,7 +15,7 @@ HOME = (0.0, 0.0)
 
 
 def after(walk, seconds, every=1, rules=RULES):
-    pursuit = Pursuit(rules)
+    pursuit = TeamTracker(rules)
     for now in range(0, seconds + 1, every):
         pursuit.hear(now, (now, walk(now)))
     return pursuit
@@ -30,7 +30,7 @@ def flown(pursuit, start, here, rules=RULES):
 
 
 def test_a_team_never_heard_gives_no_aim():
-    pursuit = Pursuit(RULES)
+    pursuit = TeamTracker(RULES)
     pursuit.hear(5, None)
     assert pursuit.is_lost(5)
     assert pursuit.aim(5, HOME) is None
@@ -76,7 +76,7 @@ def test_the_search_stays_in_range_of_the_last_fix_and_ends_over_it(radio_range,
 
 def test_a_companion_far_behind_still_searches_to_the_end_and_each_loss_has_its_search():
     pursuit = after(lambda t: (3 * t, 0), 100)
-    assert max(flown(pursuit, 100, HOME))[0] >= 300 + pursuit.reach - RULES.settings.step
+    assert max(flown(pursuit, 100, HOME))[0] >= 300 + pursuit.search_limit - RULES.settings.step
     for now in range(4000, 4031):
         pursuit.hear(now, (now, (0, now - 4000)))
     assert pursuit.aim(4060, HOME) == pytest.approx((0, 60))

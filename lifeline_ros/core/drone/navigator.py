@@ -1,7 +1,11 @@
-"""Flight outside the line: ask for a leg during one tick, and fly it in the next if it is clear.
+"""Keeps a drone's claim, and turns it into each tick's trajectory.
 
-A leg is granted only if it is clear of every neighbour's claim and wish, so two drones never need
-to agree on who goes first. Priority only decides who changes its wish after both were refused.
+In transit a drone requests a leg during one tick, and flies it in the next if it is still clear of
+every neighbour's claim and request. Two drones therefore never need to agree on who goes first. If
+their requests cross, both stop, and the one with the lower airframe number repeats its request
+while the other changes its own.
+
+In the line a drone does not request its steps. `right_of_way.py` has the rule for those.
 """
 
 from collections.abc import Iterator
@@ -9,50 +13,72 @@ from math import atan2, cos, dist, hypot, radians, sin
 
 from lifeline_ros.core.airspace.claims import Obstacle, is_clear
 from lifeline_ros.core.airspace.traffic import Traffic
-from lifeline_ros.core.messages.beacon import Beacon, Claim
+from lifeline_ros.core.messages.beacon import Claim
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Knot, Vec3
 from lifeline_ros.paper.model import BASE, TOLERANCE
 
 SWERVE = 8.0
-"""Metres sideways from one leg to the next. The curve then cuts the corner by under a metre."""
+"""The most metres sideways from one leg to the next, so that a corner is cut by under a metre."""
 _DETOURS = tuple(radians(angle) for angle in (-45, 45, -90, 90, -135, 135, 180, 0))
 SOON, OUTRANKED, TAKEN = 1, 3, 6
-"""Ticks to wait before stepping aside: for passing traffic, for one that should step aside first,
-and for whoever is on the goal itself."""
+"""Ticks to wait before a sidestep: for passing traffic, for a drone that should step aside first,
+and for a drone that is on the goal itself."""
 RIVALRY = 4
-"""Separations. Two drones this near may be what blocks each other, after a sidestep each."""
+"""Two drones within this many separations may be blocking each other."""
 SHARPEST = 0.7
-"""Sideways over forward, of a turn that is flown without stopping: 35 degrees."""
+"""The tangent of the sharpest turn that is flown without stopping, which is 35 degrees."""
 SIDESTEP = 1.3
 """Separations. A diagonal step of this length nearly clears a claim that lies straight ahead."""
 SKEW = 0.1
-"""Radians. Each airframe steps aside by a multiple of its own, so that two do not mirror."""
+"""Radians. Each airframe turns its sidesteps by its own multiple, so that two do not mirror."""
 
 
-class Transit:
+class Navigator:
     def __init__(self, rules: Rules, airframe: int, point: Vec3) -> None:
         self.claim = Claim.resting(point)
         self._rules = rules
         self._me = airframe
-        self._goal = point
+        self._goal = self._tick_start = point
         self._refused = False
         self._blocked_ticks = self._sidesteps = 0
 
+    def rest_at(self, point: Vec3) -> None:
+        self.claim = Claim.resting(point)
+
+    def hover(self, beat: int) -> tuple[Knot, ...]:
+        return self.step(beat, self.claim)
+
+    def step(self, beat: int, claim: Claim) -> tuple[Knot, ...]:
+        """A step in the line, from rest to rest."""
+        tick, start, self.claim = self._rules.settings.tick, self.claim.stop, claim
+        now = beat // BEATS * tick
+        return Knot(now, start), Knot(now + tick, claim.stop)
+
+    @property
+    def hovers_over_the_ground(self) -> bool:
+        """It spends this whole tick at its goal, from where the vehicle can land by itself."""
+        start = self._tick_start
+        return start == self.claim.request == self._goal and start[2] == self._rules.hover_level
+
+    def forget_sidesteps(self) -> None:
+        self._sidesteps = 0
+
     def fly(self, traffic: Traffic, *, may_go: bool) -> tuple[Knot, ...]:
-        """This tick's knots: the leg that it wished for if that is granted, otherwise a stop."""
+        """This tick's knots: the leg that it requested if that is clear, otherwise a stop."""
         s = self._rules.settings
-        start, corner, wish = self.claim
-        granted = may_go and wish != corner and self._is_granted(traffic)
-        self._refused = wish != corner and not granted
-        if granted:
+        start, corner, request = self.claim
+        self._tick_start = start
+        goes = may_go and request != corner and self._is_still_clear(traffic)
+        self._refused = request != corner and not goes
+        if goes:
             self._blocked_ticks = 0
-        if not granted:
+        if not goes:
             self.claim = Claim.resting(corner)
-        elif start == corner and self._fits_one_tick(corner, wish):
-            self.claim = Claim.resting(wish)
+        elif start == corner and self._fits_one_tick(corner, request):
+            self.claim = Claim.resting(request)
         else:
-            self.claim = Claim(_between(corner, wish, 0.5), wish, wish)
+            self.claim = Claim(_between(corner, request, 0.5), request, request)
 
         def passing(time: float, point: Vec3, heading_for: Vec3) -> Knot:
             x, y, z = (2 * (b - a) / s.tick for a, b in zip(point, heading_for, strict=True))
@@ -69,13 +95,13 @@ class Transit:
         if goal == stop:
             return
         obstacles: list[Obstacle] = []
-        for other in traffic.beacons:
-            insist = self._refused and other.airframe > self._me and _is_fresh(other, traffic)
-            obstacles += traffic.claims([other], with_wish=not insist)
-        for wish in self._candidates(goal, obstacles, traffic):
-            wish = self._rules.space.leg(stop, wish)
-            if wish != stop and is_clear((stop, wish), obstacles, self._rules):
-                self.claim = Claim(at, stop, wish)
+        for peer in traffic.peers:
+            insists = self._refused and peer.beacon.airframe > self._me and peer.is_fresh
+            obstacles += traffic.claims([peer], with_request=not insists)
+        for request in self._candidates(goal, obstacles, traffic):
+            request = self._rules.space.leg(stop, request)
+            if request != stop and is_clear((stop, request), obstacles, self._rules):
+                self.claim = Claim(at, stop, request)
                 return
         self._blocked_ticks += 1
 
@@ -86,11 +112,11 @@ class Transit:
             return 0  # The line must not be kept waiting.
         # If two that block each other both stepped aside, they might mirror each other for ever.
         outranked = any(
-            other.airframe < self._me
-            and not other.flies_rounds
-            and _is_fresh(other, traffic)
-            and dist(other.claim.stop, stop) < RIVALRY * rules.separation
-            for other in traffic.beacons
+            peer.is_fresh
+            and peer.beacon.airframe < self._me
+            and not peer.beacon.flies_rounds
+            and dist(peer.beacon.claim.stop, stop) < RIVALRY * rules.separation
+            for peer in traffic.peers
         )
         return OUTRANKED if outranked else SOON
 
@@ -102,16 +128,17 @@ class Transit:
             and self._rules.space.is_gentle(start, end)
         )
 
-    def _is_granted(self, traffic: Traffic) -> bool:
-        _, stop, wish = self.claim
-        for other in traffic.beacons:
-            if other.is_unsure(traffic.beat) and dist(other.claim.wish, wish) < 2 * self._rules.leg:
+    def _is_still_clear(self, traffic: Traffic) -> bool:
+        _, stop, request = self.claim
+        for peer in traffic.peers:
+            if peer.is_late and dist(peer.beacon.claim.request, request) < 2 * self._rules.leg:
                 return False
-        return is_clear((stop, wish), traffic.claims(traffic.beacons), self._rules)
+        return is_clear((stop, request), traffic.claims(traffic.peers), self._rules)
 
     def _candidates(
         self, goal: Vec3, obstacles: list[Obstacle], traffic: Traffic
     ) -> Iterator[Vec3]:
+        """Legs to request, the best first."""
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
         across = dist(stop[:2], goal[:2])
@@ -124,13 +151,18 @@ class Transit:
         yield direct
         if across > 2 * rules.settings.step:
             yield _between(stop, direct, 0.5)
-        if at != stop or self._blocked_ticks < self._patience(traffic):
-            return
+        if at == stop and self._blocked_ticks >= self._patience(traffic):
+            yield from self._sidesteps_towards(goal, direct, obstacles)
+
+    def _sidesteps_towards(self, goal: Vec3, direct: Vec3, obstacles: list[Obstacle]) -> list[Vec3]:
+        """Level steps in all directions. Those from which the way on is clear come first."""
+        rules, stop = self._rules, self.claim.stop
+        across = dist(stop[:2], goal[:2])
         vertical = across < 1e-3
         nearly_there = not vertical and across <= 2 * rules.settings.step
         taken = not is_clear((_between(goal, stop, 0.01), goal), obstacles, rules)
         if nearly_there and taken and self._blocked_ticks < TAKEN:
-            return  # Going round gains nothing.
+            return []  # Going round gains nothing.
         aim = BASE if vertical else goal
         heading = atan2(aim[1] - stop[1], aim[0] - stop[0]) + SKEW * (self._me % 5)
         # Two that hem each other in might repeat the same steps for ever, so these vary in length.
@@ -146,29 +178,25 @@ class Transit:
             onward = (point[0], point[1], goal[2]) if vertical else direct
             return is_clear((point, onward), obstacles, rules)
 
-        yield from sorted(sidesteps, key=leads_on, reverse=True)
+        return sorted(sidesteps, key=leads_on, reverse=True)
 
-    def _steered(self, wish: Vec3) -> Vec3 | None:
-        """`wish`, or as near as the present speed lets it turn; None if it must stop first."""
+    def _steered(self, request: Vec3) -> Vec3 | None:
+        """`request`, or as near as the present speed lets it turn; None if it must stop first."""
         at, stop, _ = self.claim
         if at == stop:
-            return wish
+            return request
         scale = self._rules.separation / self._rules.headroom
         speed = dist(at, stop)
-        forward = sum((w - s) * (s - a) for a, s, w in zip(at, stop, wish, strict=True)) / speed
+        forward = sum((w - s) * (s - a) for a, s, w in zip(at, stop, request, strict=True)) / speed
         ahead = _between(at, stop, 1 + forward / speed)
-        aside = hypot(wish[0] - ahead[0], wish[1] - ahead[1], (wish[2] - ahead[2]) * scale)
+        aside = hypot(request[0] - ahead[0], request[1] - ahead[1], (request[2] - ahead[2]) * scale)
         if forward <= 0 or aside > max(SHARPEST * forward, SWERVE / 2):
             return None
         if aside <= SWERVE:
-            return wish
-        turned = _between(ahead, wish, SWERVE / aside)
-        level = min(max(turned[2], min(stop[2], wish[2])), max(stop[2], wish[2]))
+            return request
+        turned = _between(ahead, request, SWERVE / aside)
+        level = min(max(turned[2], min(stop[2], request[2])), max(stop[2], request[2]))
         return (*self._rules.fenced(turned[:2]), level)
-
-
-def _is_fresh(other: Beacon, traffic: Traffic) -> bool:
-    return traffic.beat - other.beat <= BEATS
 
 
 def _between(a: Vec3, b: Vec3, share: float) -> Vec3:

@@ -1,0 +1,33 @@
+"""The operator's commands, and when the base refuses each."""
+
+from lifeline_ros.core.messages.beacon import NOBODY, ON_MISSION, Job, Mode, Phase
+from lifeline_ros.core.protocols.peers import Peer
+from lifeline_ros.core.vehicle import Cause
+
+COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
+    "start": (Mode.FOLLOW, (Mode.IDLE,)),
+    "hold": (Mode.HOLD, ON_MISSION),
+    "resume": (Mode.FOLLOW, ON_MISSION),
+    "recall": (Mode.RECALL, (*ON_MISSION, Mode.WAIT)),
+    "land": (Mode.LAND, tuple(Mode)),
+}
+"""For each command to the fleet, the mode that it sets and the modes in which it is accepted."""
+AIRFRAME_COMMANDS = {"send_home": Job.GO_HOME, "give_back": Job.GIVE_BACK}
+"""For each command to one airframe, the job that it assigns."""
+
+
+def answer(job: Job, peer: Peer) -> tuple[bool, str]:
+    """Whether a command to this airframe is accepted, and what the operator should know.
+
+    It is judged by the airframe's last beacon, however old. An assignment waits for a silent one.
+    """
+    beacon = peer.beacon
+    if job is Job.GIVE_BACK and beacon.cause is not Cause.AWAITS_GIVE_BACK:
+        why = beacon.cause.words or "no failsafe has taken it"
+        return False, f"{beacon.name}: {why}" + ", when it was last heard" * peer.is_silent
+    if job is Job.GO_HOME and not Phase.TAKING_OFF <= beacon.phase <= Phase.IN_LINE:
+        return False, f"{beacon.name} is on its way down, or on the ground"
+    if peer.is_silent:
+        return True, f"{beacon.name} is silent, and will have the order when it is heard again"
+    needed = beacon.phase is Phase.IN_LINE or beacon.relieves != NOBODY
+    return True, "it leaves when a relief has taken over" * (job is Job.GO_HOME and needed)

@@ -1,0 +1,97 @@
+"""The airframes on the pads, and what their batteries allow the line."""
+
+from dataclasses import replace
+from math import hypot, inf
+from typing import NamedTuple
+
+from lifeline_ros.core.batteries import schedule
+from lifeline_ros.core.batteries.radius import RadiusRule, Stock
+from lifeline_ros.core.batteries.schedule import Need
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase
+from lifeline_ros.core.protocols.grants import Line
+from lifeline_ros.core.protocols.peers import Peer
+from lifeline_ros.core.settings.rules import BEATS, Rules
+
+LEAST_DRAW_IN = 12 * BEATS
+"""Beats. Once the line is being drawn in, that goes on for long enough to free an airframe."""
+CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
+
+
+class Budget(NamedTuple):
+    reliefs: list[Need]
+    radius: float = inf
+    drawing_in: bool = False
+    relays: float = inf
+    """How many more airframes may be used to lengthen the line. Two are all that is looked at."""
+
+
+class Spares:
+    def __init__(self, rules: Rules, radius_rule: RadiusRule) -> None:
+        self._rules, self._radius_rule = rules, radius_rule
+        self._parked_since: dict[int, int] = {}
+        self._flight = rules.settings.endurance or inf
+        """Seconds on a full battery: the most that any parked airframe last reported."""
+        self._least_charge = -rules.prices.stay(0, 0.0)
+        self._draw_in_until = -1
+
+    def is_charged(self, beacon: Beacon) -> bool:
+        """With less, an airframe would need a relief as soon as it was up."""
+        return beacon.flight_left > self._least_charge
+
+    def is_ready(self, beacon: Beacon) -> bool:
+        free = beacon.phase is Phase.PARKED and beacon.relieves == NOBODY
+        return free and not beacon.trouble and self.is_charged(beacon)
+
+    def queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:
+        """Once a tick. The airframes that are ready, those that have waited longest first."""
+        parked = [beacon for beacon in fleet if beacon.phase is Phase.PARKED]
+        self._parked_since = {b.airframe: self._parked_since.get(b.airframe, beat) for b in parked}
+        queue = list(filter(self.is_ready, parked))
+        if queue:
+            self._flight = max(beacon.flight_left for beacon in queue)
+        return sorted(queue, key=lambda b: (self._parked_since[b.airframe], b.airframe))
+
+    def budget(self, beat: int, line: Line, peers: list[Peer], standbys: int) -> Budget:
+        """Once a tick, after `queue`. Up to `standbys` that wait in the air count as spares."""
+        rules = self._rules
+        if not (wanted := schedule.needs(line, peers, rules)):
+            return Budget([])
+        fleet = [peer.beacon for peer in peers]
+        parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
+        ready = schedule.supply(line, fleet, parked_for, rules)
+        waiting_aloft = sum(b.phase in CALLED and b.relieves == NOBODY for b in fleet)
+        ready = sorted([*ready, *[0.0] * min(standbys, waiting_aloft)])
+        stock = Stock(line, fleet, wanted, ready, self._flight)
+        limit = self._radius_rule.limit(stock)
+        if limit is None or not self._can_come_home(wanted, ready):
+            self._draw_in_until = beat + LEAST_DRAW_IN
+        if limit:
+            wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
+        if limit is None or beat <= self._draw_in_until:
+            return Budget(wanted, 0.0, drawing_in=True, relays=0)
+        radius = min(limit.radius, rules.prices.farthest(self._flight))
+        return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
+
+    def _can_come_home(self, wanted: list[Need], ready: list[float]) -> bool:
+        """Where only the operator changes batteries, the next change may never come.
+
+        The plan for staying out may expect changes. But the batteries that are fresh right now must
+        always be enough to draw the line in whole.
+        """
+        if self._rules.settings.battery_swap is not None:
+            return True
+        return ready.count(0.0) >= schedule.reliefs_to_draw_in(wanted, self._flight, self._rules)
+
+    def _relays_affordable(self, stock: Stock) -> int:
+        rules, prices, flight = self._rules, self._rules.prices, stock.flight
+        extent = max(hypot(*need.position) for need in stock.wanted)
+        due, longer = prices.stay(0, flight) - prices.time_out(0), list(stock.wanted)
+        most = min(2, len(stock.ready))
+        for more in range(most):
+            post = self._radius_rule.new_post(extent + more * rules.zones.Dp)
+            longer.append(Need(due, 0, post, flight - prices.time_out(0)))
+            rest = stock.ready[more + 1 :]
+            lasts = schedule.spares_last(longer, rest, flight, rules)
+            if not (lasts and self._can_come_home(longer, rest)):
+                return more
+        return most

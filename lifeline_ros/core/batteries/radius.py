@@ -1,0 +1,125 @@
+"""How far out the spare batteries let the companion go.
+
+On any ground, no post may move outward so fast that its relief would come too late. The two rules
+here differ in what they do when the spares run short. On flat ground the line is simply drawn in.
+Over terrain, a little farther is often a long climb, and a place a little nearer may still see the
+team, so the line is lengthened and shortened by degrees.
+"""
+
+from collections import deque
+from math import inf
+from typing import NamedTuple, Protocol
+
+from lifeline_ros.core.batteries.schedule import Need, spares_last
+from lifeline_ros.core.messages.beacon import Beacon
+from lifeline_ros.core.protocols.grants import Line
+from lifeline_ros.core.settings.prices import HAND_OVER_TICKS
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.model import BASE, COMPANION, Point
+
+RESERVE_KEPT = 0.75
+"""The share of `reserve` that a post may not spend on moving outward."""
+DETOURS = 1.04
+"""A relief's real way, over the straight one."""
+LONGER_S, SHORTER_S = (100.0, 50.0, 25.0, 10.0), (0.0, -15.0, -40.0)
+"""Over terrain the line is tried longer by these seconds of flight, and then shorter."""
+IN_HAND = 6
+"""Over terrain the line grows only while one spare in this many is not counted on."""
+MEMORY_TICKS = 24
+"""Over terrain the smallest radius stands for this long, because reliefs fall due in bunches."""
+
+
+class Stock(NamedTuple):
+    """What the base knows of its batteries in one tick."""
+
+    line: Line
+    fleet: list[Beacon]
+    wanted: list[Need]
+    """Never empty."""
+    ready: list[float]
+    """Seconds until each spare is ready, in rising order."""
+    flight: float
+    """Seconds on a full battery."""
+
+
+class Limit(NamedTuple):
+    radius: float
+    """An effective distance."""
+    early_s: float = 0.0
+    """Reliefs are called this much early, so that the companion can catch up with the team."""
+
+
+class RadiusRule(Protocol):
+    def limit(self, stock: Stock) -> Limit | None:
+        """Once a tick. None if the line must be drawn in."""
+
+    def new_post(self, extent: float) -> Point:
+        """Where to price the post that one more relay adds to a line of this length."""
+
+
+class FlatRadius:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+
+    def limit(self, stock: Stock) -> Limit | None:
+        rules = self._rules
+        if not spares_last(stock.wanted, stock.ready, stock.flight, rules):
+            return None
+        room = _room(stock, rules)
+        return Limit(_head_distance(stock, rules) + room if room < rules.leg else inf)
+
+    def new_post(self, extent: float) -> Point:
+        """The relay is added at the base, but every post moves out. In sum the far end is new."""
+        return extent, 0.0
+
+
+class TerrainRadius:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+        self._radii: deque[float] = deque(maxlen=MEMORY_TICKS)
+
+    def limit(self, stock: Stock) -> Limit | None:
+        rules, prices, (line, _, wanted, ready, flight) = self._rules, self._rules.prices, stock
+        out, behind = _head_distance(stock, rules), 0.0
+        if COMPANION in line:
+            behind = min(prices.distance(line[COMPANION][1].goal), prices.farthest(flight)) - out
+        for seconds in (*LONGER_S, *SHORTER_S):
+            spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready
+            farther = seconds * rules.transit_speed
+            if spares_last(wanted, spares, flight, rules, farther):
+                self._radii.append(inf if seconds == LONGER_S[0] else out + farther)
+                if (radius := min(self._radii)) <= 0:
+                    return None
+                early_s = 2 * max(min(behind, farther), 0) / rules.transit_speed
+                return Limit(min(radius, out + _room(stock, rules)), early_s)
+        return None
+
+    def new_post(self, extent: float) -> Point:
+        """`limit` has already allowed for the posts that move out."""
+        return BASE
+
+
+def _head_distance(stock: Stock, rules: Rules) -> float:
+    return rules.prices.distance(min(stock.wanted, key=lambda need: need.identifier).position)
+
+
+def _room(stock: Stock, rules: Rules) -> float:
+    """The metres by which every post could move out, and its relief still come in time."""
+    s = rules.settings
+    spare_s = min(_left_at_landing(need, stock, rules) for need in stock.wanted)
+    spare_s -= RESERVE_KEPT * s.reserve + HAND_OVER_TICKS * s.tick
+    # Each metre is flown twice: by the relief going out, and by the tired drone coming home.
+    return max(spare_s, 0) * rules.transit_speed / 2
+
+
+def _left_at_landing(need: Need, stock: Stock, rules: Rules) -> float:
+    """The battery with which this post's drone would land, if it were relieved at once."""
+    prices = rules.prices
+    post = prices.distance(need.position)
+    arrival = prices.time_out(post)
+    for relief in stock.fleet:
+        if relief.relieves == need.identifier:
+            way = rules.space.distance(relief.claim.at[:2], need.position)
+            climb = max(prices.time_out(0) - (stock.flight - relief.flight_left), 0)
+            arrival = min(arrival, climb + DETOURS * way / rules.transit_speed)
+    return stock.line[need.identifier][0].flight_left - arrival - prices.time_home(post)

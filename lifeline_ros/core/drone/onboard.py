@@ -1,0 +1,64 @@
+"""What a drone has and knows whatever its task is. Every task is handed this."""
+
+from math import inf
+
+from lifeline_ros.core.airspace.lane import Lane
+from lifeline_ros.core.airspace.traffic import Traffic
+from lifeline_ros.core.drone.course import Course
+from lifeline_ros.core.drone.faults import Response
+from lifeline_ros.core.drone.health import Health, Sensed
+from lifeline_ros.core.drone.navigator import Navigator
+from lifeline_ros.core.drone.route import Route
+from lifeline_ros.core.drone.team import TeamTracker
+from lifeline_ros.core.messages.beacon import ALL_MISSING, Order
+from lifeline_ros.core.protocols.grants import Holder
+from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
+from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.vehicle import ZERO, VehicleStatus
+
+
+class Onboard:
+    def __init__(self, rules: Rules, airframe: int, beat: int) -> None:
+        self.rules, self.airframe, self.pad = rules, airframe, rules.pads[airframe]
+        self.neighbourhood = Neighbourhood(rules, airframe, beat)
+        self.holder = Holder(airframe, beat)
+        self.health = Health(rules, self.pad)
+        self.team = TeamTracker(rules)
+        self.navigator = Navigator(rules, airframe, (*self.pad, 0.0))
+        self.lane = Lane(rules)
+        self.course = Course(rules)
+
+        # These two are renewed each beat.
+        self.beat = beat
+        self.sensed = Sensed(-inf, ZERO, VehicleStatus())
+
+        # These are renewed at the start of each tick.
+        self.punctual = False
+        """Its process has not missed the start of this tick or the last."""
+        self.traffic = Traffic([], beat, rules)
+        self.margin = inf
+        """Seconds of battery beyond what the way home takes."""
+        self.restraint = Response.CARRY_ON
+
+    @property
+    def now(self) -> float:
+        return self.beat * self.rules.beat
+
+    @property
+    def order(self) -> Order:
+        return self.neighbourhood.order
+
+    @property
+    def is_heard(self) -> bool:
+        """As far as it can tell, it hears its neighbours and they hear it."""
+        return self.neighbourhood.silence < BEATS
+
+    def route(self) -> Route:
+        """For this tick, from where it could stop."""
+        rules, missing = self.rules, self.order.missing
+        if self.beat - self.order.beat > rules.give_up:
+            missing = ALL_MISSING  # Without word from the base, anyone may be in the blind lane.
+        if self.margin < 0:
+            missing = 0  # It has no battery left to wait for them.
+        stop = self.navigator.claim.stop
+        return Route(rules, self.lane, self.course, self.airframe, stop, self.traffic, missing)

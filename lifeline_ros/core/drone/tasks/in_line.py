@@ -1,0 +1,88 @@
+"""At a post in the line: flying rounds, or rushing forward to close a gap."""
+
+from math import dist
+
+from lifeline_ros.core.airspace.hand_over import SAME_PLACE
+from lifeline_ros.core.drone.onboard import Onboard
+from lifeline_ros.core.drone.post import Post
+from lifeline_ros.core.drone.tasks.task import Event, Task, Transit
+from lifeline_ros.core.messages.beacon import NOBODY, Job, Phase
+from lifeline_ros.core.settings.prices import TICKS_AT_CORNERS
+from lifeline_ros.core.settings.rules import BEATS
+from lifeline_ros.core.vehicle import Knot
+from lifeline_ros.paper.geometry import towards
+from lifeline_ros.paper.model import COMPANION, Point
+
+
+class AtPost(Task):
+    phase = Phase.IN_LINE
+    post: Post
+
+    def __init__(self, drone: Onboard, previous: Task | None) -> None:
+        super().__init__(drone, previous)
+        assert previous is not None
+        assert previous.post is not None
+        self.post = previous.post
+        drone.navigator.rest_at(self.post.at)
+
+
+class InLine(AtPost):
+    def listen(self) -> Event | None:
+        drone, post = self.drone, self.post
+        post.keep_grant()
+        if post.is_over:
+            return Event.RELEASED
+        rush = drone.order.assignment(NOBODY, Job.RUSH)
+        if rush is None or rush.issued <= post.rushed_for:
+            return None
+        post.rushed_for = rush.issued
+        may_rush = drone.holder.flies_rounds and post.role.robot.identifier != COMPANION
+        return Event.RUSH if may_rush and _rush_goal(drone, post) != post.at[:2] else None
+
+    def decide(self) -> Event | None:
+        self.post.fly_round()
+        return Event.RELEASED if self.post.is_over else None
+
+    def fly(self) -> tuple[Knot, ...]:
+        return self.drone.navigator.step(self.drone.beat, self.post.claim())
+
+
+class Rushing(AtPost, Transit):
+    """It keeps its identifier, and flies at transit speed to where its target was."""
+
+    def __init__(self, drone: Onboard, previous: Task | None) -> None:
+        super().__init__(drone, previous)
+        rules, post = drone.rules, self.post
+        self._goal = _rush_goal(drone, post)
+        ticks = rules.space.distance(post.at[:2], self._goal) / rules.leg + TICKS_AT_CORNERS
+        self._deadline = drone.beat + round(ticks * BEATS)
+        post.moved_to(post.at, rushing=True)
+
+    def listen(self) -> Event | None:
+        if rush := self.drone.order.assignment(NOBODY, Job.RUSH):
+            self.post.rushed_for = rush.issued
+        return None
+
+    def plan(self) -> Event | None:
+        """It ends at its goal, or where it has had to stop if it cannot get there in time."""
+        drone, level = self.drone, self.drone.rules.cruise_level
+        (at, stop, _), route = drone.navigator.claim, drone.route()
+        rushing = True
+        if drone.is_heard:
+            goal = route.free(self._goal, level, level)
+            if drone.beat > self._deadline or dist(stop[:2], goal) < SAME_PLACE:
+                rushing = at != stop
+            else:
+                drone.navigator.plan(route.across(goal, level), drone.traffic)
+        self.post.moved_to(at, rushing=rushing)
+        return None if rushing else Event.ARRIVED
+
+
+def _rush_goal(drone: Onboard, post: Post) -> Point:
+    """Short of where its target was, because a lost drone may still hover there.
+
+    Its follower stops just as far short, so the longest rush is shortened by that much too.
+    """
+    rules, here, target = drone.rules, post.role.robot.position, post.role.target_position
+    way = min(dist(here, target), rules.zones.Dp) - rules.zones.D - 2 * rules.separation
+    return towards(here, target, way) if way > 0 else here

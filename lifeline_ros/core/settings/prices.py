@@ -1,0 +1,101 @@
+"""What a flight and a post cost, in seconds of battery.
+
+The drones, the base and `lifeline plan` all ask this one object, so they agree on when a drone must
+turn home and on how far out a post can be held.
+
+Every price is a function of one *effective distance*: the length of the level flight that takes as
+long as the real way between the base and a place. On flat ground that is the plain distance. Over
+terrain a slow climb makes it longer.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+from lifeline_ros.core.ground.space import Space
+from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.paper.model import BASE, Point
+
+TAKE_OFF_S, LANDING_S = 12.0, 20.0
+"""What PX4 takes from the ground to a hover over its pad, and back."""
+TICKS_AT_CORNERS = 7
+"""A flight between a pad and the line stops at each corner, and announces each leg a tick ahead."""
+TICKS_TO_LAUNCH = 5
+"""A standby spends one each on the call, its start, its corner, its stop, and lifting the leash."""
+HAND_OVER_TICKS = 4
+"""From a relief's arrival under the tired drone until that drone has left."""
+OUTWARD_PACE = 0.6
+"""A post is taken to move away from its relief at this share of the line's top speed: a walk."""
+SHORTEST_STAY_S = 90.0
+"""A post is worth holding only if each battery lasts this long at it."""
+OPERATOR_SWAP_S = 300.0
+"""How long a battery change is expected to take, where only the operator knows."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    settings: Settings
+    space: Space
+    speed: float
+    """Of a drone in transit, m/s."""
+    airfield_radius: float
+    """From the base to its farthest pad, which every flight is charged for."""
+    climb_s: float
+    """From a hover over the pad up to the outbound level."""
+    descent_s: float
+    """From the cruise level down to a hover over the pad."""
+
+    def distance(self, place: Point) -> float:
+        """The effective distance of a place from the base."""
+        return self.space.distance(place, BASE)
+
+    def time_out(self, distance: float) -> float:
+        """From the base's call until an airframe waits under a post at this distance."""
+        return TAKE_OFF_S + self._flight(self.climb_s, distance, TICKS_AT_CORNERS)
+
+    def time_to_launch(self) -> float:
+        """From the base's call until a standby can be launched."""
+        return TAKE_OFF_S + self._flight(self.climb_s, 0.0, TICKS_TO_LAUNCH)
+
+    def time_home(self, distance: float) -> float:
+        """From leaving a post at this distance until the airframe is on its pad."""
+        return LANDING_S + self._flight(self.descent_s, distance, TICKS_AT_CORNERS + 1)
+
+    def time_home_from(self, place: Point) -> float:
+        return self.time_home(self.distance(place))
+
+    def time_to_relieve(self, distance: float) -> float:
+        """From the call to the end of the hand-over, if the post moves outward meanwhile."""
+        s, out = self.settings, self.time_out(distance)
+        pace = s.step / s.tick
+        chase = out * OUTWARD_PACE * pace / max(self.speed - pace, pace / 2)
+        return out + min(chase, self.space.longest_chase_s) + HAND_OVER_TICKS * s.tick
+
+    def stay(self, distance: float, flight_left: float) -> float:
+        """How long a drone with `flight_left` holds a post before its relief must be called."""
+        home = self.time_home(distance) + self.settings.reserve
+        return flight_left - home - self.time_to_relieve(distance)
+
+    @property
+    def battery_swap(self) -> float:
+        swap = self.settings.battery_swap
+        return OPERATOR_SWAP_S if swap is None else swap
+
+    def turnaround(self, distance: float) -> float:
+        """From calling a relief until the airframe that it relieved can be called in its turn."""
+        return self.time_out(distance) + self.time_home(distance) + self.battery_swap
+
+    def farthest(self, flight: float) -> float:
+        """The distance of the farthest post that a battery of `flight` seconds is worth."""
+        if flight == inf:
+            return inf
+        # The stay falls along two straight lines, which meet where the chase reaches its limit.
+        # So two steps of Newton's method find the answer exactly.
+        distance = 0.0
+        for _ in range(2):
+            stay = self.stay(distance, flight)
+            distance += (stay - SHORTEST_STAY_S) / (stay - self.stay(distance + 1, flight))
+        return max(0.0, distance)
+
+    def _flight(self, vertical_s: float, distance: float, ticks: int) -> float:
+        across_s = (distance + self.airfield_radius) / self.speed
+        return vertical_s + across_s + ticks * self.settings.tick
