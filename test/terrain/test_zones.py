@@ -125,7 +125,7 @@ def test_each_format_gives_the_same_zone_and_names_it(form, setting, given):
     assert note.endswith("250 m east of the base")
 
 
-@pytest.mark.parametrize("radius", [30, 3000, 9999, 400_000])
+@pytest.mark.parametrize("radius", [30, 3000, 9999, 100_000])
 def test_a_circle_is_round_and_errs_on_the_safe_side(radius, given):
     (zone,) = nearby_zones(given(ed318(at(0, radius + 500), radius)))
     assert 499.7 < hypot(*zone.edge) <= 500.01

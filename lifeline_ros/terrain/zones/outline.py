@@ -4,7 +4,7 @@ A side runs straight in longitude and latitude, as GeoJSON defines it and as PX4
 map that is a curve: a parallel of 100 km bends 200 m from its chord in the Alps.
 """
 
-from math import acos, ceil, cos, pi, radians
+from math import acos, ceil, cos, pi, radians, sin
 
 import numpy as np
 
@@ -26,7 +26,6 @@ class Window:
     """The box of longitudes and latitudes that reaches `REACH` from the base."""
 
     def __init__(self, base: MapFrame) -> None:
-        self.base = base
         self._centre = np.array([base.longitude_deg, base.latitude_deg])
         self._scale = _DEGREE * np.array([cos(radians(base.latitude_deg)), 1.0])
         poleward = min(abs(base.latitude_deg) + REACH / _DEGREE, 89.5)
@@ -56,20 +55,23 @@ class Window:
         longitude, latitude = (np.interp(along, at, axis) for axis in (ring + self._centre).T)
         return self._projected(np.radians(longitude - self._centre[0]), np.radians(latitude))
 
-    def circle(self, part: Part, *, around: bool) -> Floats:
-        """In degrees: a polygon just around the circle, or just within it."""
+    def circle(self, part: Part) -> Floats:
+        """In degrees: a polygon just within a circle that holds the base, and else just around."""
         count = max(ceil(pi / acos(part.radius / (part.radius + ROUNDING))), 16)
-        radius = part.radius + ROUNDING * around
-        longitude, latitude = part.rings[0][0]
-        centre = MapFrame(float(np.clip(latitude, -90, 90)), longitude)
-        # Geodesics are slow. In degrees a circle is so smooth that a few of its points give all.
-        exact = 8 if radius < 10_000 and abs(latitude) < 80 else 64
-        angles = np.arange(exact) * 2 * pi / exact
-        places = [centre.wgs84_from_map(radius * np.sin(a), radius * np.cos(a)) for a in angles]
-        offsets = (np.array(places)[:, ::-1] - (longitude, latitude) + 180) % 360 - 180
-        count = max(count, exact)
-        smooth = np.fft.irfft(np.fft.rfft(offsets, axis=0), count, axis=0) * count / exact
-        degrees: Floats = smooth + np.array([longitude, latitude])
+        radius = part.radius + ROUNDING * (self.gap(part._replace(radius=0)) > part.radius)
+        bearings = np.arange(count) * 2 * pi / count
+        longitude, latitude = np.radians(part.rings[0][0])
+        # In each direction the ground bends away from the centre with a radius of its own.
+        flattened = 1 - _ECCENTRICITY_SQUARED * sin(latitude) ** 2
+        across, along = flattened**0.5, flattened**1.5 / (1 - _ECCENTRICITY_SQUARED)
+        bend = _EQUATOR / (along * np.cos(bearings) ** 2 + across * np.sin(bearings) ** 2)
+        level, down = bend * np.sin(radius / bend), bend * (1 - np.cos(radius / bend))
+        east, north = level * np.sin(bearings), level * np.cos(bearings)
+        out, up = _from_axis_and_equator(latitude)
+        out = out - north * sin(latitude) - down * cos(latitude)
+        up = up + north * cos(latitude) - down * sin(latitude)
+        latitudes = np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * np.hypot(out, east))
+        degrees: Floats = np.degrees([longitude + np.arctan2(east, out), latitudes]).T
         return degrees
 
     def _offsets(self, degrees: Floats) -> Floats:
@@ -85,18 +87,18 @@ class Window:
 
     def _projected(self, east: Floats, latitude: Floats) -> Floats:
         """As `MapFrame` does, to a centimetre within the window, but many points at once."""
-
-        def from_axis_and_equator(latitude: Floats) -> tuple[Floats, Floats]:
-            normal = _EQUATOR / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-            polar = normal * (1 - _ECCENTRICITY_SQUARED)
-            return normal * np.cos(latitude), polar * np.sin(latitude)
-
         here = np.radians(self._centre[1:])
-        (out, up), (out_here, up_here) = map(from_axis_and_equator, (latitude, here))
+        (out, up), (out_here, up_here) = map(_from_axis_and_equator, (latitude, here))
         x = out * np.sin(east)
         y = (up - up_here) * np.cos(here) - (out * np.cos(east) - out_here) * np.sin(here)
         arc = 1 + (x**2 + y**2) / (6 * _MEAN_RADIUS**2)
         return np.column_stack([x * arc, y * arc])
+
+
+def _from_axis_and_equator(latitude: Floats) -> tuple[Floats, Floats]:
+    """Metres from the Earth's axis, and from the plane of its equator."""
+    normal = _EQUATOR / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    return normal * np.cos(latitude), normal * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
 
 
 def _cut(ring: Floats, axis: int, sign: int, limit: float) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from lifeline_ros.errors import InputError
 from lifeline_ros.terrain.grid import Floats
 
-LARGEST_CIRCLE = 2_000_000.0
+LARGEST_CIRCLE = 500_000.0
 _METRES = {"m": 1.0, "met": 1.0, "km": 1e3, "kil": 1e3, "nm": 1852.0, "nau": 1852.0}
 _METRES |= {"ft": 0.3048, "fee": 0.3048, "foo": 0.3048, "mi": 1609.344, "mil": 1609.344}
 
@@ -59,9 +59,10 @@ def plain(text: object) -> str:
 def corners(positions: Any, name: str) -> Floats:
     """From a list of positions, each with the longitude first and perhaps a height last."""
     try:
-        if not all(isinstance(position, list) for position in positions):
+        if set(map(type, positions)) - {list}:
             raise TypeError
-        degrees = np.array([position[:2] for position in positions], float).reshape(-1, 2)
+        numbers = [number for position in positions for number in position[:2]]
+        degrees = np.array(numbers, float).reshape(-1, 2)
     except (TypeError, ValueError, OverflowError):
         degrees = None
     if degrees is None or len(degrees) != len(positions):

@@ -128,10 +128,7 @@ class Survey:
     def _place(self, shape: Shape, part: Part) -> _Placed:
         window, degrees = self._window, list(filter(len, part.rings))
         if part.radius:
-            centre = window.base.map_from_wgs84(
-                *np.clip(degrees[0][0, ::-1], (-90, -180), (90, 180))
-            )
-            degrees = [window.circle(part, around=hypot(*centre) > part.radius)]
+            degrees = [window.circle(part)]
         elif part.is_line and not _is_closed(part, gap=0.2):
             degrees = [np.vstack([degrees[0], degrees[0][::-1]])]
         elif len(set(map(tuple, degrees[0].tolist()))) < 3:
