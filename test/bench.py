@@ -5,6 +5,7 @@ Give the names of some benchmarks to run only those: `make bench BENCH="simulate
 
 import importlib.util
 import json
+import math
 import os
 import resource
 import statistics
@@ -110,6 +111,26 @@ def wide_ground(folder):
     )
     row("loading a 30 km square at 10 m", f"{cpu:.1f} s of CPU", "", "< 60 s", cpu < 60)
     row("  its memory", f"{memory:.0f} MB", "", "< 1000 MB", memory < 1000)
+
+
+def national_zones(folder):
+    """As many corners as a large country's file has, over an area like Switzerland's."""
+    angles = [k * math.tau / 60 for k in range(61)]
+
+    def zone(n):
+        x, y = 6.02 + n % 100 * 0.045, 45.81 + n // 100 * 0.04
+        ring = [[round(x + math.cos(a) / 150, 7), round(y + math.sin(a) / 200, 7)] for a in angles]
+        volume = {"horizontalProjection": {"type": "Polygon", "coordinates": [ring]}}
+        return {"name": f"zone {n}", "restriction": "PROHIBITED", "geometry": [volume]}
+
+    (path := folder / "national.json").write_text(
+        json.dumps({"features": [*map(zone, range(5000))]})
+    )
+    base = "--set=base_latitude=46.63", "--set=base_longitude=9.01", "--duration=1"
+    _, without, _ = lifeline("simulate", *base)
+    _, seconds, _ = lifeline("simulate", *base, f"--set=no_fly={path}")
+    work = f"start with 5,000 zones in {path.stat().st_size / 1e6:.0f} MB"
+    row(work, f"{seconds:.1f} s", f"{without:.1f} s with none", "10 s", seconds < 10)
 
 
 def long_track(folder):
@@ -278,6 +299,7 @@ def main():
         mountains,
         plan,
         wide_ground,
+        national_zones,
         long_track,
         scaling,
         monitor,

@@ -17,6 +17,8 @@ MARGIN = 500.0
 """Metres of ground kept beyond where drones go: the flight surface depends on what is near."""
 DATUMS = 30.0
 """Metres by which a good file and a good `base_altitude` may differ."""
+HIGH_BASE = 2500.0
+"""Metres. A base this high is rare enough to make the user look at the file's unit."""
 FARTHEST_MOVE = 1000.0
 """Metres that a base may be from the origin of a cut file. Farther, north has turned too much."""
 
@@ -52,9 +54,15 @@ def reaching(settings: Settings, distance: float) -> Settings:
 
 def altitude_notes(settings: Settings, terrain: Terrain) -> list[str]:
     """Raises InputError where `base_altitude` shows that the file's unit is wrong."""
-    if terrain.site is None or (stated := settings.base_altitude) is None:
+    if terrain.site is None:
         return []
-    by_file = terrain.site.altitude
+    by_file, stated = terrain.site.altitude, settings.base_altitude
+    if stated is None:
+        doubt = (
+            f"the elevation file puts the base at {by_file:,.0f} m. If that is too high, the file "
+            "is not in metres. Set base_altitude to have it checked"
+        )
+        return [doubt] if by_file > HIGH_BASE else []
     if (apart := abs(by_file - stated)) <= DATUMS:
         return []
     text = (

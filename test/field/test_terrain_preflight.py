@@ -1,5 +1,6 @@
-"""`lifeline preflight` against a running bridge, each with a terrain file of its own."""
+"""`lifeline preflight` and `start` against a running bridge, with terrain and with zones."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from lifeline_ros.terrain import Site, Terrain
 from lifeline_ros.terrain.cut_file import write_cut
 
 pytest.importorskip("rclpy")
-from field.test_field_flights import stand_ins
+from field.test_field_flights import FRAME, stand_ins
 
 pytestmark = pytest.mark.slow
 ELLIPSOID_M = 50
@@ -38,3 +39,17 @@ def test_a_copy_that_differs_in_one_cell_and_a_file_of_ellipsoid_heights_both_fa
     assert "airframe 0: ground height" in same.stderr
     assert "airframe 0: terrain" not in same.stderr
     assert "airframe 0: terrain: it has" in other.stderr
+
+
+def test_preflight_and_start_name_the_zones(tmp_path):
+    centre = {"type": "Point", "coordinates": FRAME.wgs84_from_map(400, 0)[::-1]}
+    zone = {"type": "Feature", "properties": {"name": "Dam", "radius": 100}, "geometry": centre}
+    (tmp_path / "zones.json").write_text(json.dumps(zone))
+    with stand_ins(1) as (vehicle,):
+        file = write_fleet_file(tmp_path, [vehicle.bridge_parameters], no_fly="zones.json")
+        argv = [sys.executable, Path(__file__).with_name("one_computer.py"), file]
+        with Running(argv, tmp_path) as fleet:
+            assert "keep out of 'Dam'" in fleet.lifeline("preflight", "--fleet", file).stderr
+            assert "keep out of 'Dam'" in fleet.until(
+                lambda: fleet.lifeline("start").stdout.strip()
+            )

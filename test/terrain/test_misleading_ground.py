@@ -157,6 +157,7 @@ def test_of_several_layers_none_is_silently_taken_for_the_ground(tmp_path):
     write(tmp_path / "dgm.tif")
     write(tmp_path / "dom.tif", lambda x, y: slope(x, y) + trees(x, y))
     assert [above_sea(tmp_path, x) for x in (0, 600)] == near([640, 688])
+    assert "dom.tif differ by 18 m in places" in told(tmp_path)
     write(tmp_path / "chm.tif", trees)
     with pytest.raises(InputError, match=r"chm\.tif and .*dgm\.tif differ"):
         told(tmp_path)
@@ -195,6 +196,18 @@ def test_a_tree_beside_the_base_does_not_lift_it(pixel, tree, crown, tmp_path):
     assert [above_sea(path, x) for x in (0, 200)] == near([640, 650])
     assert "30 m tall stands" in told(path)
     assert pixel != 2 or above_sea(path, -20) > 665
+
+
+@pytest.mark.parametrize(
+    ("height", "words"),
+    [
+        (lambda x, y: 900 + 25 * (x < 0), "as on a tree or a cliff"),
+        (lambda x, y: np.where(np.hypot(x, y) < 50, np.nan, 900), "the base is in a void"),
+        (lambda x, y: 3000 + 0.4 * x, "puts the base at 3,000 m"),
+    ],
+)
+def test_a_doubtful_height_at_the_base_is_told(height, words, tmp_path):
+    assert words in told(write(tmp_path / "a.tif", height, 10))
 
 
 def test_a_base_on_a_summit_stays_on_it(tmp_path):

@@ -65,6 +65,20 @@ def clear_airfield(
     ]
 
 
+def doubts_at_base(heights: Heights, at: tuple[int, int], is_filled: bool) -> list[str]:
+    """Why the height at the base, and so every other, may be too high."""
+    check = f"check on a map that it is {heights[at]:,.0f} m above the sea"
+    if is_filled:
+        return [f"the base is in a void, so its height is a guess: {check}"]
+    rows, columns = (slice(max(index - 1, 0), index + 2) for index in at)
+    about = np.r_[heights[rows, at[1]], heights[at[0], columns]]
+    if (drop := heights[at] - np.nanmin(about)) > CELL:
+        return [
+            f"the base is {drop:.0f} m above what is next to it, as on a tree or a cliff: {check}"
+        ]
+    return []
+
+
 def _pixels(raster: Raster, placed: Placed, reach: float) -> Floats:
     """East, north and height of the pixels within `reach` of the base, at most 200 to a side."""
     part, grids = placed.part, (placed.columns, placed.rows)

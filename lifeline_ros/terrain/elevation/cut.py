@@ -13,7 +13,7 @@ from rasterio.windows import Window
 
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.terrain.elevation.base_ground import clear_airfield
+from lifeline_ros.terrain.elevation.base_ground import clear_airfield, doubts_at_base
 from lifeline_ros.terrain.elevation.find import Finder
 from lifeline_ros.terrain.elevation.mosaic import Mosaic, Placed
 from lifeline_ros.terrain.elevation.sea import cover_the_sea
@@ -71,8 +71,9 @@ def _cut(
         notes += cover_the_sea(heights, float(np.nan_to_num(heights[at])), base)
         notes += _steepness(path, heights)
         filled = fill_voids(heights)
-    if not inside or np.isnan(heights[at]):
+    if not inside or np.isnan(heights[at]) or (filled[at] and mosaic.blank[half, half]):
         raise InputError(_not_here(path, given, base, bool(mosaic.blank[half, half])))
+    notes += doubts_at_base(heights, at, bool(filled[at]))
     if not np.nan_to_num(heights).any():
         notes.append(f"{path} has nothing but zeros here: check on a map that all is at sea level")
     altitude = round(float(heights[at]), 1)

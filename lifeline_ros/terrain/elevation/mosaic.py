@@ -9,7 +9,7 @@ from rasterio.windows import Window
 from lifeline_ros.errors import InputError
 from lifeline_ros.terrain.elevation.blanks import blanks, level_patches
 from lifeline_ros.terrain.elevation.source import Raster, Source
-from lifeline_ros.terrain.grid import CELL, Floats, Grid, Heights
+from lifeline_ros.terrain.grid import CELL, Floats, Grid, Heights, Mask
 
 NOTED, REFUSED = 3.0, 25.0
 """Metres by which two files may differ. Trees that only one of them has explain no more."""
@@ -53,8 +53,9 @@ class Mosaic:
         pool = max(1, int(CELL / placed.resolution + 0.01))
         values = raster.read_metres(placed.part, pool, raster.metres_per_unit(self._notes))
         level = level_patches(values)
+        has_level = level.any()
         # SRTM and DTED are never reprojected, so their zeros are the sea even under a cliff.
-        trusted = placed.source.driver in ("SRTMHGT", "DTED") or not level.any()
+        trusted = placed.source.driver in ("SRTMHGT", "DTED") or not has_level
         blank = np.zeros_like(level) if trusted else blanks(values, level, pool * placed.resolution)
         ground = np.where(level | blank, np.nan, values)
         layers = [_Layer(ground), _Layer(np.where(level & ~blank, values, np.nan))]
@@ -72,18 +73,19 @@ class Mosaic:
             v = (placed.rows.heights_at(x, y) + placed.part.height / 2) / pool - 0.5
             total, weight, owners = self._total[some], self._weight[some], self.owners[some]
             lacking = weight < _WHOLE
-            if carried_on:
-                heights, share = carried_on.sample(u, v)
-                both = ~lacking & (share >= _WHOLE)
-                pairs.append(
-                    (owners[both], heights[both] / share[both] - total[both] / weight[both])
-                )
             heights, share = layers[0].sample(u, v)
+            if carried_on:
+                other, other_share = carried_on.sample(u, v)
+                both = ~lacking & (other_share >= _WHOLE)
+                rises = other[both] / other_share[both] - total[both] / weight[both]
+                pairs.append((owners[both], rises, share[both] >= _WHOLE))
             higher = rivals[owners] & (heights * weight > total * share)
             replaced = (share >= _WHOLE) & (lacking | higher)
             owners[replaced | (lacking & (share > weight))] = owner
             total[:] = np.where(replaced, heights, total + heights * lacking)
             weight[:] = np.where(replaced, share, weight + share * lacking)
+            if not has_level:
+                continue
             heights, share = layers[1].sample(u, v)
             owners[(weight == 0) & (share > self._level_weight[some])] = owner
             self._level_total[some] += heights
@@ -93,7 +95,7 @@ class Mosaic:
             self._compare(placed, *map(np.concatenate, zip(*pairs, strict=True)))
 
     def joined(self) -> tuple[Heights, tuple[slice, slice]]:
-        """The heights, with NaN where no file has any, and which part of the square they fill."""
+        """Once: the heights, with NaN where no file has any, and their part of the square."""
         if self._disagreements:
             others = len(self._disagreements) - 1
             more = f". Other pairs of files that differ: {others:,}" * bool(others)
@@ -104,10 +106,13 @@ class Mosaic:
             return np.zeros((0, 0), np.float32), np.s_[0:0, 0:0]
         box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         weight, level_weight = self._weight[box], self._level_weight[box]
-        wanting = np.where(weight < _WHOLE, np.minimum(1 - weight, level_weight), 0)
-        total = self._total[box] + self._level_total[box] * wanting / np.maximum(level_weight, 1e-6)
-        heights = total / np.where(known[box], weight + wanting, np.nan)
-        return heights.astype(np.float32), box
+        heights = self._total[box].copy()
+        level = (weight < _WHOLE) & (level_weight > 0)
+        wanting = np.minimum(1 - weight[level], level_weight[level])
+        heights[level] += self._level_total[box][level] / level_weight[level] * wanting
+        weight[level] += wanting
+        heights /= np.where(known[box], weight, np.float32("nan"))
+        return heights, box
 
     def _box(self, placed: Placed, rim: int) -> tuple[slice, slice]:
         """The cells that a file can have a share in."""
@@ -124,17 +129,20 @@ class Mosaic:
             )
         return slices[0], slices[1]
 
-    def _compare(self, placed: Placed, owners: Floats, rises: Floats) -> None:
+    def _compare(self, placed: Placed, owners: Floats, rises: Floats, overlaps: Mask) -> None:
+        """`rises` are how far it lies above earlier files, where it `overlaps` or touches them."""
         for owner in np.flatnonzero(np.bincount(owners.astype(int)) >= _FEWEST):
             rise, other = rises[owners == owner], self.placed[owner]
             shift, apart = float(np.median(rise)), float(np.median(np.abs(rise)))
             scatter = float(np.median(np.abs(rise - shift)))
+            shared = np.abs(rise[overlaps[owners == owner]])
+            in_places = np.quantile(shared, 0.95) if len(shared) >= _FEWEST else 0.0
             both = f"{other.source.shown} and {placed.source.shown}"
             # A coarse file on steep ground is off by much, but as often too high as too low.
             if abs(shift) > max(NOTED, 1.5 * scatter):
                 text = f"{both} differ by {abs(shift):,.0f} m where they meet"
-            elif apart > max(REFUSED, placed.resolution / 2):
-                text = f"{both} differ by about {apart:,.0f} m where they overlap"
+            elif in_places > max(2 * NOTED, placed.resolution / 3):
+                text = f"{both} differ by {in_places:,.0f} m in places"
             else:
                 continue
             if apart > REFUSED:
