@@ -30,9 +30,16 @@ A base that restarts has forgotten what it granted. It assumes the worst: that i
 identifier in every tick since the last order that the fleet repeats to it, that it sent every
 airframe out as a relief, and that it gave the longest lease just before it stopped.
 
-This rests on two assumptions. No clock is further off than `CLOCK_MARGIN`, or steps back across a
-restart. And a restarted base hears at least one airframe that remembers the mission.
-test/proof/test_grants.py searches the orders of events that are then possible.
+This rests on three assumptions.
+
+- No two clocks differ by more than `CLOCK_MARGIN`, and none ever steps back.
+- A restarted base hears an order of the process that has just ended. If that order says that the
+  fleet is idle, then no drone still holds an identifier, or has a grant on its way.
+- A drone that has flown as a relief lands before it answers another call. It calls `release` on
+  its pad, more than a tick after its last beacon as a relief.
+
+test/proof/test_grants_unique.py searches the orders of events that are then possible, up to stated
+bounds. test/proof/grants_model.py lists what the callers of this module must keep to.
 """
 
 from collections.abc import Iterable, Mapping
