@@ -7,7 +7,8 @@ The line must be whole at every sample, unless a fault that struck has opened a 
    a step short may part a link until it is back.
 2. A longer stoppage, a crash or a GNSS fault costs a drone, and opens a window for its repair: the
    wait until the drone is given up or the companion's lease is out, then a launch, then the flight
-   that closes the gap. If the base or every radio is out, the wait starts when they are back.
+   that closes the gap. If the base or every radio is out, the wait starts when they are back. A
+   base that restarts in a repair forgets where to search, and may wait `abandon` and a lease.
 3. The fleet repairs one thing at a time, so a repair that is due during another is added to it.
 4. The time for launching and flying runs only while there is a spare for each drone lost: an
    airframe fit to fly, on its pad or standing by, or launched since. Without one there is no bound.
@@ -81,10 +82,12 @@ class Bounds:
         s = self._settings
         # A step of the protocol needs a word there and a word back.
         self._slowness = 1 / ((1 - s.radio_loss) * (1 - s.radio_late)) ** 2
+        self._lease_s = 2 * s.give_up + SUCCESSION_TICKS * s.tick
         self._faults_seen = self._broken_samples = self._launches = 0
         self._stopped_from = self._stopped_until = self._upset_until = -inf
         self._stopped = []
         """The faults of the present stoppage that have no window yet."""
+        self._forgetful = set()
         self._line = {}
         self._window = None
 
@@ -103,6 +106,7 @@ class Bounds:
             self._watch_tired_drones(line)
         self._line = line
         if self._window:
+            self._watch_the_base(self._window)
             self._work(self._window)
         self._launches = world.logbook.counts["launch"]
         if world.judge.broken_samples > self._broken_samples:
@@ -151,8 +155,7 @@ class Bounds:
             self._open(f"{fault.spec} holds a vehicle", fault.end - now + REJOIN_TICKS * s.tick)
 
     def _lose(self, fault, victims):
-        s, now = self._settings, self._world.time
-        lease = 2 * s.give_up + SUCCESSION_TICKS * s.tick
+        s, now, lease = self._settings, self._world.time, self._lease_s
         row = self._line.get(min(victims))
         wait = lease if row and row.identifier == COMPANION else s.give_up
         drones, flight = 1, self._gap_s()
@@ -174,11 +177,16 @@ class Bounds:
             left = airframe not in line and row.identifier not in held
             needed = s.reserve + self._launch_s() + self._transit_s(row.position)
             if left and world.latest[airframe].flight_left < needed:
-                wait = s.give_up
-                if row.identifier == COMPANION:
-                    wait = 2 * s.give_up + SUCCESSION_TICKS * s.tick
+                wait = self._lease_s if row.identifier == COMPANION else s.give_up
                 cause = f"tired airframe {airframe} left at {world.time:.0f} s"
                 self._repair(cause, wait, self._gap_s(), 1)
+
+    def _watch_the_base(self, window):
+        for fault, victims in self._world.mishaps.of("restart"):
+            if BASE_STATION in victims and window.drones and fault not in self._forgetful:
+                self._forgetful.add(fault)
+                wait = fault.end - self._world.time + self._settings.abandon + self._lease_s
+                self._open(f"{fault.spec} forgets the search: wait {wait:.0f} s", wait)
 
     def _upset(self, time):
         if self._settings.endurance:

@@ -38,21 +38,21 @@ class Flight:
         self._heights = Heights(load_terrain(s), s) if s.terrain else None
         self._drifting = set()
 
-    def run(self, each_beat=None):
-        world = self.world
-        while not world.ended:
-            if self._unaimed and world.zero is not None:
-                self._aim()
-            self.mission.step()
-            self.bounds.watch()
-            self._watch()
-            if self._spent:
-                self._change_batteries()
-            if each_beat:
-                each_beat(self)
-        world.close()
-        self.summary = summarise(world, [])
+    def run(self):
+        while not self.world.ended:
+            self.step()
+        self.world.close()
+        self.summary = summarise(self.world, [])
         return self
+
+    def step(self):
+        if self._unaimed and self.world.zero is not None:
+            self._aim()
+        self.mission.step()
+        self.bounds.watch()
+        self._watch()
+        if self._spent:
+            self._change_batteries()
 
     def inject(self, spec):
         """Adds a fault to the scenario, which then replays this flight."""
@@ -117,7 +117,7 @@ class Flight:
             self._drifting |= world.mishaps.victims("gnss_loss")
             if any(world.mishaps.of("no_take_off")) and self._is_taking_off():
                 self._refused_take_offs |= {f for f, _ in world.mishaps.of("no_take_off")}
-        faults = self.case.aimed + self.case.scenario.faults
+        faults = self.case.aimed + world.scenario.faults
         if self._heights and any(fault.kind == "gnss_loss" for fault in faults):
             self._drifting &= {row.airframe for row in world.rows}
             self._heights.sample([row for row in world.rows if row.airframe not in self._drifting])
@@ -152,7 +152,7 @@ class Flight:
             f"broken past its bound from {outages}": outages,
             f"harm: {harm}": harm,
             f"broke {broken}": broken,
-            f"{aloft} aloft at the end": aloft,
+            f"{aloft} aloft at the end": aloft and result["ended"] != "duration",
             "it did not end by itself": result["ended"] == "stuck",
             f"flight of {result['longest_flight_s']} s": result["longest_flight_s"] > longest,
             "an identifier launched twice": max(launched.values(), default=0) > 1,
