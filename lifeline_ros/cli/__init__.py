@@ -17,7 +17,8 @@ def make_parser(command: str = "") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lifeline",
         description="Relay drones that keep a radio chain between a base and a rescue team.",
-        epilog="Exit status: 0 if the invariants held, 1 if one was broken, 2 for bad input.",
+        epilog="Exit status: 0 if all held, 1 if an invariant was broken or a drone came to harm, "
+        "2 for bad input.",
     )
     parser.add_argument("--version", action="version", version=f"lifeline {_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")

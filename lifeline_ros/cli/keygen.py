@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lifeline_ros.cli import options
 from lifeline_ros.radio.keys import make_key
+from lifeline_ros.textfile import user_path
 
 
 def register(add_parser: options.AddParser) -> None:
@@ -15,6 +16,6 @@ def register(add_parser: options.AddParser) -> None:
 
 
 def keygen(args: argparse.Namespace) -> int:
-    make_key(args.file.expanduser())
+    make_key(user_path(args.file))
     print(f"Wrote {args.file}. Copy it to every computer of the fleet with `scp -p`.")
     return 0

@@ -85,10 +85,8 @@ def print_notes(notes: Iterable[str]) -> None:
         print(f"note: {note}", file=sys.stderr)
 
 
-def print_summary(summary: Summary, *, as_json: bool) -> int:
-    """Returns the exit status."""
+def print_summary(summary: Summary, *, as_json: bool) -> None:
     print(json.dumps(summary) if as_json else summary_text(summary))
-    return 0 if summary["held"] else 1
 
 
 def require_ros() -> None:

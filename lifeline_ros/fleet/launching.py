@@ -229,7 +229,8 @@ def _on_verdict(name: str, file: Path, event: Any, context: LaunchContext) -> li
         summary = json.loads(file.read_text(encoding="utf-8"))
         print(summary_text(summary), flush=True)
         if event.returncode == 0 and not summary["held"]:
-            raise RuntimeError("the invariants did not hold")
+            cause = "a drone came to harm" if summary["harm"] else "the invariants did not hold"
+            raise RuntimeError(cause)
     if event.returncode:
         return _on_exit(name, False, event, context)
     return [] if context.is_shutdown else [Shutdown(reason="the mission is over")]

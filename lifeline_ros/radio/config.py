@@ -7,6 +7,7 @@ from typing import Any
 
 from lifeline_ros.core.settings.schema import finite
 from lifeline_ros.errors import InputError
+from lifeline_ros.textfile import user_path
 
 PORT = 7388
 REQUIRED = ("key_file", "interface", "base_address")
@@ -32,7 +33,7 @@ def radio_parameters(section: dict[str, Any], folder: Path) -> dict[str, object]
     flooded = _choice(section, "flooded", ("false", "true")) == "true"
     router = _choice(section, "router", ("none",) if flooded else ("babel", "none"))
     return {
-        "key_file": str((folder / Path(key_file).expanduser()).absolute()),
+        "key_file": str((folder / user_path(key_file)).absolute()),
         "interface": interface,
         "base_address": str(base),
         "port": int(port),

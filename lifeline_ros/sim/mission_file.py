@@ -14,7 +14,7 @@ from lifeline_ros.core.settings.schema import SPECS, Settings, finite, settings_
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import Point
 from lifeline_ros.sim.harm import KINDS, Harm
-from lifeline_ros.textfile import read_text
+from lifeline_ros.textfile import read_text, user_path
 
 FORMAT = 1
 NAME = "mission.json"
@@ -60,7 +60,7 @@ def write_mission_file(mission: MissionFile, path: Path) -> None:
     settings = asdict(mission.settings)
     for key in _FILE_SETTINGS:
         # The report may be made in another folder.
-        if settings[key] and (file := Path(settings[key]).expanduser()).exists():
+        if settings[key] and (file := user_path(settings[key])).exists():
             settings[key] = str(file.absolute())
     document = {"lifeline_mission": FORMAT} | vars(mission) | {"settings": settings}
     try:

@@ -134,6 +134,6 @@ def test_a_doubt_stands_beside_the_verdict(tmp_path, capsys):
     path = tmp_path / "still.csv"
     path.write_text("time,x,y\n0,0,0\n20,1,0\n")
     assert main(["simulate", "--track", str(path), "--set", "relays=1"]) == 0
-    assert capsys.readouterr().out.splitlines()[1].startswith("WARNING: the walk goes nowhere")
+    assert "\nWARNING: the walk goes nowhere" in capsys.readouterr().out.partition("Details:")[0]
     assert main(["plan", "--track", str(path), "--json"]) == 0
     assert "goes nowhere" in " ".join(json.loads(capsys.readouterr().out)["warnings"])
