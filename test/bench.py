@@ -18,7 +18,20 @@ from pathlib import Path
 from missions import mission
 from walks import out_and_back, through, write_csv
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Claim, Mode, Order, Phase, Role
+from lifeline_ros.core.drone.post import Post
+from lifeline_ros.core.drone.tasks.in_line import InLine
+from lifeline_ros.core.messages.beacon import (
+    BASE_STATION,
+    Beacon,
+    Claim,
+    Grant,
+    Holding,
+    Mode,
+    Order,
+    Phase,
+    Role,
+    Tenure,
+)
 from lifeline_ros.core.monitor.machine import Monitor
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.settings.schema import Settings
@@ -199,12 +212,11 @@ def _line(relays):
         at = (length - i * rules.zones.Dp, 0.0, rules.cruise_level)
         vehicle, drone, robot = flight.airfield.vehicles[i], flight.drones[i], Robot(i, at[:2])
         vehicle.position, vehicle.airborne = at, True
-        # As after a restart, each drone takes its role from what its neighbours remember.
-        role = Role(0, robot, robot)
-        past = Beacon(i, flight.beat - 8, at, Phase.IN_LINE, Claim.resting(at), role, order)
-        drone.neighbourhood.hear(
-            flight.beat - 7, [past, past._replace(airframe=relays, role=None, phase=Phase.PARKED)]
-        )
+        grant = Grant(i, i, 0, None if i else flight.beat + rules.lease(count))
+        drone.onboard.holder.tenure = Tenure(Holding.HELD, 1, grant)
+        drone.neighbourhood.order = order
+        drone.task.post = Post(drone.onboard, Role(0, robot, robot), at)
+        drone.task = InLine(drone.onboard, drone.task)
     for _ in range(count + 10 * BEATS):
         flight.step()
     flight.world.steer((length - 1000, 0.0))

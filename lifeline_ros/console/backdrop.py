@@ -10,7 +10,7 @@ from PIL import Image
 
 from lifeline_ros.console.tiles import Tiles, mercator
 from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.terrain import Terrain, relief
+from lifeline_ros.terrain import Terrain, hillshade
 
 Box = tuple[float, float, float, float]
 """West, south, east and north."""
@@ -46,7 +46,7 @@ def _shaded(terrain: Terrain, box: Box, size: tuple[int, int]) -> Image.Image:
         corner + terrain.cell * (floor((edge - corner) / terrain.cell) - 1)
         for edge, corner in zip(box[:2], terrain.corner, strict=True)
     )
-    ground = relief(terrain, (x, y), box[2:], most=max(size) // 2 + 1)
+    ground = hillshade(terrain, (x, y), box[2:], most=max(size) // 2 + 1)
     left, _, _, top = ground.box
     part = box[0] - left, top - box[3], box[2] - left, top - box[1]
     extent = [metres / ground.spacing for metres in part]

@@ -87,7 +87,7 @@ def _batteries(now: Situation) -> Iterator[Task]:
     if s.battery_swap is not None or not spent:
         return
     beat = round(now.report.time / rules.beat)
-    wanted = needs(now.line, [peer_at(beat, drone, rules) for drone in now.aloft], rules)
+    wanted = needs(now.line, [peer_at(beat, drone, rules) for drone in now.aloft], rules.prices)
     calls = [need.due for need in wanted][sum(not drone.trouble for drone in parked) :]
     if now.order.drawing_in or now.order.mode is Mode.WAIT:
         calls = [0.0] * len(spent)

@@ -73,7 +73,7 @@ class Airfield:
 
 def _is_empty(vehicle: BuiltinVehicle) -> bool:
     """Its `endurance` is used up, so that its autopilot puts it down wherever it is."""
-    return vehicle._charge < LANDS_AT
+    return vehicle.charge < LANDS_AT
 
 
 def _strike(vehicle: BuiltinVehicle, fault: Fault) -> None:

@@ -3,6 +3,6 @@
 from lifeline_ros.terrain.generated import generate
 from lifeline_ros.terrain.grid import WALL, Site, Terrain
 from lifeline_ros.terrain.load import load_terrain
-from lifeline_ros.terrain.shading import Relief, relief
+from lifeline_ros.terrain.shading import Hillshade, hillshade
 
-__all__ = ["WALL", "Relief", "Site", "Terrain", "generate", "load_terrain", "relief"]
+__all__ = ["WALL", "Hillshade", "Site", "Terrain", "generate", "hillshade", "load_terrain"]

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 from math import ceil, dist, hypot, inf
 
 import numpy as np
 
-from lifeline_ros.core.ground.hills import Grade
+from lifeline_ros.core.ground.hills import Margins
 from lifeline_ros.core.ground.space import Flat
 from lifeline_ros.core.settings.rules import Rules, transit_speed
 from lifeline_ros.core.settings.schema import Settings
@@ -19,16 +20,20 @@ from lifeline_ros.terrain.bounds import ROOMY, Bounds
 from lifeline_ros.terrain.fence import Zone, load_fence
 from lifeline_ros.terrain.grid import CELL, Terrain
 from lifeline_ros.terrain.load import altitude_notes, load_terrain, radius_for
+from lifeline_ros.terrain.posts import Posts
 from lifeline_ros.terrain.routes import Routes
 from lifeline_ros.terrain.sight import Radios, Sight
-from lifeline_ros.terrain.stations import Stations
 from lifeline_ros.terrain.surface import LEVELS_BELOW, Surface, check_heights
 from lifeline_ros.terrain.zones.shape import called
 
 STEADY_CLIMB = 0.95
 """The share of `max_climb` that a flight to or from the line uses."""
 NEARBY = 150.0
-"""Metres. So short a way is flown straight, and `land` looks this far for gentle ground."""
+"""Metres. So short a way is flown straight."""
+LANDING_SEARCH = 200.0
+"""Metres east, west, north and south, within which a drone looks for gentle ground."""
+GENTLE = 0.4
+"""The gradient of 22 degrees, a little under the slope on which a landing harms a drone."""
 
 
 def rules_for(settings: Settings) -> Rules:
@@ -78,13 +83,13 @@ class Airspace:
         self.bounds = Bounds(terrain, zones, s, LEVELS_BELOW * s.level_height * self.is_real)
         self.sight = Sight(terrain, self.surface, self.bounds, s)
         self.routes = Routes(self.surface, self.bounds, self._speed, self._climb_rate)
-        stations = Stations(self.sight, self.routes, self._speed)
+        posts = Posts(self.sight, self.routes, self._speed)
         self.at, self.chart = lru_cache(maxsize=1024)(self.surface.at), self.surface.chart
-        self.station, self.lookout, self.way = stations.station, stations.lookout, self.routes.way
+        self.best_post, self.lookout, self.way = posts.best_post, posts.lookout, self.routes.way
         self.homeward = self.routes.homeward
 
-    def grade(self, follower: Point | None, target: Point) -> Grade:
-        return self.sight.grade(follower, target)
+    def margins(self, follower: Point | None, target: Point) -> Margins:
+        return self.sight.margins(follower, target)
 
     def path(self, knots: tuple[Knot, ...]) -> tuple[Knot, ...]:
         return tuple(map(self._knot, knots))
@@ -135,11 +140,21 @@ class Airspace:
         return abs(self.at(start[:2], start[2])[2] - self.at(end[:2], end[2])[2]) <= self._climb
 
     def landing_ground(self, place: Point) -> Point:
-        """A gradient of 0.1 is worth a flight of 100 m."""
-        span = np.arange(-NEARBY, NEARBY + 1, CELL)
+        """A gradient of 0.1 is worth a flight of 100 m, and any ground that is gentle enough to
+        stand on is better than any that is not.
+
+        A place is as steep as the steepest ground on which the vehicle might come down there. A
+        mean would hide a gully, whose two sides cancel out.
+        """
+        span = np.arange(-LANDING_SEARCH, LANDING_SEARCH + 1, CELL)
         x, y = np.meshgrid(place[0] + span, place[1] + span)
-        slope = np.hypot(*np.gradient(self.terrain.heights_at(x, y), CELL))
-        cost = slope + np.hypot(x - place[0], y - place[1]) / 1000
+        off, height = self._settings.position_error, self.terrain.heights_at
+        slope = np.zeros_like(x)
+        for u, v in product((x - off, x + off), (y - off, y + off)):
+            z = height(u, v)
+            slope = np.maximum(slope, np.hypot(height(u + 1, v) - z, height(u, v + 1) - z))
+        cost = np.nan_to_num(slope, nan=inf) + np.hypot(x - place[0], y - place[1]) / 1000
+        cost += slope > GENTLE
         for index in cost.argsort(axis=None)[:200]:
             if self.routes.is_open(place, there := (float(x.flat[index]), float(y.flat[index]))):
                 return there
@@ -156,7 +171,7 @@ class Airspace:
                 f"the base and its pads must be {room:.0f} m from the geofence, from no-fly zones "
                 f"and from any ground that is not known: move the base or the fence{cause}"
             )
-        if (short := 4 * s.step - self.grade(None, BASE).reach) > 0:
+        if (short := 4 * s.step - self.margins(None, BASE).range) > 0:
             raise InputError(
                 f"the line is {self.surface.height(*BASE):.0f} m over the base, too high for its "
                 f"radio: raise radio_range to {ceil(s.radio_range + short)}, or lower altitude"

@@ -16,7 +16,7 @@ _UNKNOWN = 90, 70, 90
 _SUN = np.array([-0.5, 0.5, 0.5**0.5])
 
 
-class Relief(NamedTuple):
+class Hillshade(NamedTuple):
     """Samples `spacing` apart. Rows run north from `corner`, and columns east."""
 
     corner: Point
@@ -49,9 +49,9 @@ class Relief(NamedTuple):
         )
 
 
-def relief(
+def hillshade(
     terrain: Terrain, low: Point | None = None, high: Point | None = None, most: int = 800
-) -> Relief:
+) -> Hillshade:
     """Of the box from `low` to `high`, or of it all, with about `most` samples a side or fewer."""
     low, high = low or terrain.corner, high or terrain.far_corner
     spacing = max(terrain.cell, (high[0] - low[0]) / most, (high[1] - low[1]) / most)
@@ -70,4 +70,4 @@ def relief(
     tint = np.stack([np.interp(share, stops, channel) for channel in _TINTS.T], axis=-1)
     colours = np.clip(tint * (0.55 + 0.6 * light.clip(0))[..., None], 0, 255).astype(np.uint8)
     colours[~known] = _UNKNOWN
-    return Relief(low, spacing, heights, colours)
+    return Hillshade(low, spacing, heights, colours)

@@ -10,7 +10,7 @@ from math import atan2, ceil, dist, hypot, inf, sqrt, tau
 
 import numpy as np
 
-from lifeline_ros.core.ground.hills import Grade
+from lifeline_ros.core.ground.hills import Margins
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE, Point
@@ -73,9 +73,9 @@ class Sight:
         self.obstacles = Grid(
             heights - (0 if self._is_real else 1000), terrain.corner, terrain.cell
         )
-        self.grade = lru_cache(maxsize=1024)(self._grade)
+        self.margins = lru_cache(maxsize=1024)(self._margins)
 
-    def _grade(self, follower: Point | None, target: Point) -> Grade:
+    def _margins(self, follower: Point | None, target: Point) -> Margins:
         if follower is None:
             return self._from_base(target)
         (x, y), (u, v), cell = target, follower, self.terrain.cell
@@ -92,23 +92,23 @@ class Sight:
             rooms = self.bounds.rooms_at(xs, ys)
             least = rooms[round(CLOSE / cell) :].min(initial=ROOMY) if rooms.all() else 0
             room = cell * float(least)
-        return Grade(
+        return Margins(
             self.reach - hypot(length, rise),
             self._step + float((below + rise * shares).min()),
             self._step + float((below + lowest * shares).min()),
             room,
         )
 
-    def _from_base(self, place: Point) -> Grade:
+    def _from_base(self, place: Point) -> Margins:
         """The antenna stands still, so the margin tapers towards it."""
         x, y = place
         shares = _shares(ceil(hypot(x, y) / self.terrain.cell))
         rise = self.surface.height(x, y) - self._mast
         ground, obstacles = self.terrain.heights_with(self.obstacles, x * shares, y * shares)
         needed = float(((ground - self._mast) / shares + obstacles - ground).max())
-        launched = self.grade(BASE, place)
+        launched = self.margins(BASE, place)
         return launched._replace(
-            reach=min(self.reach - hypot(x, y, rise), launched.reach),
+            range=min(self.reach - hypot(x, y, rise), launched.range),
             sight=self._step + rise - needed,
         )
 

@@ -68,7 +68,7 @@ class BuiltinVehicle:
         self._wander = self._gap = ZERO
         self._offset = _NO_OFFSET
         self._rejoins = False
-        self._charge = self._drain = 1.0
+        self.charge = self._drain = 1.0
         self._gauge = Gauge()
         self._time_left: float | None = None
 
@@ -124,11 +124,9 @@ class BuiltinVehicle:
         """Fly from `time - dt` to `time`."""
         self._time, setpoint = time, self.setpoint
         if self.airborne and (endurance := self._settings.endurance):
-            self._charge = max(0.0, self._charge - (1 - LANDS_AT) * self._drain * dt / endurance)
-            self._time_left = self._gauge.time_left_s(time, self._charge)
-        if self._override or (
-            self.airborne and (time <= self._sound_at or self._charge < LANDS_AT)
-        ):
+            self.charge = max(0.0, self.charge - (1 - LANDS_AT) * self._drain * dt / endurance)
+            self._time_left = self._gauge.time_left_s(time, self.charge)
+        if self._override or (self.airborne and (time <= self._sound_at or self.charge < LANDS_AT)):
             self._override = self._next_override(dt)
         elif not (self.airborne or self._spooled or (setpoint and setpoint.action is _TAKE_OFF)):
             return
@@ -161,7 +159,7 @@ class BuiltinVehicle:
         was, time = self._override, self._time
         if not self.airborne:
             return Cause.NONE if was is Cause.PILOT and time > self._pilot_until else was
-        if self._charge < LANDS_AT:
+        if self.charge < LANDS_AT:
             return Cause.EMPTY_BATTERY
         if self._is_blind():
             return Cause.NO_POSITION

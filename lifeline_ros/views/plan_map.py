@@ -14,7 +14,7 @@ from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.sim.planning.cover import covered
 from lifeline_ros.sim.planning.trial import Flight, farthest_out
 from lifeline_ros.sim.verdict import findings
-from lifeline_ros.terrain import Relief, Terrain, load_terrain, relief
+from lifeline_ros.terrain import Hillshade, Terrain, hillshade, load_terrain
 from lifeline_ros.terrain.fence import Zone, nearby_zones
 from lifeline_ros.terrain.grid import Grid, widened
 from lifeline_ros.tracks import Track
@@ -116,7 +116,7 @@ def _cover(flight: Flight, frame: Frame, cells: int) -> Grid:
 
 
 def _ground(flight: Flight, frame: Frame) -> list[Layer]:
-    picture, terrain = _relief(flight, frame)
+    picture, terrain = _hillshade(flight, frame)
     rows, columns = picture.heights.shape
     x, y = (start + picture.spacing * np.arange(columns) for start in picture.corner)
     inside = _cover(flight, frame, CELLS).heights_at(x, y[:rows, None]) > 0.5
@@ -145,7 +145,7 @@ def _ground(flight: Flight, frame: Frame) -> list[Layer]:
     return [*layers, Layer(ground, "", "", "")]
 
 
-def _relief(flight: Flight, frame: Frame) -> tuple[Relief, bool]:
+def _hillshade(flight: Flight, frame: Frame) -> tuple[Hillshade, bool]:
     """One sample for each pixel, and whether the ground is real."""
     corner, cell = (frame.west, frame.south), frame.side / SIDE
     heights = np.zeros((SIDE + 3, SIDE + 3))
@@ -153,7 +153,7 @@ def _relief(flight: Flight, frame: Frame) -> tuple[Relief, bool]:
         offsets = cell * np.arange(SIDE + 3)
         heights = terrain.heights_at(frame.west + offsets, frame.south + offsets[:, None])
     far_corner = frame.west + frame.side, frame.south + frame.side
-    return relief(Terrain(heights, corner, cell), corner, far_corner, SIDE), terrain is not None
+    return hillshade(Terrain(heights, corner, cell), corner, far_corner, SIDE), terrain is not None
 
 
 def _zones(flight: Flight, frame: Frame) -> list[Layer]:

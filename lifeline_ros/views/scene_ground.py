@@ -9,7 +9,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import ZERO, Vec3
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
-from lifeline_ros.terrain import Terrain, relief
+from lifeline_ros.terrain import Terrain, hillshade
 from lifeline_ros.terrain.fence import Zone
 from lifeline_ros.views.scene_shapes import (
     DIM,
@@ -96,7 +96,7 @@ def ground(rules: Rules, zones: tuple[Zone, ...], extent: Extent) -> Iterator[Sh
 def mesh(terrain: Terrain, extent: Extent) -> list[tuple[Vec3, Colour]]:
     """The corners of triangles that cover the known ground in view, anticlockwise from above."""
     (x, y), reach = extent.centre, 0.8 * extent.span
-    shaded = relief(terrain, (x - reach, y - reach), (x + reach, y + reach), MESH_SIDE)
+    shaded = hillshade(terrain, (x - reach, y - reach), (x + reach, y + reach), MESH_SIDE)
     # Darkened, since all else is drawn for a dark background.
     heights, colours = shaded.heights.tolist(), (shaded.colours // 2).tolist()
     corners = []

@@ -147,7 +147,16 @@ def test_a_restarted_base_assumes_the_worst_of_what_it_has_forgotten():
     assert not is_free(register, 1, 241, caretaker)
 
 
-def test_until_it_has_heard_the_holder_and_every_other_airframe():
+def test_until_it_has_heard_that_no_airframe_is_a_relief():
+    _, holder = launched(1)
+    register = Register.after_restart(Order(195, Mode.FOLLOW), 200, airframes=3, lease=LEASE)
+    caretaker = beacon(restarted(holder, 190), TIRED, 210)
+    others = [beacon(Holder(airframe, 0), airframe, 210) for airframe in (0, FRESH)]
+    assert not is_free(register, 1, 211, caretaker, others[0])
+    assert is_free(register, 1, 211, caretaker, *others)
+
+
+def test_or_until_it_has_heard_the_holder_and_every_other_airframe():
     _, holder = launched(1)
     register = Register.after_restart(Order(195, Mode.FOLLOW), 200, airframes=3, lease=LEASE)
     others = [beacon(Holder(airframe, 0), airframe, 210) for airframe in (0, FRESH)]

@@ -132,3 +132,10 @@ def test_only_the_line_and_the_base_keep_a_drone_from_being_cut_off():
     assert (radio.order.beat, radio.is_cut_off) == (118, True)
     radio.hear(121, [GOOD._replace(airframe=4, beat=120, order=Order(118))])
     assert not radio.is_cut_off
+
+
+def test_neighbours_that_miss_a_drone_one_after_another_make_no_long_silence():
+    radio = Neighbourhood(RULES, GOOD.airframe, 90)
+    for beat in range(110, 200):
+        radio.hear(beat, [GOOD._replace(airframe=4, beat=beat - 1), GOOD._replace(beat=beat - 8)])
+    assert radio.silence == 8

@@ -9,7 +9,7 @@ from proof.symbolic import D, always, replaced, truth
 from proof.worlds import ANY, SMALL
 from z3 import And, ForAll, Implies
 
-from lifeline_ros.core.ground.hills import Grade
+from lifeline_ros.core.ground.hills import Margins
 from lifeline_ros.core.line import terrain, terrain_links
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.protocols.rounds import Look
@@ -92,8 +92,8 @@ def passing_over(world, *, linked=True):
 def comfortable_and_unleashed(world):
     """Such a move is taken without asking `may_move`, which would allow it."""
     here, there, target, follower = places(world, "here there target follower")
-    grades = [measure(world, name) for name in Grade._fields]
-    hills = SimpleNamespace(grade=lambda a, b: Grade(*(each(a, b) for each in grades)))
+    grades = [measure(world, name) for name in Margins._fields]
+    hills = SimpleNamespace(margins=lambda a, b: Margins(*(each(a, b) for each in grades)))
     line, followers = terrain.TerrainLine(RULES, hills), [role(4, follower)]
     with replaced(terrain, terrain_links, inf=z3.Real("far")):
         premises = {

@@ -36,8 +36,40 @@ def test_without_fresh_airframes_the_line_is_drawn_in(distance, relays):
     assert times_of(result, "drawing the line in")
 
 
+@pytest.mark.parametrize("rest", [2000, 6000])
+def test_when_nobody_changes_a_battery_the_line_is_drawn_in_whole_after_an_alarm(rest):
+    walk = through([(1200, 0)], speed=1.7, rest=rest)
+    result = fly(walk, radio_range=500, endurance=900, battery_swap=None)
+    assert_flawless(result)
+    assert result.harm == []
+    assert times_of(result, "needs a fresh battery")[0] < times_of(result, "drawing the line in")[0]
+    assert bool(times_of(result, "mode wait")) == (rest > 2000)
+
+
+def test_a_post_comes_in_to_meet_a_relief_that_would_be_late():
+    walk = through([(2000, 0)], speed=1.25, rest=800)
+    result = fly(walk, "drain:0@1700=1.3", radio_range=1500, endurance=1500, relays=7)
+    assert_flawless(result)
+    assert result.farthest_from_team_m > 100
+
+
+def test_flights_are_priced_for_the_holds_that_heavy_loss_causes():
+    walk = through([(3000, 0)], speed=1.875, rest=600)
+    result = fly(walk, radio_range=5000, endurance=1200, relays=6, radio_loss=0.6)
+    assert_flawless(result)
+    assert (result.harm, times_of(result, "not on its pad")) == ([], [])
+
+
+def test_a_drone_that_cannot_get_home_lands_before_its_battery_is_empty_and_says_where():
+    walk = through([(3000, 0)], rest=300)
+    result = fly(walk, "drain:0@1520=4", radio_range=5000, endurance=2400, relays=5)
+    assert result.harm == []
+    assert times_of(result, "is not on its pad, but down at east")
+
+
 def test_a_spent_airframe_waits_for_the_operator():
     result = fly(WALK, battery_swap=None, **SHORT)
+    assert_flawless(result)
     assert result.take_offs <= 9
     assert result.longest_flight_s <= 600
     assert times_of(result, "needs a fresh battery")
@@ -79,3 +111,9 @@ def test_a_tired_airframe_waits_for_a_relief_that_a_silence_has_held_up(start):
     result = fly(walk, f"silence:all@{start}+60", radio_range=1000, endurance=900, relays=6)
     assert_flawless(result)
     assert result.longest_flight_s < 900
+
+
+def test_a_standby_is_not_spent_on_a_passing_fault_if_the_way_home_needs_its_battery():
+    walk = through([(1500, 0)], speed=1.3, rest=2400)
+    settings = {"radio_range": 1000, "endurance": 1500, "relays": 4, "battery_swap": None}
+    assert_flawless(fly(walk, "takeover:0@1538+10", **settings))

@@ -3,7 +3,7 @@
 from math import hypot
 
 import pytest
-from missions import assert_safe, fly, times_of
+from missions import assert_flawless, assert_safe, fly, times_of
 from walks import out_and_back, polar, through
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Job, Phase
@@ -108,7 +108,45 @@ def test_a_companion_whose_process_dies_unheard_is_no_rival_to_its_heir():
 
 def test_a_restart_beyond_a_gap_does_not_prolong_the_companions_lease():
     """With no spare, no search comes near it, and only the lease tells the base that it is gone."""
-    result = fly(through([(800, 0)], 2, rest=900), "crash:3@450", "restart:0@700+10", relays=4)
+    live = []
+
+    def watch(world):
+        live.extend(world.time for row in world.rows if row.airframe == row.identifier == 0)
+
+    faults = "crash:3@450", "restart:0@540+10"
+    result = fly(through([(800, 0)], 2, rest=900), *faults, each_tick=watch, relays=4)
     assert_safe(result)
-    left = times_of(result, "the companion (airframe 0) leaves")[0]
-    assert left < times_of(result, "becomes the companion")[0]
+    named = times_of(result, "becomes the companion")[0]
+    assert 560 < max(time for time in live if time < named) <= 450 + 2 * 70
+
+
+def test_a_gap_is_closed_although_the_base_still_hears_beyond_it():
+    """The pilot's drone has left the line, but its radio goes on forwarding the telemetry."""
+    walk = through([(1880, 0)], 2, rest=600)
+    result = fly(walk, "takeover:1@1000+9000", radio_range=1000, relays=4, duration=1400)
+    assert 0 < result.longest_outage_s < 170
+
+
+def test_a_post_counts_as_searched_from_the_edge_of_the_room_that_its_drone_is_given():
+    walk = through([(150, 0)], 2, rest=700)
+    result = fly(walk, "gnss_loss:1@200+60", radio_range=100, relays=6, duration=700)
+    assert 0 < result.longest_outage_s < 300
+
+
+def test_a_relay_gets_its_identifier_back_from_a_base_that_has_restarted_meanwhile():
+    faults = "restart:1@219+30", "restart:base@245+30"
+    result = fly(through([(400, 0)], 2, rest=300), *faults, relays=4)
+    assert_flawless(result)
+    assert times_of(result, "relay 1 (airframe 1) withdraws")
+
+
+def test_a_relay_beyond_the_gap_does_not_rush_when_the_order_reaches_it():
+    rushed = set()
+
+    def watch(world):
+        roles = (beacon.live_role for beacon in world.latest.values())
+        rushed.update(role.robot.identifier for role in roles if role and role.rushing)
+
+    walk = through([(475, 0)], 2, rest=600)
+    fly(walk, "restart:2@400+150", each_tick=watch, relays=3, strategy="paper", duration=600)
+    assert rushed == {3}

@@ -13,10 +13,8 @@ from soak_flight import Flight
 from lifeline_ros.cli import main
 from lifeline_ros.sim.scenario import Scenario
 
-EMPTY = pytest.mark.xfail(strict=True, reason="at 60% loss the way home outlasts the reserve")
 
-
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=[EMPTY] * (n == 8)) for n in range(12)])
+@pytest.mark.parametrize("seed", range(12))
 def test_a_short_soak(seed):
     assert Flight(draw_case(seed)).run().problems() == []
 

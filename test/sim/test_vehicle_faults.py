@@ -3,11 +3,14 @@
 from math import dist, hypot, inf
 
 import pytest
-from missions import assert_flawless, assert_safe, fly, times_of
+from missions import assert_flawless, assert_safe, fly, mission, times_of
 from walks import out_and_back, through
 
 from lifeline_ros.core.airspace.claims import MOST_ROOM
+from lifeline_ros.core.messages.beacon import Job
 from lifeline_ros.core.protocols import fading
+from lifeline_ros.core.vehicle import Cause
+from lifeline_ros.sim.radio import GROUND_STATION
 
 WALK = out_and_back(450, heading=0.4, speed=1.5, rest=300)
 """At 200 s the companion is 290 m out, relay 1 follows it, and airframe 2 stands by."""
@@ -164,3 +167,26 @@ def test_that_is_because_the_line_draws_closer(monkeypatch, ground):
     heedless, heard = resting_far_out(0.5, **ground)
     assert heard < 0.8
     assert longest_link(minding) < longest_link(heedless) - 10
+
+
+def test_a_give_back_stands_until_its_drone_can_hear_it():
+    faults = "gnss_loss:1@200+20", "silence:1@232+60"
+    result = fly(WALK, *faults, commands=["give_back:1@235"], relays=5)
+    assert_safe(result)
+    assert dist(place_of(result, 1), result.world.rules.pads[1]) < 1
+
+
+def test_a_give_back_does_not_undo_a_later_failsafe():
+    """The base is deaf, so it never learns that the first was obeyed, and goes on repeating it."""
+    flight = mission(WALK, "gnss_loss:1@200+10", "gnss_loss:1@245+8", relays=5, duration=290)
+    while flight.world.time < 225:
+        flight.step()
+    assert flight.base.command("give_back", 1)[0]
+    causes = []
+    while not flight.world.ended:
+        flight.inboxes[GROUND_STATION].clear()
+        flight.step()
+        causes.append(flight.world.latest[1].cause)
+    assert flight.world.latest[1].order.assignment(1, Job.GIVE_BACK)
+    assert Cause.NONE in causes
+    assert causes[-20:] == [Cause.AWAITS_GIVE_BACK] * 20

@@ -203,7 +203,7 @@ def test_a_sound_link_outlasts_any_step_of_its_target(terrain):
     space, tight = rules.space, 0
     for x, y, east, north, *aside in draw.uniform(-1, 1, (4000, 12)).tolist():
         follower, target = (900 * x, 900 * y), (900 * x + 500 * east, 900 * y + 500 * north)
-        if 10 <= min(space.grade(follower, target)[:2]) < 30:
+        if 10 <= min(space.margins(follower, target)[:2]) < 30:
             tight += 1
             moved = space.step(target, (target[0] + 99 * aside[0], target[1] + 99 * aside[1]), 10)
             ends = [space.at(place, rules.cruise_level) for place in (follower, moved)]

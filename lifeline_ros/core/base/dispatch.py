@@ -1,5 +1,8 @@
 """Which airframes the base calls off their pads: reliefs first, and then the next relays."""
 
+from collections import deque
+from enum import Enum, auto
+from itertools import pairwise
 from math import hypot, inf
 
 from lifeline_ros.core.airspace.claims import will_not_move
@@ -10,9 +13,23 @@ from lifeline_ros.core.line.rule import LineRule
 from lifeline_ros.core.messages.beacon import NOBODY, Assignment, Beacon, Job, Mode, Order, Phase
 from lifeline_ros.core.protocols.assignments import Assignments
 from lifeline_ros.core.protocols.grants import Line
-from lifeline_ros.core.protocols.peers import Peer, Peers
+from lifeline_ros.core.protocols.peers import Peer
+from lifeline_ros.core.settings.prices import SHORTEST_STAY_S
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import COMPANION
+
+RATE_TICKS = 120
+"""The rate of the line's rounds is taken over this many ticks."""
+USUAL_RATE, LEAST_RATE = 0.85, 0.2
+"""Rounds a tick. The prices already allow for the stalls of a line that makes the usual rate."""
+
+
+class Urgency(Enum):
+    """Whether a launch may be needed at any moment, whatever the forecast says."""
+
+    NONE = auto()
+    LIKELY = auto()
+    GAP = auto()
 
 
 class Dispatch:
@@ -20,24 +37,26 @@ class Dispatch:
         self.spares = Spares(rules, line_rule.radius_rule())
         self._rules, self._line_rule, self._assignments = rules, line_rule, assignments
         self._forecast = line_rule.forecast()
+        self._rounds: deque[int] = deque(maxlen=RATE_TICKS + 1)
+        self._set_out: dict[tuple[int, int], int] = {}
+        """For each identifier and relief on its way there, the beat at which it set out."""
 
-    def plan(self, order: Order, table: Peers, line: Line, *, gap: bool) -> Order:
-        """Once a tick. It makes the assignments, and returns the order with the line's limits.
-
-        `gap` says that the line has a gap, or soon may, so a launch may be needed at any moment.
-        """
-        beat, assignments = table.beat, self._assignments
+    def plan(
+        self, order: Order, beat: int, known: list[Peer], line: Line, urgency: Urgency
+    ) -> Order:
+        """Once a tick. It makes the assignments, and returns the order with the line's limits."""
+        assignments = self._assignments
         # A silent airframe is counted on for as long as the line waits for it, if it is flying.
-        peers = [p for p in table.drones() if not (p.is_lost if p.beacon.phase else p.is_silent)]
+        peers = [p for p in known if not (p.is_lost if p.beacon.phase else p.is_silent)]
         fleet = [peer.beacon for peer in peers]
         queue = self.spares.queue(beat, fleet)
         self._send_home_the_unfit(beat, fleet)
         waiting = self._waiting(order, peers)
-        budget = self.spares.budget(beat, line, peers, len(waiting))
+        budget = self.spares.budget(beat, line, peers, len(waiting), self._round_rate(order))
 
         launch = assignments.first(Job.LAUNCH)
         idle = [] if launch else [b for b in waiting if b.phase is not Phase.PARKED]
-        due = [*self._posts_to_vacate(line, fleet), *budget.reliefs]
+        due = [*self._posts_to_vacate(line, fleet), *self._spaced(budget.reliefs, beat, fleet)]
         coming_in = budget.drawing_in or order.mode is Mode.RECALL
         call = self._next_relief(beat, line, due, queue, idle, coming_in=coming_in)
         assignments.keep(Job.RELIEVE, call)
@@ -47,7 +66,7 @@ class Dispatch:
         first = [launch.airframe] if launch else []
         others = (b.airframe for b in (*waiting, *queue) if not call or b.airframe != call.airframe)
         candidates = list(dict.fromkeys([*first, *others]))
-        count = self._standbys_wanted(order, line, budget, len(waiting), gap=gap)
+        count = self._standbys_wanted(order, line, budget, len(waiting), urgency)
         for rank, job in enumerate((Job.STAND_BY, Job.BACK_UP)):
             wanted = rank < min(count, len(candidates))
             assignments.keep(job, Assignment(candidates[rank], job, beat) if wanted else None)
@@ -56,10 +75,17 @@ class Dispatch:
             radius=budget.radius, drawing_in=budget.drawing_in, distance_left=left
         )
 
+    def _round_rate(self, order: Order) -> float:
+        """Each lost beacon may stall a round, so heavy loss slows the line more than a flight."""
+        rounds = self._rounds
+        rounds.append(order.round)
+        stalled = sum(before == after for before, after in pairwise(rounds))
+        return min(max(1 - stalled / RATE_TICKS, LEAST_RATE) / USUAL_RATE, 1.0)
+
     def _standbys_wanted(
-        self, order: Order, line: Line, budget: Budget, called: int, *, gap: bool
+        self, order: Order, line: Line, budget: Budget, called: int, urgency: Urgency
     ) -> int:
-        count = max(self._forecast.launches(line, called), int(gap))
+        count = max(self._forecast.launches(line, called), int(urgency is not Urgency.NONE))
         if COMPANION in line:
             place = line[COMPANION][1].robot.position
             if order.mode is Mode.RECALL and not self._line_rule.needs_a_relay(place):
@@ -67,7 +93,9 @@ class Dispatch:
         if self._assignments.first(Job.LAUNCH):
             return max(count, 1)
         # To close a gap, or to launch the companion, it spends whatever it has.
-        return int(min(count, budget.relays)) if COMPANION in line and not gap else count
+        if urgency is Urgency.GAP or COMPANION not in line:
+            return count
+        return int(min(count, budget.relays))
 
     def _distance_left(self, line: Line, budget: Budget, candidates: int) -> float:
         rules = self._rules
@@ -101,6 +129,18 @@ class Dispatch:
             if identifier not in covered
             and any(beacon is holder or beacon.relieves == identifier for beacon in leaving)
         ]
+
+    def _spaced(self, needs: list[Need], beat: int, fleet: list[Beacon]) -> list[Need]:
+        """Without the posts for which a relief has only just set out.
+
+        If a post has come to cost more than a battery, each relief is itself due for relief at
+        once. Calling them all would empty the pads, and crowd the air so that none arrived.
+        """
+        flying = ((b.relieves, b.airframe) for b in fleet if b.relieves != NOBODY)
+        self._set_out = {flight: self._set_out.get(flight, beat) for flight in flying}
+        lately = beat - self._rules.beats(SHORTEST_STAY_S / 2)
+        served = {identifier for (identifier, _), at in self._set_out.items() if at > lately}
+        return [need for need in needs if need.identifier not in served]
 
     def _waiting(self, order: Order, peers: list[Peer]) -> list[Beacon]:
         """The airframes that were called to be launched and still can be, the farthest on first."""
@@ -139,12 +179,12 @@ class Dispatch:
         When the pads are empty, an airframe that is `idle` in the air will do, if its battery
         would hold the post for a while.
         """
-        prices, called = self._rules.prices, self._assignments.airframe(Job.RELIEVE)
+        prices, called = self.spares.prices, self._assignments.airframe(Job.RELIEVE)
         for need in needs:
             if need.due > 0:
                 break
             holder = line[need.identifier][0]
-            if coming_in and need.due > -inf and comes_in_unrelieved(need, holder, self._rules):
+            if coming_in and need.due > -inf and comes_in_unrelieved(need, holder, prices):
                 continue
             distance = prices.distance(need.position)
             fit = queue or [

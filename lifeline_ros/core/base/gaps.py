@@ -9,11 +9,30 @@ off, and the line is sent on to the next.
 from dataclasses import dataclass
 from math import dist
 
-from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.airspace.claims import MOST_ROOM
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase, Role
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import PROMPT, Peers, peer_at
 from lifeline_ros.core.settings.rules import BEATS, BEATS_A_HOP, GRACE, STOPS_WITHIN, Rules
 from lifeline_ros.paper.model import BASE, COMPANION, Point
+
+
+def has_lost_its_target(role: Role) -> bool:
+    is_relay = role.robot.identifier != COMPANION
+    return is_relay and role.target == NOBODY and role.before.launched
+
+
+def joined_to(first: int, line: Line) -> Line:
+    """The line from its member `first` outward, as far as the first relay that follows nobody.
+
+    The base may still hear the drones beyond there, through some drone that is not in the line.
+    """
+    while first in line:
+        role = line[first][1]
+        if has_lost_its_target(role):
+            return {identifier: line[identifier] for identifier in line if identifier >= first}
+        first = role.target if role.target < first else NOBODY
+    return line
 
 
 @dataclass
@@ -84,12 +103,12 @@ class Gaps:
         return self._posts[max(self.missing, default=min(self._posts))]
 
     def _hears(self, listeners: list[Point], post: _Post) -> bool:
-        rules = self._rules
-        near = rules.hop / 2 + 1
-        if post.hidden:
-            near = max(near, rules.overrun + 2 * rules.zones.D + rules.separation)
-        # A base that has never heard this post does not know where it is.
-        return post.last is not None and any(dist(post.place, at) <= near for at in listeners)
+        """Whether one of them is near enough to the post, or as near as the claim there allows."""
+        if post.last is None:
+            return False  # A base that has never heard this post does not know where it is.
+        rules, room = self._rules, min(self.as_hearsay(post.last).extra_error, MOST_ROOM)
+        near = max(rules.hop / 2 + 1, room + 2 * rules.zones.D + rules.separation)
+        return any(dist(post.place, at) <= near for at in listeners)
 
     def _is_written_off(self, identifier: int, post: _Post, fleet: Peers) -> bool:
         rules = self._rules

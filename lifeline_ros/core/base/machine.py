@@ -14,8 +14,8 @@ from math import hypot
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.base import lost
 from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, answer
-from lifeline_ros.core.base.dispatch import Dispatch
-from lifeline_ros.core.base.gaps import Gaps
+from lifeline_ros.core.base.dispatch import Dispatch, Urgency
+from lifeline_ros.core.base.gaps import Gaps, has_lost_its_target, joined_to
 from lifeline_ros.core.base.line_end import LineEnd, Round
 from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.messages.beacon import (
@@ -161,13 +161,15 @@ class Base:
         if self.order.mode not in ON_MISSION:
             self._end_line()
             return
-        self._mind_the_gaps(beat, peers, line)
+        joined = joined_to(self._line_end.role.target, line)
+        self._mind_the_gaps(beat, peers, joined)
         # A drone that does not steer will leave a gap after `give_up`, unless it is given back.
         unsteered = any(beacon.trouble & UNSTEERED for beacon, _ in line.values())
-        gap = bool(self._gaps.missing) or unsteered or self._line_end.link_fades
-        self.order = self._dispatch.plan(self.order, self.fleet, line, gap=gap)
+        need = Urgency.LIKELY if unsteered or self._line_end.link_fades else Urgency.NONE
+        need = Urgency.GAP if self._gaps.missing else need
+        self.order = self._dispatch.plan(self.order, beat, peers, line, need)
         if not self._assignments.first(Job.LAUNCH):
-            self._fly_round(beat, line)
+            self._fly_round(beat, joined)
 
     def _settle_assignments(self, beat: int, peers: list[Peer]) -> None:
         assignments = self._assignments
@@ -192,7 +194,9 @@ class Base:
         elif mode in (Mode.DISMISS, Mode.LAND):
             # After `land`, an airframe that is out of contact may still need to hear the order.
             asked = heard if mode is Mode.DISMISS else [peer.beacon for peer in peers]
-            if heard and all(not b.phase or b.trouble & Trouble.OVERRIDDEN for b in asked):
+            is_down = heard and all(not b.phase or b.trouble & Trouble.OVERRIDDEN for b in asked)
+            # A base that restarts takes an idle fleet to have no companion, so that must be true.
+            if is_down and self._register.is_free(COMPANION, self.fleet.beacons, self.fleet.beat):
                 mode = Mode.IDLE
         elif mode is Mode.WAIT:
             if not line and any(map(self._dispatch.spares.is_ready, heard)):
@@ -209,8 +213,8 @@ class Base:
 
     def _must_land(self, companion: Beacon, heard: list[Beacon]) -> bool:
         """Its battery is down to the reserve, and no relief is coming."""
-        rules = self._rules
-        spent = companion.flight_left < rules.prices.time_home(0) + rules.settings.reserve
+        home = self._dispatch.spares.prices.time_home(0)
+        spent = companion.flight_left < home + self._rules.settings.reserve
         relieved = any(beacon.relieves == COMPANION for beacon in heard)
         return spent and not relieved and not self._assignments.first(Job.RELIEVE)
 
@@ -297,7 +301,9 @@ class Base:
         standby = self._assignments.airframe(Job.STAND_BY)
         ready, due = line_end.is_ready(standby, point), seen.launch_is_due
         if ready and self._is_worth_a_rush(beat, line, seen):
-            self._assignments.assign(Assignment(NOBODY, Job.RUSH, beat))
+            # Only the relays on this side of the gap move up. The next one may be the first.
+            head = min(line) if line and seen.target else self._register.next_identifier
+            self._assignments.assign(Assignment(NOBODY, Job.RUSH, beat, head))
             # A relay that is still near the launch point rushes in place of a new one.
             due |= not seen.crowded
         if ready and due:
@@ -318,11 +324,13 @@ class Base:
 
     def _is_worth_a_rush(self, beat: int, line: Line, seen: Round) -> bool:
         """The line ends at a member that has lost its target, and has far to go to find it."""
-        if COMPANION in line or not self.order.companion or self._is_granting_companion(beat):
+        if not self.order.companion or self._is_granting_companion(beat):
             return False
         if any(role.rushing for _, role in line.values()):
             return False
-        head = line[min(line)][1] if line else self._line_end.role
-        alone = head.target == NOBODY and head.before.launched if line else seen.target is None
+        head, alone = self._line_end.role, seen.target is None
+        if line and not alone:
+            head = line[min(line)][1]
+            alone = has_lost_its_target(head)
         far = self._gaps.way_to_go(head.robot.position) > WORTH_A_RUSH * self._rules.zones.D
         return alone and far

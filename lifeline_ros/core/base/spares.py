@@ -14,6 +14,8 @@ from lifeline_ros.core.settings.rules import BEATS, Rules
 
 LEAST_DRAW_IN = 12 * BEATS
 """Beats. Once the line is being drawn in, that goes on for long enough to free an airframe."""
+SLOWDOWN_FADES = 0.001
+"""In a tick. The worst is remembered, since a relief is called long before it is needed."""
 CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
 
 
@@ -28,6 +30,8 @@ class Budget(NamedTuple):
 class Spares:
     def __init__(self, rules: Rules, radius_rule: RadiusRule) -> None:
         self._rules, self._radius_rule = rules, radius_rule
+        self.prices = rules.prices
+        """With the worst slowdown that any drone has lately reported."""
         self._parked_since: dict[int, int] = {}
         self._flight = rules.settings.endurance or inf
         """Seconds on a full battery: the most that any parked airframe last reported."""
@@ -51,28 +55,34 @@ class Spares:
             self._flight = max(beacon.flight_left for beacon in queue)
         return sorted(queue, key=lambda b: (self._parked_since[b.airframe], b.airframe))
 
-    def budget(self, beat: int, line: Line, peers: list[Peer], standbys: int) -> Budget:
+    def budget(
+        self, beat: int, line: Line, peers: list[Peer], standbys: int, round_rate: float
+    ) -> Budget:
         """Once a tick, after `queue`. Up to `standbys` that wait in the air count as spares."""
-        rules = self._rules
-        if not (wanted := schedule.needs(line, peers, rules)):
+        rules, reported = self._rules, (p.beacon.slowdown for p in peers if p.beacon.phase)
+        slowdown = max([1.0, self.prices.slowdown - SLOWDOWN_FADES, *reported])
+        prices = self.prices = self.prices.slowed(slowdown, round_rate)
+        if not (wanted := schedule.needs(line, peers, prices)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
         parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
-        ready = schedule.supply(line, fleet, parked_for, rules)
+        ready = schedule.supply(line, fleet, parked_for, prices)
+        # A standby that is not launched after all lands with a battery that counts as spent.
+        fresh = sum(map(self.is_ready, fleet))
         waiting_aloft = sum(b.phase in CALLED and b.relieves == NOBODY for b in fleet)
         ready = sorted([*ready, *[0.0] * min(standbys, waiting_aloft)])
-        stock = Stock(line, fleet, wanted, ready, self._flight)
+        stock = Stock(line, fleet, wanted, ready, self._flight, prices)
         limit = self._radius_rule.limit(stock)
-        if limit is None or not self._can_come_home(wanted, ready):
+        if limit is None or not self._can_come_home(wanted, fresh):
             self._draw_in_until = beat + LEAST_DRAW_IN
         if limit:
             wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
         if limit is None or beat <= self._draw_in_until:
             return Budget(wanted, 0.0, drawing_in=True, relays=0)
-        radius = min(limit.radius, rules.prices.farthest(self._flight))
+        radius = min(limit.radius, prices.farthest(self._flight))
         return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
 
-    def _can_come_home(self, wanted: list[Need], ready: list[float]) -> bool:
+    def _can_come_home(self, wanted: list[Need], fresh: int) -> bool:
         """Where only the operator changes batteries, the next change may never come.
 
         The plan for staying out may expect changes. But the batteries that are fresh right now must
@@ -80,10 +90,10 @@ class Spares:
         """
         if self._rules.settings.battery_swap is not None:
             return True
-        return ready.count(0.0) >= schedule.reliefs_to_draw_in(wanted, self._flight, self._rules)
+        return fresh >= schedule.reliefs_to_draw_in(wanted, self._flight, self.prices)
 
     def _relays_affordable(self, stock: Stock) -> int:
-        rules, prices, flight = self._rules, self._rules.prices, stock.flight
+        rules, prices, flight = self._rules, self.prices, stock.flight
         extent = max(hypot(*need.position) for need in stock.wanted)
         due, longer = prices.stay(0, flight) - prices.time_out(0), list(stock.wanted)
         most = min(2, len(stock.ready))
@@ -91,7 +101,7 @@ class Spares:
             post = self._radius_rule.new_post(extent + more * rules.zones.Dp)
             longer.append(Need(due, 0, post, flight - prices.time_out(0)))
             rest = stock.ready[more + 1 :]
-            lasts = schedule.spares_last(longer, rest, flight, rules)
-            if not (lasts and self._can_come_home(longer, rest)):
+            lasts = schedule.spares_last(longer, rest, flight, prices)
+            if not (lasts and self._can_come_home(longer, rest.count(0.0))):
                 return more
         return most

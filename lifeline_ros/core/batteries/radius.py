@@ -13,12 +13,13 @@ from typing import NamedTuple, Protocol
 from lifeline_ros.core.batteries.schedule import Need, spares_last
 from lifeline_ros.core.messages.beacon import Beacon
 from lifeline_ros.core.protocols.grants import Line
-from lifeline_ros.core.settings.prices import HAND_OVER_TICKS
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.prices import Prices
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 RESERVE_KEPT = 0.75
 """The share of `reserve` that a post may not spend on moving outward."""
+RESERVE_NEEDED = 0.5
+"""The share of it at which a drone leaves its post, relieved or not."""
 DETOURS = 1.04
 """A relief's real way, over the straight one."""
 LONGER_S, SHORTER_S = (100.0, 50.0, 25.0, 10.0), (0.0, -15.0, -40.0)
@@ -40,6 +41,7 @@ class Stock(NamedTuple):
     """Seconds until each spare is ready, in rising order."""
     flight: float
     """Seconds on a full battery."""
+    prices: Prices
 
 
 class Limit(NamedTuple):
@@ -58,15 +60,13 @@ class RadiusRule(Protocol):
 
 
 class FlatRadius:
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules
-
     def limit(self, stock: Stock) -> Limit | None:
-        rules = self._rules
-        if not spares_last(stock.wanted, stock.ready, stock.flight, rules):
+        prices = stock.prices
+        if not spares_last(stock.wanted, stock.ready, stock.flight, prices):
             return None
-        room = _room(stock, rules)
-        return Limit(_head_distance(stock, rules) + room if room < rules.leg else inf)
+        room = _room(stock)
+        is_tight = room < prices.speed * prices.settings.tick
+        return Limit(_head_distance(stock) + room if is_tight else inf)
 
     def new_post(self, extent: float) -> Point:
         """The relay is added at the base, but every post moves out. In sum the far end is new."""
@@ -74,24 +74,23 @@ class FlatRadius:
 
 
 class TerrainRadius:
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules
+    def __init__(self) -> None:
         self._radii: deque[float] = deque(maxlen=MEMORY_TICKS)
 
     def limit(self, stock: Stock) -> Limit | None:
-        rules, prices, (line, _, wanted, ready, flight) = self._rules, self._rules.prices, stock
-        out, behind = _head_distance(stock, rules), 0.0
+        line, _, wanted, ready, flight, prices = stock
+        out, behind = _head_distance(stock), 0.0
         if COMPANION in line:
             behind = min(prices.distance(line[COMPANION][1].goal), prices.farthest(flight)) - out
         for seconds in (*LONGER_S, *SHORTER_S):
             spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready
-            farther = seconds * rules.transit_speed
-            if spares_last(wanted, spares, flight, rules, farther):
+            farther = seconds * prices.speed
+            if spares_last(wanted, spares, flight, prices, farther):
                 self._radii.append(inf if seconds == LONGER_S[0] else out + farther)
                 if (radius := min(self._radii)) <= 0:
                     return None
-                early_s = 2 * max(min(behind, farther), 0) / rules.transit_speed
-                return Limit(min(radius, out + _room(stock, rules)), early_s)
+                early_s = 2 * max(min(behind, farther), 0) / prices.speed
+                return Limit(min(radius, out + _room(stock)), early_s)
         return None
 
     def new_post(self, extent: float) -> Point:
@@ -99,27 +98,31 @@ class TerrainRadius:
         return BASE
 
 
-def _head_distance(stock: Stock, rules: Rules) -> float:
-    return rules.prices.distance(min(stock.wanted, key=lambda need: need.identifier).position)
+def _head_distance(stock: Stock) -> float:
+    return stock.prices.distance(min(stock.wanted, key=lambda need: need.identifier).position)
 
 
-def _room(stock: Stock, rules: Rules) -> float:
-    """The metres by which every post could move out, and its relief still come in time."""
-    s = rules.settings
-    spare_s = min(_left_at_landing(need, stock, rules) for need in stock.wanted)
-    spare_s -= RESERVE_KEPT * s.reserve + HAND_OVER_TICKS * s.tick
+def _room(stock: Stock) -> float:
+    """The metres by which every post could move out, and its relief still come in time.
+
+    It is negative if a drone would have to leave before its relief came. The line then comes in to
+    meet that relief.
+    """
+    prices, reserve = stock.prices, stock.prices.settings.reserve
+    left = min(_left_at_landing(need, stock) for need in stock.wanted) - prices.time_to_hand_over
+    spare_s = max(left - RESERVE_KEPT * reserve, 0) + min(left - RESERVE_NEEDED * reserve, 0)
     # Each metre is flown twice: by the relief going out, and by the tired drone coming home.
-    return max(spare_s, 0) * rules.transit_speed / 2
+    return spare_s * prices.speed / 2
 
 
-def _left_at_landing(need: Need, stock: Stock, rules: Rules) -> float:
+def _left_at_landing(need: Need, stock: Stock) -> float:
     """The battery with which this post's drone would land, if it were relieved at once."""
-    prices = rules.prices
+    prices = stock.prices
     post = prices.distance(need.position)
     arrival = prices.time_out(post)
     for relief in stock.fleet:
         if relief.relieves == need.identifier:
-            way = rules.space.distance(relief.claim.at[:2], need.position)
+            way = prices.space.distance(relief.claim.at[:2], need.position)
             climb = max(prices.time_out(0) - (stock.flight - relief.flight_left), 0)
-            arrival = min(arrival, climb + DETOURS * way / rules.transit_speed)
+            arrival = min(arrival, climb + DETOURS * way / prices.speed)
     return stock.line[need.identifier][0].flight_left - arrival - prices.time_home(post)

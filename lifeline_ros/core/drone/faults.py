@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import UNSTEERED
-from lifeline_ros.core.settings.rules import BEATS, STOPS_WITHIN, Rules
+from lifeline_ros.core.settings.rules import STOPS_WITHIN, Rules
 
 
 class Response(IntEnum):
@@ -32,6 +32,7 @@ class Facts(NamedTuple):
     trouble: int
     off_course: int
     """Beats for which its vehicle has not been where it was told to be, or not been steered."""
+    is_heard: bool
     silence: int
     """Beats for which it has heard nobody, or has known that it goes unheard."""
     without_orders: int
@@ -62,9 +63,10 @@ FAULTS = (
     ),
     Fault("Its process was late", Response.HOLD, lambda f, _: not f.punctual),
     Fault(
-        "It has heard nobody, or gone unheard, for a tick",
+        "It has heard nobody, or gone unheard, for a tick. On its way home with a low battery, "
+        "it may go unheard for three",
         Response.HOLD,
-        lambda f, _: f.silence >= BEATS,
+        lambda f, _: not f.is_heard,
     ),
     Fault(
         "A pilot or a failsafe has taken it over, or it has no odometry",

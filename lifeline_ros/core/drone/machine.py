@@ -47,11 +47,11 @@ class Drone:
         self.neighbourhood.hear(beat, heard)
         onboard.beat, onboard.sensed = beat, sensed
         if last and last.phase is Phase.PARKED and tick == self._tick:
-            # On the pad nothing is urgent but a call, and that comes with a new order.
-            if last.order.beat == self.neighbourhood.order.beat:
-                return [Beacon(last.airframe, beat, *last[2:])], None
-            self.task.listen()
-            return self._announce(), None
+            # On the pad nothing is urgent but the answer to a call, which comes with a new order.
+            if not self.neighbourhood.without_orders:
+                self.task.listen()
+            return self._announce() if self.task.relief else [last.repeated(beat)], None
+        onboard.latest_beat = max(onboard.latest_beat, beat)
         onboard.team.hear(onboard.now, team)
         if isinstance(self.task, Waking):
             if not self._on(self.task.listen()):
@@ -78,11 +78,14 @@ class Drone:
         self.neighbourhood.review(onboard.navigator.claim.at, self.phase)
         self._on(self.task.check_vehicle())
         if self.task.action is Action.FLY:
-            home = rules.prices.time_home_from(onboard.navigator.claim.at[:2])
+            onboard.prices = onboard.prices.slowed(onboard.slowdown.factor)
+            home = onboard.prices.time_home_from(onboard.navigator.claim.at[:2])
             onboard.margin = self.health.flight_left - home
             peers = self.neighbourhood.traffic()
             onboard.traffic = Traffic(peers, onboard.beat, rules, self.health.extra_error)
             self._respond_to_faults()
+            waited = onboard.navigator.waits_for_news
+            onboard.slowdown.note(self.neighbourhood.silence, waited_for_news=waited)
             self._on(self.task.decide())
         knots = self.task.fly()
         while self._on(self.task.plan()):
@@ -113,6 +116,7 @@ class Drone:
             punctual=onboard.punctual,
             trouble=self.health.trouble,
             off_course=self.health.off_course,
+            is_heard=onboard.is_heard,
             silence=neighbourhood.silence,
             without_orders=neighbourhood.without_orders,
             is_a_relief=task.relief is not None,
@@ -164,6 +168,7 @@ class Drone:
             onboard.sensed.status.cause,
             health.extra_error,
             task.lands_at,
+            onboard.prices.slowdown,
         )
         if task.phase is Phase.PARKED:
             return [beacon]

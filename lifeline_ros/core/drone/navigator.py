@@ -37,6 +37,8 @@ SKEW = 0.1
 class Navigator:
     def __init__(self, rules: Rules, airframe: int, point: Vec3) -> None:
         self.claim = Claim.resting(point)
+        self.waits_for_news = False
+        """It has not flown this tick's leg, because the beacons of a drone near it are late."""
         self._rules = rules
         self._me = airframe
         self._goal = self._tick_start = point
@@ -52,6 +54,7 @@ class Navigator:
     def step(self, beat: int, claim: Claim) -> tuple[Knot, ...]:
         """A step in the line, from rest to rest."""
         tick, start, self.claim = self._rules.settings.tick, self.claim.stop, claim
+        self.waits_for_news = False
         now = beat // BEATS * tick
         return Knot(now, start), Knot(now + tick, claim.stop)
 
@@ -69,7 +72,9 @@ class Navigator:
         s = self._rules.settings
         start, corner, request = self.claim
         self._tick_start = start
-        goes = may_go and request != corner and self._is_still_clear(traffic)
+        wants_to = may_go and request != corner
+        self.waits_for_news = wants_to and self._has_late_neighbour(traffic)
+        goes = wants_to and not self.waits_for_news and self._is_still_clear(traffic)
         self._refused = request != corner and not goes
         if goes:
             self._blocked_ticks = 0
@@ -128,11 +133,19 @@ class Navigator:
             and self._rules.space.is_gentle(start, end)
         )
 
+    def _has_late_neighbour(self, traffic: Traffic) -> bool:
+        """One that could be in the way after flying two legs that it has not heard of."""
+        rules, (*place, level) = self._rules, self.claim.request
+        climb = 2 * rules.climb_rate * rules.settings.tick + abs(level - self.claim.stop[2])
+        requests = (peer.beacon.claim.request for peer in traffic.peers if peer.is_late)
+        return any(
+            dist(other[:2], place) < 2 * rules.leg
+            and abs(other[2] - level) < climb + rules.headroom
+            for other in requests
+        )
+
     def _is_still_clear(self, traffic: Traffic) -> bool:
         _, stop, request = self.claim
-        for peer in traffic.peers:
-            if peer.is_late and dist(peer.beacon.claim.request, request) < 2 * self._rules.leg:
-                return False
         return is_clear((stop, request), traffic.claims(traffic.peers), self._rules)
 
     def _candidates(

@@ -9,11 +9,12 @@ from lifeline_ros.core.drone.faults import Response
 from lifeline_ros.core.drone.health import Health, Sensed
 from lifeline_ros.core.drone.navigator import Navigator
 from lifeline_ros.core.drone.route import Route
+from lifeline_ros.core.drone.slowdown import Slowdown
 from lifeline_ros.core.drone.team import TeamTracker
 from lifeline_ros.core.messages.beacon import ALL_MISSING, Order
 from lifeline_ros.core.protocols.grants import Holder
 from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, STOPS_WITHIN, Rules
 from lifeline_ros.core.vehicle import ZERO, VehicleStatus
 
 
@@ -27,15 +28,19 @@ class Onboard:
         self.navigator = Navigator(rules, airframe, (*self.pad, 0.0))
         self.lane = Lane(rules)
         self.course = Course(rules)
+        self.slowdown = Slowdown()
 
-        # These two are renewed each beat.
+        # These are renewed each beat.
         self.beat = beat
+        self.latest_beat = beat
+        """The same, unless its clock has been set back."""
         self.sensed = Sensed(-inf, ZERO, VehicleStatus())
 
         # These are renewed at the start of each tick.
         self.punctual = False
         """Its process has not missed the start of this tick or the last."""
         self.traffic = Traffic([], beat, rules)
+        self.prices = rules.prices
         self.margin = inf
         """Seconds of battery beyond what the way home takes."""
         self.restraint = Response.CARRY_ON
@@ -50,8 +55,17 @@ class Onboard:
 
     @property
     def is_heard(self) -> bool:
-        """As far as it can tell, it hears its neighbours and they hear it."""
-        return self.neighbourhood.silence < BEATS
+        """As far as it can tell, it hears its neighbours and they hear it.
+
+        A drone that is short of battery cannot afford to stop each time that one neighbour has
+        missed a few of its beacons. It hears that neighbour and keeps clear of it, and the
+        neighbour waits for a drone whose beacons are late.
+        """
+        neighbourhood = self.neighbourhood
+        if neighbourhood.silence < BEATS:
+            return True
+        hurries = self.margin < self.rules.go_home_margin and self.holder.tenure.grant is None
+        return hurries and neighbourhood.deafness < BEATS and neighbourhood.silence < STOPS_WITHIN
 
     def route(self) -> Route:
         """For this tick, from where it could stop."""

@@ -30,6 +30,8 @@ class Post:
         grant = drone.holder.tenure.grant
         self.rushed_for = grant.term - 1 if grant else drone.beat
         """The date of the last rush that it has dealt with. None from before its term is for it."""
+        self.owes_a_rush = False
+        """It has been told to rush, and has yet to set out, or was stopped on the way."""
         self._drone, self._rules = drone, drone.rules
         self._link_limit = LinkLimit(drone.rules.zones)
         self._was_given_up = False
@@ -166,10 +168,10 @@ class Post:
         """
         me, at, rules = self.role.robot, self.at, self._rules
         near = rules.zones.danger + 2 * rules.zones.D
-        may_yield = at[2] == rules.cruise_level and any(
-            other.robot.identifier < me.identifier and dist(other.robot.position, at[:2]) <= near
-            for _, other in self._drone.neighbourhood.in_line()
-        )
+        others = (peer.beacon for peer in self._drone.traffic.peers)
+        roles = (other.live_role for other in others if dist(other.claim.at[:2], at[:2]) <= near)
+        ahead = any(role and role.robot.identifier < me.identifier for role in roles)
+        may_yield = ahead and at[2] == rules.cruise_level
         return Claim(at, at, (*me.position, rules.yield_level) if may_yield else at)
 
     def moved_to(self, at: Vec3, *, rushing: bool) -> None:

@@ -5,7 +5,7 @@ may hear other drones in the line, whose targets lead towards that drone. And no
 tells it where the post was last seen.
 """
 
-from math import atan2, cos, dist, hypot
+from math import atan2, cos, dist, hypot, inf
 
 from lifeline_ros.core.drone.route import Route
 from lifeline_ros.core.line import line_rule
@@ -15,8 +15,8 @@ from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import Point
 
-LONGEST_APPROACH = 30 * BEATS
-"""Beats beyond the flight itself, after which it gives up on a tired drone that it can hear."""
+PATIENCE, NEARER = 30 * BEATS, 1.0
+"""It gives up on a post that it can hear if it has not got a metre nearer in this many beats."""
 STRAIGHT, WIDE = 0.85, 0.2
 """Cosines of how far off its course the line may lead it: with recent news, and with old news."""
 
@@ -29,7 +29,7 @@ class Relief:
         """Where the base last saw the post. None once it has been there, or has heard the post."""
         self._reported_at = call.issued
         self._aim = call.place
-        self._gives_up_at: float | None = None
+        self._nearest, self._nearest_at = inf, call.issued
         self._has_searched = False
 
     def hear(self, order: Order) -> None:
@@ -50,11 +50,10 @@ class Relief:
         return self._fly_out(beat, stop, route)
 
     def _approach(self, beat: int, here: Point, post: Point, route: Route) -> Vec3 | None:
-        rules, level = self._rules, self._rules.outbound_level
-        if self._gives_up_at is None:
-            way = max(rules.hop, 2 * rules.space.distance(here, post) - rules.hop)
-            self._gives_up_at = beat + LONGEST_APPROACH + way / rules.leg * BEATS
-        if beat > self._gives_up_at:
+        level = self._rules.outbound_level
+        if (way := dist(here, post)) < self._nearest - NEARER:
+            self._nearest, self._nearest_at = way, beat
+        if beat - self._nearest_at > PATIENCE:
             return None
         self._aim, self._reported = post, None
         return route.to(route.free(post, level, level), level)

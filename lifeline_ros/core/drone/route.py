@@ -5,7 +5,7 @@ from math import dist
 from lifeline_ros.core.airspace.claims import column, is_clear, is_free
 from lifeline_ros.core.airspace.hand_over import SAME_PLACE
 from lifeline_ros.core.airspace.lane import Lane
-from lifeline_ros.core.airspace.traffic import Traffic, detours, free_place
+from lifeline_ros.core.airspace.traffic import RINGS, Traffic, detours, free_place
 from lifeline_ros.core.drone.course import Course
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
@@ -69,7 +69,10 @@ class Route:
     def home(self, pad: Point) -> Vec3:
         rules = self._rules
         descent = self.free(pad, rules.pad_level, rules.inbound_level)
-        if self._stop[2] > rules.pad_level + SAME_PLACE and dist(self._here, descent) > SAME_PLACE:
+        # The height under the lane is only for the airfield. Elsewhere a low drone climbs first.
+        is_afield = dist(self._here, pad) > RINGS * rules.separation / 2
+        is_high = self._stop[2] > rules.pad_level + SAME_PLACE
+        if (is_high or is_afield) and dist(self._here, descent) > SAME_PLACE:
             return self.to(descent, rules.inbound_level)
         return self.down_to(pad)
 

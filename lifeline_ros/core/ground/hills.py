@@ -5,37 +5,38 @@ from typing import NamedTuple, Protocol
 from lifeline_ros.paper.model import Point
 
 
-class Grade(NamedTuple):
-    """The metres that a link between two places in the line has to spare, after the error budget.
+class Margins(NamedTuple):
+    """The metres that a link between two posts has to spare, after allowing for position errors.
 
-    With a step to spare in `reach` and in `sight`, it outlasts any one step of either end.
+    With a step to spare in both `range` and `sight`, it outlasts any one step of either end.
     """
 
-    reach: float
+    range: float
     sight: float
+    """How far the line of sight clears the ground."""
     approach: float
-    """The least `sight` on the follower's straight way to its target, so that it can close in."""
-    room: float
-    """How far that way keeps from where drones may not fly."""
+    """The least `sight` on the follower's straight way to its target, as it closes in."""
+    fence: float
+    """How far that way keeps from places where drones may not fly."""
 
 
 class Hills(Protocol):
-    def grade(self, follower: Point | None, target: Point) -> Grade:
-        """None stands for the base's antenna, and for the relay that it would launch."""
+    def margins(self, follower: Point | None, target: Point) -> Margins:
+        """A `follower` of None is the base's antenna, and also the relay that it would launch."""
 
-    def station(
-        self, here: Point, target: Point, reach: float, sight: float, radius: float
+    def best_post(
+        self, here: Point, target: Point, range_margin: float, sight: float, radius: float
     ) -> Point:
-        """Where a relay does most good: near the base, and linked with that much to spare.
+        """The place nearest to the base whose link to `target` has these margins.
 
-        `radius` is how far out the batteries allow, as `Rules.far` counts.
+        `radius` is the effective distance that the batteries allow.
         """
 
     def lookout(self, here: Point, team: Point, radius: float) -> Point:
-        """Over the team; or, if that is over `radius` from the base, where it can be seen from."""
+        """Over the team if it is within `radius`, or else a place within it that sees the team."""
 
     def homeward(self, place: Point) -> Point:
-        """A little farther along the way to the base that takes least from a battery."""
+        """A place a little farther along the way to the base that takes least from a battery."""
 
     def way(self, here: Point, goal: Point) -> Point:
-        """Where to head for in the line: `goal`, unless the geofence is in between."""
+        """Where a drone in the line heads for: `goal`, unless the geofence is in between."""

@@ -132,7 +132,7 @@ class FlatLine:
         return FlatForecast(self._rules)
 
     def radius_rule(self) -> FlatRadius:
-        return FlatRadius(self._rules)
+        return FlatRadius()
 
     # For the monitor.
 

@@ -191,7 +191,7 @@ class TerrainLine:
         def affordable(place: Point) -> bool:
             return not pinned or distance(place) <= distance(here)
 
-        post = hills.station(here, target, self._comfortable_range, step + POST_SIGHT, radius)
+        post = hills.best_post(here, target, self._comfortable_range, step + POST_SIGHT, radius)
         there = self._towards(here, post, level)
         unleashed = self._slack(there, seen) >= 0
         if unleashed and self._is_comfortable(there, target) and affordable(there):
@@ -228,11 +228,11 @@ class TerrainLine:
         """
         slack, step = inf, self._step
         for follower in seen.followers:
-            grade = self._hills.grade(_place(follower), place)
-            sight = min(grade.sight, grade.approach) - step - LEASH_SIGHT
+            margins = self._hills.margins(_place(follower), place)
+            sight = min(margins.sight, margins.approach) - step - LEASH_SIGHT
             # The base cannot close in, and must be left a link to hand on to its next relay.
-            in_range = grade.reach - (step if follower.is_base else step / 2)
-            slack = min(slack, in_range, sight, inf if grade.room else -TOLERATED)
+            in_range = margins.range - (step if follower.is_base else step / 2)
+            slack = min(slack, in_range, sight, inf if margins.fence else -TOLERATED)
         return slack
 
     def _moves_without_target(
@@ -276,7 +276,7 @@ class TerrainLine:
         return TerrainForecast(self._rules, self._hills)
 
     def radius_rule(self) -> TerrainRadius:
-        return TerrainRadius(self._rules)
+        return TerrainRadius()
 
     # For the monitor.
 
@@ -310,11 +310,14 @@ class TerrainLine:
             if follower.is_base:
                 return CATCHING_UP if follower.leash is None else NO_RELAY
             if not follower.held_back:
-                grade = self._hills.grade(follower.robot.position, target.robot.position)
+                margins = self._hills.margins(follower.robot.position, target.robot.position)
                 relay = f"relay {follower.robot.identifier}"
-                if grade.room < COMFORTABLE_ROOM:
+                if margins.fence < COMFORTABLE_ROOM:
                     return f"{relay} has to go round the geofence"
-                if min(grade.sight, grade.approach) - LEASH_SIGHT < grade.reach + self._step / 2:
+                if (
+                    min(margins.sight, margins.approach) - LEASH_SIGHT
+                    < margins.range + self._step / 2
+                ):
                     return f"the ground would cut {relay} off"
                 return CATCHING_UP
             target = follower

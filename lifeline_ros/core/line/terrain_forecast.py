@@ -56,7 +56,7 @@ class TerrainForecast:
         newest relay stands still, so neither changes, until it has used up its own link.
         """
         hills, place, wanted = self._hills, role.robot.position, self._links.comfortable_range
-        own_range, ahead = hills.grade(None, place).reach - wanted, 0.0
+        own_range, ahead = hills.margins(None, place).range - wanted, 0.0
         if role.target != NOBODY:
-            ahead = max(hills.grade(place, role.target_position).reach - wanted, 0.0)
+            ahead = max(hills.margins(place, role.target_position).range - wanted, 0.0)
         return self._links.comfort(None, place), own_range, own_range + ahead

@@ -32,12 +32,12 @@ class Links:
         self.comfortable_range = (COMFORTABLE_RANGE + faded) * self._step
 
     def margin(self, follower: Point | None, target: Point) -> float:
-        grade = self._hills.grade(follower, target)
-        return min(grade.reach, grade.sight)
+        margins = self._hills.margins(follower, target)
+        return min(margins.range, margins.sight)
 
     def comfort(self, follower: Point | None, target: Point) -> float:
         """In metres. It is negative if the link is not comfortable."""
-        grade = self._hills.grade(follower, target)
-        sight = min(grade.sight, grade.approach) - self._step - COMFORTABLE_SIGHT
-        room = inf if grade.room >= COMFORTABLE_ROOM else grade.room - COMFORTABLE_ROOM
-        return min(grade.reach - self.comfortable_range, sight, room)
+        margins = self._hills.margins(follower, target)
+        sight = min(margins.sight, margins.approach) - self._step - COMFORTABLE_SIGHT
+        room = inf if margins.fence >= COMFORTABLE_ROOM else margins.fence - COMFORTABLE_ROOM
+        return min(margins.range - self.comfortable_range, sight, room)

@@ -170,7 +170,7 @@ class Job(IntEnum):
 
 class Assignment(NamedTuple):
     airframe: int
-    """NOBODY if it is for every relay in the line."""
+    """NOBODY if it is for several relays, which go by its `identifier`."""
     job: int
     """A `Job`. It travels as a plain number, and a drone ignores one that it does not know."""
     issued: Beat
@@ -238,6 +238,11 @@ class Beacon(NamedTuple):
     """Metres by which it may be farther from its claim than `position_error` allows."""
     lands_at: Point | None = None
     """The place that it has chosen to land at, if that is not its pad."""
+    slowdown: Measured = 1.0
+    """How many times as long its flights take, for the holds that its radio's losses cause."""
+
+    def repeated(self, beat: int) -> "Beacon":
+        return Beacon(self.airframe, beat, *self[2:])
 
     @property
     def live_role(self) -> Role | None:

@@ -17,31 +17,26 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.model import COMPANION, within
 
 _GRANTING = Job.LAUNCH, Job.TAKE
-_CONTENT = slice(Beacon._fields.index("phase"), None)
-"""All of a beacon but its sender, its date and the position, which change from beat to beat."""
 
 
 def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
     """`known` is the same sender's last good beacon. What has not changed since then is good."""
-    if not hypot(*beacon.position) < FARTHEST:
-        return False
-    if known and beacon[_CONTENT] == known[_CONTENT]:
-        return True
-    same_order = known and beacon.order == known.order
     same_commitments = (
         known
-        and beacon.phase is known.phase
         and beacon.claim == known.claim
         and beacon.role == known.role
         and beacon.tenure == known.tenure
+        and beacon.phase is known.phase
     )
     return (
         beacon.fleet_id == rules.settings.fleet_id
+        and hypot(*beacon.position) < FARTHEST
         and beacon.flight_left > -FARTHEST
         and 0 <= beacon.extra_error < FARTHEST
+        and 1 <= beacon.slowdown < FARTHEST
         and (beacon.lands_at is None or hypot(*beacon.lands_at) < FARTHEST)
         and (same_commitments or _has_good_commitments(beacon, rules))
-        and (same_order or _is_good_order(beacon.order, beacon.beat))
+        and ((known and beacon.order == known.order) or _is_good_order(beacon.order, beacon.beat))
     )
 
 

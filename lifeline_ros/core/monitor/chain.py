@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.geometry import close_pairs
 
-Spare = Callable[[Vec3, Vec3], float]
+Margin = Callable[[Vec3, Vec3], float]
 Link = tuple[float, int, int]
 """A length, and the indices of the two ends."""
 
@@ -19,20 +19,21 @@ class Chain(NamedTuple):
 
 
 def best_chain(
-    points: Sequence[Vec3], end: int, radio_range: float, link: Spare | None = None
+    points: Sequence[Vec3], end: int, radio_range: float, link: Margin | None = None
 ) -> Chain:
     """The chain from `points[0]` to `points[end]` whose longest link is shortest.
 
-    With `link`, one that the ground is near counts as long as one with as little range to spare.
+    `link` gives a link's margin. A link that grazes the ground then counts as if it were so long
+    that it had only the same margin of range.
     """
-    reach = radio_range
+    within = radio_range
     while True:
-        pairs = list(close_pairs(points, reach))
+        pairs = list(close_pairs(points, within))
         if link:
             pairs = [(radio_range - link(points[i], points[j]), i, j) for _, i, j in pairs]
         if (links := _route(sorted(pairs), len(points), end)) is not None:
             return Chain(links)
-        reach *= 2
+        within *= 2
 
 
 def _route(pairs: list[Link], count: int, end: int) -> list[Link] | None:
@@ -76,7 +77,7 @@ def closest_pair(points: Sequence[Vec3]) -> Link:
         return min(
             (dist(points[i], points[j]), i, j) for i, j in combinations(range(len(points)), 2)
         )
-    reach = 16.0
-    while (pair := min(close_pairs(points, reach), default=None)) is None:
-        reach *= 4
+    within = 16.0
+    while (pair := min(close_pairs(points, within), default=None)) is None:
+        within *= 4
     return pair

@@ -59,7 +59,7 @@ JOBS = {
         lambda _, beacon: beacon.phase is not Phase.OUTBOUND,
     ),
     Job.RUSH: JobRule(
-        "Every relay: move up to where your target was",
+        "Every relay from this identifier back to the base: move up to where your target was",
         "Every relay that is heard has had the order",
         lambda rush, beacon: beacon.phase is not Phase.IN_LINE or beacon.order.beat >= rush.issued,
     ),

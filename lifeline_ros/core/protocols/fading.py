@@ -28,6 +28,9 @@ class LinkQuality:
     def forget(self, airframe: int) -> None:
         self._spacing.pop(airframe, None)
 
+    def spacing(self, airframe: int) -> float:
+        return self._spacing.get(airframe, 1.0)
+
     def fading(self) -> list[int]:
         return [airframe for airframe, spacing in self._spacing.items() if spacing > FADING]
 

@@ -32,9 +32,11 @@ airframe out as a relief, and that it gave the longest lease just before it stop
 
 This rests on three assumptions.
 
-- No two clocks differ by more than `CLOCK_MARGIN`, and none ever steps back.
+- No two clocks differ by more than `CLOCK_MARGIN`, and none steps back across a restart. A relief
+  whose clock has stepped back in flight accepts no offer until it has caught up.
 - A restarted base hears an order of the process that has just ended. If that order says that the
-  fleet is idle, then no drone still holds an identifier, or has a grant on its way.
+  fleet is idle, then no drone still holds an identifier, or has a grant on its way. The base goes
+  idle only when the companion's identifier is free.
 - A drone that has flown as a relief lands before it answers another call. It calls `release` on
   its pad, more than a tick after its last beacon as a relief.
 
@@ -223,8 +225,7 @@ class Register:
 
     def launch(self, airframe: int, beat: int) -> Grant:
         """Grants the next unused identifier. The base does so once a tick at most."""
-        self.next_identifier += 1
-        return self._issue(Grant(self.next_identifier - 1, airframe, beat))
+        return self._issue(Grant(self.next_identifier, airframe, beat))
 
     def grant_again(self, identifier: int, airframe: int, beat: int, lease: int) -> Grant:
         """Only for an identifier that `is_free`."""
@@ -259,8 +260,10 @@ class Register:
         holder = fleet.get(grant.holder)
         if not holder or holds(holder.tenure, identifier) or not is_too_old(grant, holder.tenure):
             return False
-        # Of two reliefs, one could pass the identifier to the other between their beacons.
         reliefs = self._reliefs_of(identifier)
+        if all(_has_turned_back(fleet.get(a), identifier, called) for a, called in reliefs.items()):
+            return True
+        # Of two reliefs, one could pass the identifier to the other between their beacons.
         return len(reliefs) <= 1 and all(
             airframe in fleet and _cannot_take_over(fleet[airframe], holder.tenure, identifier)
             for airframe in reliefs
@@ -281,6 +284,7 @@ class Register:
         if known and known.expiry is not None:
             grant = grant._replace(expiry=max(known.expiry, grant.expiry or 0))
         self.grants[grant.identifier] = grant
+        self.next_identifier = max(self.next_identifier, grant.identifier + 1)
 
     def _reliefs_of(self, identifier: int) -> dict[int, int]:
         if identifier not in self._reliefs:
@@ -296,6 +300,13 @@ class Register:
                 continue
             if called < last.order.beat and last.beat <= held_at:
                 del reliefs[airframe]
+
+
+def _has_turned_back(relief: Beacon | None, identifier: int, called: int) -> bool:
+    """It knows a later order than its call, and neither has the identifier nor is going for it."""
+    if relief is None or relief.relieves == identifier or holds(relief.tenure, identifier):
+        return False
+    return called < relief.order.beat
 
 
 def _cannot_take_over(relief: Beacon, former_holder: Tenure, identifier: int) -> bool:

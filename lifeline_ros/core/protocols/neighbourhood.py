@@ -36,6 +36,11 @@ from lifeline_ros.core.vehicle import ZERO, Vec3
 
 HEARSAY_AFTER = BEATS + 1
 """Beats. That is soon enough for an unheard drone to stop before others take it to have stopped."""
+LOSSY = 1.7
+"""Mean beats between a neighbour's beacons, from which a tick without one is common by chance."""
+LOSSY_HEARSAY_AFTER = STOPS_WITHIN - PROMPT - 1
+"""For such a neighbour. Any sooner, and in a crowd each drone would be told to stop most of the
+time. One whose whole radio fails hears nobody, and so stops without being told."""
 _LONG_AGO = -(10**12)
 
 
@@ -100,6 +105,8 @@ class Neighbourhood:
             self.hearsay_of_me = hearsay
         if beat > self._unheard_until + BEATS:
             self._unheard_from = beat - HEARSAY_AFTER
+        # On a lossy radio, one neighbour after another misses it. That is no single long silence.
+        self._unheard_from = max(self._unheard_from, hearsay.beat)
         self._unheard_until = beat + PROMPT
 
     def _be_reminded(self, known: Beacon, hearsay: Beacon) -> None:
@@ -198,15 +205,20 @@ class Neighbourhood:
     def hearsay(self, position: Vec3) -> list[Beacon]:
         """The beacons to repeat. A radio that hears nobody repeats none: it may be at fault."""
         beat, beacons = self.peers.beat, self.peers.beacons
-        if beat - self._heard_at > PROMPT:
+        if self.deafness > PROMPT:
             return []
         return [
             beacons[airframe]
             for airframe in self._neighbours
             if age_at(beat, beacons[airframe]) > HEARSAY_AFTER
             and airframe != BASE_STATION
-            and self._is_missed(self._peer(airframe), position)
+            and self._must_be_told(self._peer(airframe), position)
         ]
+
+    def _must_be_told(self, peer: Peer, position: Vec3) -> bool:
+        is_lossy = self._quality.spacing(peer.beacon.airframe) > LOSSY
+        by_chance = is_lossy and peer.age <= LOSSY_HEARSAY_AFTER
+        return not by_chance and self._is_missed(peer, position)
 
     def _peer(self, airframe: int) -> Peer:
         return peer_at(self.peers.beat, self.peers.beacons[airframe], self._rules)
@@ -214,10 +226,14 @@ class Neighbourhood:
     # This radio's own contact with the fleet.
 
     @property
+    def deafness(self) -> int:
+        """For how many beats it has heard nobody."""
+        return self.peers.beat - self._heard_at
+
+    @property
     def silence(self) -> int:
         """For how many beats it has heard nobody, or has known that it goes unheard."""
-        beat = self.peers.beat
-        deaf = beat - self._heard_at
+        beat, deaf = self.peers.beat, self.deafness
         return deaf if beat > self._unheard_until else max(deaf, beat - self._unheard_from)
 
     def radio_works(self) -> None:

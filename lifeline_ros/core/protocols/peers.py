@@ -114,7 +114,9 @@ class Peers:
         known = self.beacons.get(beacon.airframe)
         if known and beacon.beat <= known.beat:
             return False
-        if not is_plausible(beacon, known, self._rules):
+        # A parked drone and the base mostly repeat all of their last beacon but its date.
+        is_repeat = known and beacon[2:] == known[2:]
+        if not (is_repeat or is_plausible(beacon, known, self._rules)):
             self.dropped += 1
             return False
         if beacon.beat > self.beat:

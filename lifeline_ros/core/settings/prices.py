@@ -6,10 +6,13 @@ turn home and on how far out a post can be held.
 Every price is a function of one *effective distance*: the length of the level flight that takes as
 long as the real way between the base and a place. On flat ground that is the plain distance. Over
 terrain a slow climb makes it longer.
+
+A poor radio makes every flight take longer, because a drone holds whenever it goes unheard. Each
+drone measures that for itself, and prices its flights with `slowed`.
 """
 
-from dataclasses import dataclass
-from math import inf
+from dataclasses import dataclass, replace
+from math import hypot, inf
 
 from lifeline_ros.core.ground.space import Space
 from lifeline_ros.core.settings.schema import Settings
@@ -25,6 +28,8 @@ HAND_OVER_TICKS = 4
 """From a relief's arrival under the tired drone until that drone has left."""
 OUTWARD_PACE = 0.6
 """A post is taken to move away from its relief at this share of the line's top speed: a walk."""
+DRAW_IN_PACE = 0.8
+"""The share of its top speed at which the line comes in, allowing for hand-overs and stalls."""
 SHORTEST_STAY_S = 90.0
 """A post is worth holding only if each battery lasts this long at it."""
 OPERATOR_SWAP_S = 300.0
@@ -35,14 +40,33 @@ OPERATOR_SWAP_S = 300.0
 class Prices:
     settings: Settings
     space: Space
-    speed: float
-    """Of a drone in transit, m/s."""
+    transit_speed: float
+    hop: float
     airfield_radius: float
     """From the base to its farthest pad, which every flight is charged for."""
     climb_s: float
     """From a hover over the pad up to the outbound level."""
     descent_s: float
     """From the cruise level down to a hover over the pad."""
+    slowdown: float = 1.0
+    """How many times as long a flight takes as it would with a perfect radio."""
+    round_rate: float = 1.0
+    """The rounds that the line completes in a tick, as the base measures it."""
+
+    def slowed(self, slowdown: float, round_rate: float = 1.0) -> "Prices":
+        if (slowdown, round_rate) == (self.slowdown, self.round_rate):
+            return self
+        return replace(self, slowdown=slowdown, round_rate=round_rate)
+
+    @property
+    def speed(self) -> float:
+        """What a drone in transit makes good, m/s."""
+        return self.transit_speed / self.slowdown
+
+    @property
+    def line_speed(self) -> float:
+        """The most that the line makes good, m/s."""
+        return self.settings.step / self.settings.tick * min(self.round_rate, 1 / self.slowdown)
 
     def distance(self, place: Point) -> float:
         """The effective distance of a place from the base."""
@@ -65,10 +89,25 @@ class Prices:
 
     def time_to_relieve(self, distance: float) -> float:
         """From the call to the end of the hand-over, if the post moves outward meanwhile."""
-        s, out = self.settings, self.time_out(distance)
-        pace = s.step / s.tick
+        out, pace = self.time_out(distance), self.line_speed
         chase = out * OUTWARD_PACE * pace / max(self.speed - pace, pace / 2)
-        return out + min(chase, self.space.longest_chase_s) + HAND_OVER_TICKS * s.tick
+        return out + min(chase, self.space.longest_chase_s) + self.time_to_hand_over
+
+    @property
+    def time_to_hand_over(self) -> float:
+        return HAND_OVER_TICKS * self.settings.tick * self.slowdown
+
+    def time_to_draw_in(self, post: Point) -> float:
+        """For the line to bring a post back over the base."""
+        return hypot(*post) / (DRAW_IN_PACE * self.line_speed)
+
+    def flight_to_draw_in(self, post: Point, *, relay: bool) -> float:
+        """The battery that a drone needs to come home with the line, and land with its reserve.
+
+        A relay then waits over the base until its target has come that far too.
+        """
+        wait = self.hop / self.line_speed if relay else 0.0
+        return self.time_to_draw_in(post) + wait + self.time_home(0) + self.settings.reserve
 
     def stay(self, distance: float, flight_left: float) -> float:
         """How long a drone with `flight_left` holds a post before its relief must be called."""
@@ -97,5 +136,5 @@ class Prices:
         return max(0.0, distance)
 
     def _flight(self, vertical_s: float, distance: float, ticks: int) -> float:
-        across_s = (distance + self.airfield_radius) / self.speed
-        return vertical_s + across_s + ticks * self.settings.tick
+        across_s = (distance + self.airfield_radius) / self.transit_speed
+        return (vertical_s + across_s + ticks * self.settings.tick) * self.slowdown

@@ -105,7 +105,8 @@ class Rules:
         self.prices = Prices(
             settings=s,
             space=self.space,
-            speed=self.transit_speed,
+            transit_speed=self.transit_speed,
+            hop=self.hop,
             airfield_radius=self.pad_radius,
             climb_s=(self.outbound_level - PAD_HOVER) / self.climb_rate,
             descent_s=(self.cruise_level - PAD_HOVER) / self.climb_rate,

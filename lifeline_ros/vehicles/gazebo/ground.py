@@ -9,7 +9,7 @@ import numpy as np
 
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
-from lifeline_ros.terrain import Terrain, load_terrain, relief
+from lifeline_ros.terrain import Terrain, hillshade, load_terrain
 from lifeline_ros.terrain.grid import HIGHEST, Heights
 from lifeline_ros.vehicles.gazebo.sdf import disc, tags, visual
 
@@ -85,7 +85,7 @@ def _heightmap(surface: Terrain, folder: Path) -> str:
     rise_m = max(float(surface.heights.max()) - low, 0.01)
     heights, colours, normals = (folder / f"{n}.png" for n in ("heights", "colours", "normals"))
     heights.write_bytes(_grey_png((surface.heights - low) / rise_m))
-    picture = relief(surface, most=MOST_CELLS)
+    picture = hillshade(surface, most=MOST_CELLS)
     colours.write_bytes(picture.png())
     normals.write_bytes(picture._replace(colours=picture.colours * 0 + _UP).png())
     # Physics divides the side by the number of heights, and the window by that of cells.

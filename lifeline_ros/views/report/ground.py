@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lifeline_ros.paper.model import Point
-from lifeline_ros.terrain import Terrain, relief
+from lifeline_ros.terrain import Terrain, hillshade
 from lifeline_ros.views.report.assessment import Moment
 
 SIDE = 500
@@ -23,7 +23,7 @@ def ground_data(
     low, high = places.min(axis=0), places.max(axis=0)
     half = 0.9 * (high - low).max() + 300
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
-    shaded = relief(terrain, (west, south), (east, north), SIDE)
+    shaded = hillshade(terrain, (west, south), (east, north), SIDE)
     half_metres = np.nan_to_num(np.rint(2 * shaded.heights), nan=UNKNOWN).astype("<i2")
     return {
         "picture": f"data:image/png;base64,{b64encode(shaded.png()).decode()}",

@@ -18,7 +18,7 @@ from lifeline_ros.paper.model import Point
 class Blind(Leaving, Transit):
     """It keeps its slot whatever else is wrong, and avoids only the drones that it hears again.
 
-    If its battery cannot wait for the slot, it lands where it is.
+    If its battery cannot wait for the slot, it lands on the gentlest ground nearby.
     """
 
     phase = Phase.HOMEBOUND
@@ -93,7 +93,8 @@ class Blind(Leaving, Transit):
         if not self._in_slot:
             if level > rules.pad_level + SAME_PLACE:
                 return (*here, rules.pad_level)
-            place = self.lands_at = landing_place(self.lands_at or here, drone, [])
+            wanted = self.lands_at or rules.space.landing_ground(here)
+            place = self.lands_at = landing_place(wanted, drone, [])
         elif (corner := self._course.next_corner(here, place)) != place:
             return (*corner, level)
         return (*place, level if dist(here, place) > SAME_PLACE else rules.hover_level)

@@ -29,7 +29,8 @@ class Leaving(Task):
 
 
 class Homebound(Leaving, Transit):
-    """It lands on its pad, unless the order is `land` or the way down to its pad stays blocked."""
+    """It lands on its pad. If the order is `land`, if the way down to its pad stays blocked, or if
+    its battery will not get it there, it lands on the gentlest ground nearby instead."""
 
     phase = Phase.HOMEBOUND
 
@@ -57,11 +58,17 @@ class Homebound(Leaving, Transit):
             if drone.beat < self._waits_until and drone.margin > rules.emergency_margin:
                 return (*route.free(here, 0.0, level), level)
             self.lands_at = here
-        if self.lands_at is None and drone.order.mode is not Mode.LAND:
+        if self.lands_at is None and not (drone.order.mode is Mode.LAND or self._is_running_out()):
             return route.home(pad)
         wanted = self.lands_at or rules.space.landing_ground(here)
         self.lands_at = landing_place(wanted, drone, drone.traffic.fixed)
         return route.down_to(self.lands_at)
+
+    def _is_running_out(self) -> bool:
+        """It has only enough left to find gentle ground and land, and its pad is much farther."""
+        drone, rules = self.drone, self.drone.rules
+        landing = drone.prices.time_home(0) + rules.emergency_margin
+        return drone.health.flight_left < landing and drone.margin < -rules.emergency_margin
 
     def _pad(self) -> Point:
         """With a poor position it might come down on a neighbour, so it lands beyond the pads."""

@@ -11,7 +11,7 @@ from lifeline_ros.core.settings.prices import TICKS_AT_CORNERS
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.vehicle import Knot
 from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import COMPANION, Point
+from lifeline_ros.paper.model import Point
 
 
 class AtPost(Task):
@@ -33,11 +33,13 @@ class InLine(AtPost):
         if post.is_over:
             return Event.RELEASED
         rush = drone.order.assignment(NOBODY, Job.RUSH)
-        if rush is None or rush.issued <= post.rushed_for:
+        if rush and rush.issued > post.rushed_for:
+            post.rushed_for = rush.issued
+            post.owes_a_rush = post.role.robot.identifier >= rush.identifier
+        if not (post.owes_a_rush and drone.holder.flies_rounds):
             return None
-        post.rushed_for = rush.issued
-        may_rush = drone.holder.flies_rounds and post.role.robot.identifier != COMPANION
-        return Event.RUSH if may_rush and _rush_goal(drone, post) != post.at[:2] else None
+        post.owes_a_rush = False
+        return Event.RUSH if _rush_goal(drone, post) != post.at[:2] else None
 
     def decide(self) -> Event | None:
         self.post.fly_round()

@@ -162,7 +162,8 @@ class Relieving(Transit):
     def plan(self) -> Event | None:
         drone = self.drone
         in_line = drone.neighbourhood.in_line()
-        for peer, role in in_line:
+        # To a clock that was set back, an offer that has lapsed would look fresh again.
+        for peer, role in in_line if drone.beat == drone.latest_beat else ():
             under = _rests_under(drone, role.robot.position)
             if under and drone.holder.accept_from(peer, self.relief.identifier, drone.beat):
                 self.post = Post(drone, role, drone.navigator.claim.at)

@@ -42,14 +42,17 @@ class Waking(Task):
         return Event.RELEASED
 
     def _takes_up_post(self, past: Peer, here: Vec3) -> bool:
-        """As a caretaker, if it was flying rounds and is still where it was last heard."""
+        """As a caretaker, if it had a post and has stopped where its last beacon said."""
         drone, beacon, rules = self.drone, past.beacon, self.drone.rules
         role, grant = beacon.live_role, beacon.tenure.grant
-        has_stayed = dist(beacon.claim.at, here) < rules.zones.D + rules.separation
-        if not (role and grant and beacon.flies_rounds and has_stayed):
+        has_stayed = dist(beacon.claim.stop, here) < rules.zones.D + rules.separation
+        if not (role and grant and has_stayed):
             return False
         drone.holder.restart(grant, drone.beat)
-        self.post = Post(drone, role._replace(deviated=True), beacon.claim.at)
+        self.post = Post(drone, role._replace(deviated=True), beacon.claim.stop)
+        if role.rushing:
+            self.post.moved_to(beacon.claim.stop, rushing=False)
+            self.post.owes_a_rush = True
         if past.is_lost:
             self.post.was_given_up()
         return True

@@ -2,10 +2,10 @@ rosbag2_bagfile_information:
   version: 8
   storage_identifier: mcap
   starting_time:
-    nanoseconds_since_epoch: 1798195130521457322
+    nanoseconds_since_epoch: 1798197416414739221
   duration:
-    nanoseconds: 17262319056
-  message_count: 2404
+    nanoseconds: 13004765419
+  message_count: 2392
   topics_with_message_count:
   - topic_metadata:
       name: /lifeline/truth
@@ -28,7 +28,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 315
+    message_count: 319
   - topic_metadata:
       name: /lifeline/beacons
       type: sensor_msgs/msg/PointCloud2
@@ -39,7 +39,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 936
+    message_count: 935
   - topic_metadata:
       name: /lifeline/team/position
       type: geometry_msgs/msg/PointStamped
@@ -50,7 +50,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 63
+    message_count: 64
   - topic_metadata:
       name: /lifeline/team/fix
       type: sensor_msgs/msg/NavSatFix
@@ -83,7 +83,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 318
+    message_count: 314
   - topic_metadata:
       name: /lifeline/links
       type: diagnostic_msgs/msg/DiagnosticArray
@@ -105,7 +105,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 70
+    message_count: 53
   - topic_metadata:
       name: /clock
       type: rosgraph_msgs/msg/Clock
@@ -116,7 +116,7 @@ rosbag2_bagfile_information:
         \    sec: 9223372036\n    nsec: 854775807\n  avoid_ros_namespace_conventions:\
         \ false\n"
       type_description_hash: ''
-    message_count: 314
+    message_count: 319
   - topic_metadata:
       name: /airframe_0/status
       type: diagnostic_msgs/msg/DiagnosticStatus
@@ -146,10 +146,10 @@ rosbag2_bagfile_information:
   files:
   - path: lifeline_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 1798195130521457322
+      nanoseconds_since_epoch: 1798197416414739221
     duration:
-      nanoseconds: 17262319056
-    message_count: 2404
+      nanoseconds: 13004765419
+    message_count: 2392
   custom_data:
     lifeline_format: '4'
     settings: '{"radio_range": 200.0, "step": 10.0, "tick": 5.0, "relays": 1, "strategy":

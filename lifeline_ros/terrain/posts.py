@@ -20,23 +20,27 @@ LOOKOUT_REACH, LOOKOUT_SINK = 0.9, 15.0
 """The share of the radio's range, and the metres of sight, that a lookout leaves the team."""
 
 
-class Stations:
+class Posts:
     def __init__(self, sight: Sight, routes: Routes, speed: float) -> None:
         self._sight, self._routes, self._speed = sight, routes, speed
         self._view = lru_cache(maxsize=128)(self._find_view)
         self._lookouts = lru_cache(maxsize=8)(self._find_lookouts)
 
-    def station(
-        self, here: Point, target: Point, reach: float, sight: float, radius: float
+    def best_post(
+        self, here: Point, target: Point, range_margin: float, sight: float, radius: float
     ) -> Point:
-        longest, height = self._sight.reach - reach, self._sight.surface.height
+        longest, height = self._sight.reach - range_margin, self._sight.surface.height
         # Straight towards the base and as far as the radio allows, if the ground does.
         place, z = towards(target, BASE, longest), height(*target)
         for _ in range(3):
             length = dist((*place, height(*place)), (*target, z))
             place = towards(target, place, dist(target, place) * longest / max(length, longest))
-        grade = self._sight.grade(place, target)
-        if grade.approach >= sight and grade.room > 2 * GRAIN and self._is_within(place, radius):
+        margins = self._sight.margins(place, target)
+        if (
+            margins.approach >= sight
+            and margins.fence > 2 * GRAIN
+            and self._is_within(place, radius)
+        ):
             return place
         xs, ys, out = self._view(_coarse(target), longest, sight)
         if not len(xs):
