@@ -123,18 +123,18 @@ class Airspace:
             there = towards(here, there, 0.99 * dist(here, there) / over)
         return there if self._may_go(here, there) else here
 
-    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
+    def leg(self, start: Vec3, request: Vec3) -> Vec3:
         tick, at = self._settings.tick, self.at
         first = at(start[:2], start[2])
         for _ in range(6):
-            middle = _between(start, wish, 0.5)
-            half, last = at(middle[:2], middle[2]), at(wish[:2], wish[2])
+            middle = _between(start, request, 0.5)
+            half, last = at(middle[:2], middle[2]), at(request[:2], request[2])
             climb = 2 * max(abs(half[2] - first[2]), abs(last[2] - half[2])) / self._climb_rate
             over = max(climb, dist(first[:2], last[:2]) / self._settings.max_speed) / tick
             if over <= 1.01:
                 break
-            wish = _between(start, wish, 1 / over)
-        return wish if self._may_go(start[:2], wish[:2]) else start
+            request = _between(start, request, 1 / over)
+        return request if self._may_go(start[:2], request[:2]) else start
 
     def is_gentle(self, start: Vec3, end: Vec3) -> bool:
         return abs(self.at(start[:2], start[2])[2] - self.at(end[:2], end[2])[2]) <= self._climb

@@ -38,7 +38,7 @@ class Health:
 
     def assess(self, beat: int, sensed: Sensed, setpoint: Setpoint | None) -> None:
         now = beat * self._rules.beat
-        status, budget, trouble = sensed.status, self._settings.position_error, 0
+        status, allowed, trouble = sensed.status, self._settings.position_error, 0
         self.flight_left = self._flight_left(now, status)
         if now - sensed.time > STALE_ODOMETRY_S + self._rules.beat:
             trouble |= Trouble.NO_ODOMETRY
@@ -46,12 +46,12 @@ class Health:
             trouble |= Trouble.OVERRIDDEN
         if setpoint and setpoint.action is Action.FLY:
             position, velocity, _ = setpoint.sample(sensed.time)
-            if not dist(position, sensed.position) <= budget + LATENCY_S * hypot(*velocity):
+            if not dist(position, sensed.position) <= allowed + LATENCY_S * hypot(*velocity):
                 trouble |= Trouble.OFF_COURSE
         self.off_course = self.off_course + 1 if trouble else 0
         if status.cause is not Cause.AWAITS_GIVE_BACK:
             self.last_not_awaiting = beat
-        excess = status.position_error_m - budget
+        excess = status.position_error_m - allowed
         self.extra_error = float(ceil(excess)) if excess > 0 else 0.0
         if self.extra_error:
             trouble |= Trouble.POOR_POSITION

@@ -76,8 +76,7 @@ class Navigator:
         self.waits_for_news = wants_to and self._has_late_neighbour(traffic)
         goes = wants_to and not self.waits_for_news and self._is_still_clear(traffic)
         self._refused = request != corner and not goes
-        if goes:
-            self._blocked_ticks = 0
+        self._blocked_ticks = 0 if goes else self._blocked_ticks
         if not goes:
             self.claim = Claim.resting(corner)
         elif start == corner and self._fits_one_tick(corner, request):
@@ -95,7 +94,7 @@ class Navigator:
         return knots if at == stop else (*knots, Knot(now + 2 * s.tick, stop))
 
     def plan(self, goal: Vec3, traffic: Traffic) -> None:
-        """Announce the next leg towards `goal`, round whatever is in the way."""
+        """Announces the next leg towards `goal`, round whatever is in the way."""
         (at, stop, _), self._goal = self.claim, goal
         if goal == stop:
             return

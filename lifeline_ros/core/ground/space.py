@@ -50,7 +50,7 @@ class Space(Protocol):
     def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
         """How far towards `goal` a drone gets in one round, if it must also rise by `lift`."""
 
-    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
+    def leg(self, start: Vec3, request: Vec3) -> Vec3:
         """As much of this leg as the ground lets a drone fly in a tick, at a steady speed."""
 
     def is_gentle(self, start: Vec3, end: Vec3) -> bool:
@@ -96,8 +96,8 @@ class Flat:
     def step(self, here: Point, goal: Point, length: float, lift: float = 0.0) -> Point:
         return towards(here, goal, length)
 
-    def leg(self, start: Vec3, wish: Vec3) -> Vec3:
-        return wish
+    def leg(self, start: Vec3, request: Vec3) -> Vec3:
+        return request
 
     def is_gentle(self, start: Vec3, end: Vec3) -> bool:
         return True

@@ -111,10 +111,10 @@ class Assignments:
     def __init__(self) -> None:
         self._standing: list[Assignment] = []
 
-    def take_up(self, echo: Iterable[Assignment]) -> None:
+    def take_up(self, last_order: Iterable[Assignment]) -> None:
         """After a restart, from the last order that the fleet repeats."""
         kept = {job for job, rule in JOBS.items() if rule.outlives_the_base}
-        self._standing = [each for each in echo if each.job in kept]
+        self._standing = [each for each in last_order if each.job in kept]
 
     def assign(self, new: Assignment) -> None:
         """It replaces that airframe's assignment to the same job, or anyone's if exclusive."""
