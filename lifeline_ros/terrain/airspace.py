@@ -40,12 +40,16 @@ def rules_for(settings: Settings) -> Rules:
     """The one way from settings to rules, with the ground and the geofence that they name."""
     zones = load_fence(settings).zones
     if terrain := load_terrain(settings):
+        check_heights(settings)
         altitude_notes(settings, terrain)
     return _rules(settings, zones)
 
 
 def rules_in_hindsight(settings: Settings) -> Rules:
-    """For a past flight. No check needs the geofence, and a file must not choose code to import."""
+    """For a past flight, which an earlier release may have allowed at heights that are now refused.
+
+    No check needs the geofence, and a file must not choose code to import.
+    """
     return _rules(replace(settings, strategy="homeward"), ())
 
 
@@ -57,8 +61,6 @@ def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
             "over terrain, and with geofence or no_fly, the line has a rule of its own: "
             "leave strategy and redundancy unset"
         )
-    if s.terrain:
-        check_heights(s)
     space = _airspace(load_terrain(s) or _level(radius_for(s)), zones, _shaping(s))
     rules = Rules(s, space, space)
     space.check_airfield(rules)

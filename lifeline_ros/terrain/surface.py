@@ -91,7 +91,7 @@ def check_heights(s: Settings) -> None:
             f"raise level_height to {apart:g} to keep min_clearance={s.min_clearance:g}"
         )
     least = s.ground_clearance + s.position_error + SAG + LEVELS_BELOW * s.level_height
-    most = s.altitude + headroom(s)
+    most = s.max_height - s.position_error - SAG  # A leg cuts across a hollow as over a summit.
     if least > most:
         raise InputError(
             f"the levels do not fit between ground_clearance={s.ground_clearance:g} and "

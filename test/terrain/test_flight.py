@@ -17,7 +17,7 @@ from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.summary import summary_text
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.terrain import generate
-from lifeline_ros.terrain.airspace import rules_for
+from lifeline_ros.terrain.airspace import rules_for, rules_in_hindsight
 
 BASE = {"base_latitude": 47.0, "base_longitude": 11.0}
 UP_THE_GORGE = through([(x, 180 * sin(x / 260) * min(x / 500, 1)) for x in range(50, 1300, 50)], 1)
@@ -119,6 +119,13 @@ def test_a_flight_between_two_far_places_does_not_go_by_way_of_the_base():
     space = rules_for(Settings(terrain="generated:slope")).space
     a, b = (1500, -600), (1500, 600)
     assert sum(dist(*leg) for leg in pairwise([a, *space.corners(a, b)])) < 1.1 * dist(a, b)
+
+
+def test_an_altitude_that_would_break_max_height_over_a_hollow_is_refused_but_still_reported():
+    settings = Settings(terrain="generated:slope", altitude=115)
+    with pytest.raises(InputError, match="altitude between 51 and 109"):
+        rules_for(settings)
+    assert rules_in_hindsight(settings).cruise_level == 115
 
 
 def test_a_climb_too_fast_for_the_levels_is_refused():
