@@ -16,7 +16,13 @@ from lifeline_ros.core.messages.beacon import (
 )
 from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.machine import Fix, Monitor
-from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Level
+from lifeline_ros.core.monitor.verdict import (
+    COMMITMENT_CHECKS,
+    PAPER_CHECKS,
+    SAFETY_CHECKS,
+    Level,
+    worst,
+)
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Homeward, Robot
@@ -131,6 +137,21 @@ def test_a_late_beacon_makes_no_round_of_its_own_for_a_monitor_that_starts_late(
     late = telemetry(99, SOUND)[2]
     monitor.hear(101, [late, *telemetry(100, SOUND)])
     assert Level.ERROR not in {check.level for check in checks(monitor, 101).values()}
+
+
+def test_a_companion_whose_lease_has_run_out_excuses_the_relay_that_it_leaves_without_a_target():
+    monitor, (base, companion, *relays) = watching(), telemetry(110, SOUND)
+    lapsed = companion.role._replace(robot=companion.role.robot._replace(alive=False))
+    monitor.hear(111, [base, companion._replace(role=lapsed), *relays])
+    assert checks(monitor, 111)["path"].level is Level.WARN
+
+
+def test_what_applies_only_to_flat_ground_is_never_ok_over_terrain_and_raises_no_alarm():
+    flight = mission(out_and_back(300), terrain="generated:slope", relays=3, duration=150)
+    found = {check.name: check for check in flight.run().logbook.checks}
+    unchecked = [name for name in COMMITMENT_CHECKS if found[name].level is not Level.OK]
+    assert unchecked == [name for name in PAPER_CHECKS if name != "path"]
+    assert worst([found[name] for name in COMMITMENT_CHECKS]).level is Level.OK
 
 
 def test_no_telemetry_at_all_is_stale():

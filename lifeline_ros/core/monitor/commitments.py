@@ -11,6 +11,7 @@ from lifeline_ros.core.line.rule import Finding
 from lifeline_ros.core.messages.beacon import Role
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, NOT_APPLICABLE, Check, Level
 from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.paper.model import COMPANION
 
 KEPT_ROUNDS = 2000
 
@@ -75,6 +76,8 @@ class Commitments:
             self._disturbed = True
             return unchecked(f"nobody is in the line in round {number}")
 
+        # A companion whose lease has run out has left the line by a fault, like one that crashed.
+        self._disturbed |= COMPANION in roles and COMPANION not in self._live_before
         findings = self._line_rule.check(roles)
         checks = [
             self._judge(name, findings[name], number, excused)
