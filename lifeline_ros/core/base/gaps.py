@@ -22,14 +22,18 @@ def has_lost_its_target(role: Role) -> bool:
     return is_relay and role.target == NOBODY and role.before.launched
 
 
-def joined_to(first: int, line: Line) -> Line:
-    """The line from its member `first` outward, as far as the first relay that follows nobody.
+def joined_to(first: int, line: Line, rules: Rules) -> Line:
+    """The line from its member `first` outward, up to the first relay that has nobody to follow.
 
     The base may still hear the drones beyond there, through some drone that is not in the line.
     """
     while first in line:
-        role = line[first][1]
-        if has_lost_its_target(role):
+        beacon, role = line[first]
+        ahead = (line[identifier][0].claim.at for identifier in line if identifier < first)
+        # One whose target has only just come back will follow it again in its next round.
+        if has_lost_its_target(role) and not any(
+            rules.should_hear(beacon.claim.at, at) for at in ahead
+        ):
             return {identifier: line[identifier] for identifier in line if identifier >= first}
         first = role.target if role.target < first else NOBODY
     return line

@@ -161,7 +161,7 @@ class Base:
         if self.order.mode not in ON_MISSION:
             self._end_line()
             return
-        joined = joined_to(self._line_end.role.target, line)
+        joined = joined_to(self._line_end.role.target, line, self._rules)
         self._mind_the_gaps(beat, peers, joined)
         # A drone that does not steer will leave a gap after `give_up`, unless it is given back.
         unsteered = any(beacon.trouble & UNSTEERED for beacon, _ in line.values())
