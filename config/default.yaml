@@ -8,6 +8,8 @@
     strategy: homeward  # homeward, paper, or module:Class for your own
     redundancy: 1  # 2 halves the spacing, so that any one relay may be lost
     fleet_id: 1  # Beacons of any other fleet are dropped
+    follow: overhead  # overhead, or cover for the cheapest chain that reaches the team
+    # route:  Track file: the team's planned route, along which it is looked for
 
     # altitude:  Cruise level, m; 40, or with terrain max_height - 25
     level_height: 5.0  # Height between flight levels, m
@@ -24,6 +26,7 @@
     ground_clearance: 20.0  # With terrain: least height over the ground, m
     max_height: 120.0  # With terrain: farthest from the ground, m
     mast: 3.0  # With terrain: height of the base's antenna, m
+    tree_height: 0.0  # Trees on all ground but the base's, m
 
     min_clearance: 2.0  # Least distance between any two drones, m
     position_error: 3.0  # Error budget: how far a drone may be off, m
@@ -35,15 +38,20 @@
 
     give_up: 70.0  # Silence after which a drone counts as lost, s
     abandon: 300.0  # Time cut off before a drone flies home, s
-    # endurance:  Flight per charge, s; unlimited if unset
+    # endurance:  Hover per charge, s; unlimited if unset
     reserve: 120.0  # Flight time that should be left at landing, s
     battery_swap: 120.0  # Battery change, s; if unset, the operator says when
+    # batteries:  All packs, fitted or not; unlimited if unset
+    # chargers:  Packs that charge at once; all if unset
+    # charge_time:  From empty to full, s; never if unset
 
     radio_loss: 0.0  # Simulation: share of beacons lost
     radio_fade: 0.0  # Simulation: share of the range over which links fade
     radio_late: 0.0  # Simulation: share of beacons up to two ticks late
     radio_doubled: 0.0  # Simulation: share of beacons that come again later
     wind: 4.0  # Built-in vehicles: mean wind, m/s
+    # wind_from:  Built-in vehicles: its bearing; else seeded
+    map_error: 0.0  # Simulation: how far the true ground is off the file, m
     noise: 1.0  # Built-in vehicles: how far they wander, m
     auto_start: 1  # Simulated nodes: 0 waits for the operator's start
     # tiles:  Offline map for the console: an .mbtiles file or a Z/X/Y folder

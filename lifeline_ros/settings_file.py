@@ -56,12 +56,12 @@ def settings_values(mapping: dict[str, Any]) -> dict[str, object]:
 
 
 def beside(path: Path, values: dict[str, object]) -> dict[str, object]:
-    """With the ground and the zones that lie beside the file which names them."""
+    """With the ground, the zones and the route that lie beside the file which names them."""
 
     def found(name: str) -> str:
         return str(file.absolute()) if exists(file := path.parent / name) else name
 
-    named = {key: values.get(key) for key in ("terrain", "geofence", "no_fly")}
+    named = {key: values.get(key) for key in ("terrain", "geofence", "no_fly", "route")}
     files = {key: found(name) for key, name in named.items() if isinstance(name, str)}
     if "no_fly" in files and not exists(files["no_fly"]):
         files["no_fly"] = ",".join(found(name.strip()) for name in files["no_fly"].split(","))

@@ -144,6 +144,8 @@ class VehicleStatus:
     position_error_m: float = 0.0
     """How far it may be from its last odometry, in whole metres. 0 while its position is good."""
     cause: Cause = Cause.NONE
+    wind: tuple[float, float] | None = None
+    """Its own estimate of the air's velocity, east and north in m/s. None if it has none."""
 
     def after(self, last: "VehicleStatus | None") -> "VehicleStatus":
         """A bridge that restarts without a link cannot know that its vehicle flies."""

@@ -17,6 +17,7 @@ class Spec(NamedTuple):
     low: float = 0.0
     high: float = 0.0
     optional: bool = False
+    choices: tuple[str, ...] = ()
 
 
 def _number(
@@ -26,8 +27,13 @@ def _number(
     return field(default=default, metadata={"spec": spec})
 
 
-def _whole(default: int, low: int, high: int, description: str) -> Any:
-    return field(default=default, metadata={"spec": Spec(int, description, low, high)})
+def _whole(default: int | None, low: int, high: int, description: str) -> Any:
+    spec = Spec(int, description, low, high, optional=default is None)
+    return field(default=default, metadata={"spec": spec})
+
+
+def _one_of(choices: tuple[str, ...], description: str) -> Any:
+    return field(default=choices[0], metadata={"spec": Spec(str, description, choices=choices)})
 
 
 def _other(default: object, description: str) -> Any:
@@ -47,6 +53,10 @@ class Settings:
     strategy: str = _other("homeward", "homeward, paper, or module:Class for your own")
     redundancy: int = _whole(1, 1, 2, "2 halves the spacing, so that any one relay may be lost")
     fleet_id: int = _whole(1, 0, 65_535, "Beacons of any other fleet are dropped")
+    follow: str = _one_of(
+        ("overhead", "cover"), "overhead, or cover for the cheapest chain that reaches the team"
+    )
+    route: str | None = _text("Track file: the team's planned route, along which it is looked for")
 
     altitude: float = _number(
         None, 10, 1000, "Cruise level, m; 40, or with terrain max_height - 25"
@@ -65,6 +75,7 @@ class Settings:
     ground_clearance: float = _number(20.0, 0, 500, "With terrain: least height over the ground, m")
     max_height: float = _number(120.0, 40, 1000, "With terrain: farthest from the ground, m")
     mast: float = _number(3.0, 0.5, 100, "With terrain: height of the base's antenna, m")
+    tree_height: float = _number(0.0, 0, 80, "Trees on all ground but the base's, m")
 
     min_clearance: float = _number(2.0, 0, 50, "Least distance between any two drones, m")
     position_error: float = _number(3.0, 0.1, 50, "Error budget: how far a drone may be off, m")
@@ -76,17 +87,22 @@ class Settings:
 
     give_up: float = _number(70.0, 10, 3600, "Silence after which a drone counts as lost, s")
     abandon: float = _number(300.0, 30, 86_400, "Time cut off before a drone flies home, s")
-    endurance: float | None = _number(None, 120, 1e6, "Flight per charge, s; unlimited if unset")
+    endurance: float | None = _number(None, 120, 1e6, "Hover per charge, s; unlimited if unset")
     reserve: float = _number(120.0, 10, 3600, "Flight time that should be left at landing, s")
     battery_swap: float | None = _number(
         120.0, 0, 86_400, "Battery change, s; if unset, the operator says when", optional=True
     )
+    batteries: int | None = _whole(None, 1, 10_000, "All packs, fitted or not; unlimited if unset")
+    chargers: int | None = _whole(None, 0, 10_000, "Packs that charge at once; all if unset")
+    charge_time: float | None = _number(None, 60, 1e6, "From empty to full, s; never if unset")
 
     radio_loss: float = _number(0.0, 0, 1, "Simulation: share of beacons lost")
     radio_fade: float = _number(0.0, 0, 1, "Simulation: share of the range over which links fade")
     radio_late: float = _number(0.0, 0, 1, "Simulation: share of beacons up to two ticks late")
     radio_doubled: float = _number(0.0, 0, 1, "Simulation: share of beacons that come again later")
     wind: float = _number(4.0, 0, 30, "Built-in vehicles: mean wind, m/s")
+    wind_from: float | None = _number(None, 0, 360, "Built-in vehicles: its bearing; else seeded")
+    map_error: float = _number(0.0, 0, 50, "Simulation: how far the true ground is off the file, m")
     noise: float = _number(1.0, 0, 20, "Built-in vehicles: how far they wander, m")
     auto_start: int = _whole(1, 0, 1, "Simulated nodes: 0 waits for the operator's start")
     tiles: str | None = _text("Offline map for the console: an .mbtiles file or a Z/X/Y folder")
@@ -121,6 +137,8 @@ def _convert(name: str, spec: Spec, value: object) -> object:
     if spec.kind is str:
         if not isinstance(value, str):
             raise InputError(f"{name} must be text, not {value!r}")
+        if spec.choices and value not in spec.choices:
+            raise InputError(f"{name} must be {' or '.join(spec.choices)}, not {value!r}")
         return value
     if spec.kind is tuple:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
