@@ -1,14 +1,14 @@
 """The axioms that make a strategy a member of the family, and a search for counterexamples."""
 
 import random
-from math import cos, dist, sin, tau
+from math import cos, dist, isfinite, nan, sin, tau
 
 from lifeline_ros.paper.model import Observation, Point, Robot, Zones
 from lifeline_ros.paper.strategies import Strategy
 
 
 class AxiomError(ValueError):
-    """A strategy broke an axiom. The message names it, with the observation."""
+    """A strategy broke an axiom. The message names it, the bound, and the observation."""
 
 
 def choose_target_spec(obs: Observation, target: Robot) -> bool:
@@ -32,16 +32,56 @@ def move_to_spec(obs: Observation, new_pos: Point, answer: bool) -> bool:
     return answer != any(dist(r.position, new_pos) <= obs.zones.loose.danger for r in obs.robots)
 
 
+def check_target(obs: Observation, target: Robot) -> None:
+    if choose_target_spec(obs, target):
+        return
+    if target not in obs.robots:
+        why = "it is not one of obs.robots"
+    elif not all(robot.light for robot in obs.robots):
+        why = "its light is on, and a robot whose light is off is in sight"
+    else:
+        distance = _beyond(dist(obs.me.position, target.position), "Dp", obs.zones.Dp)
+        why = f"its light is on and it is at {distance}, while another robot is within Dp"
+    raise AxiomError(f"choose_target_spec: chose {target!r}, but {why}. It was given {obs}")
+
+
+def check_new_pos(obs: Observation, target: Point, new_pos: Point) -> None:
+    try:
+        if choose_new_pos_spec(obs, target, new_pos):
+            return
+        step, gap = dist(new_pos, obs.me.position), dist(new_pos, target)
+    except (TypeError, ValueError):
+        step = gap = nan
+    if not isfinite(step):
+        why = "that is not a pair of finite numbers"
+    elif step > obs.zones.loose.D:
+        why = f"that is a step of {_beyond(step, 'D', obs.zones.D)}"
+    else:
+        why = f"the target at {target} is then at {_beyond(gap, 'Dp', obs.zones.Dp)}"
+    raise AxiomError(f"choose_new_pos_spec: chose {new_pos!r}, but {why}. It was given {obs}")
+
+
+def check_move_to(obs: Observation, new_pos: Point, answer: bool) -> None:
+    if move_to_spec(obs, new_pos, bool(answer)):
+        return
+    nearest = min(dist(robot.position, new_pos) for robot in obs.robots)
+    raise AxiomError(
+        f"move_to_spec: answered {answer!r} for {new_pos}, but the nearest robot is "
+        f"{nearest:.9g} m from there, {'within' if answer else 'beyond'} "
+        f"2 D = {obs.zones.danger:.9g} m. It was given {obs}"
+    )
+
+
+def _beyond(distance: float, name: str, bound: float) -> str:
+    return f"{distance:.9g} m, which is {distance - bound:.3g} m more than {name} = {bound:.9g} m"
+
+
 def check_observation(strategy: Strategy, obs: Observation) -> None:
     target = strategy.choose_target(obs)
-    if not choose_target_spec(obs, target):
-        raise AxiomError(f"choose_target_spec: chose {target} in {obs}")
+    check_target(obs, target)
     new_pos = strategy.choose_new_pos(obs, target.position)
-    if not choose_new_pos_spec(obs, target.position, new_pos):
-        raise AxiomError(f"choose_new_pos_spec: chose {new_pos} to follow {target} in {obs}")
-    answer = strategy.move_to(obs, new_pos)
-    if not move_to_spec(obs, new_pos, answer):
-        raise AxiomError(f"move_to_spec: answered {answer} for {new_pos} in {obs}")
+    check_new_pos(obs, target.position, new_pos)
+    check_move_to(obs, new_pos, strategy.move_to(obs, new_pos))
 
 
 def random_observation(rng: random.Random, zones: Zones) -> Observation:

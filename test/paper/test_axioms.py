@@ -68,3 +68,24 @@ def test_rejects(function, name):
     setattr(mutant, function, MUTANTS[function][name])
     with pytest.raises(AxiomError, match=f"^{function}_spec"):
         check_strategy(mutant, ZONES)
+
+
+@pytest.mark.parametrize(
+    ("function", "name", "words"),
+    [
+        ("choose_target", "itself", "not one of obs.robots"),
+        ("choose_target", "ignores lights", "a robot whose light is off is in sight"),
+        ("choose_target", "ignores distance", "m more than Dp = 173 m, while another"),
+        ("choose_new_pos", "a millimetre too fast", "10.001 m, which is 0.001 m more than D = 10"),
+        ("choose_new_pos", "a millimetre behind", "0.001 m more than Dp = 173 m"),
+        ("choose_new_pos", "not a number", "not a pair of finite numbers"),
+        ("choose_new_pos", "forgets to return", "chose None, but that is not a pair"),
+        ("move_to", "always", "answered True .* within 2 D = 20 m"),
+        ("move_to", "forgets to return", "answered None .* beyond 2 D = 20 m"),
+    ],
+)
+def test_a_refusal_names_the_bound(function, name, words):
+    mutant = Paper()
+    setattr(mutant, function, MUTANTS[function].get(name, lambda *_: None))
+    with pytest.raises(AxiomError, match=words):
+        check_strategy(mutant, Zones(D=10, Dmax=183))
