@@ -185,8 +185,8 @@ class Px4Bridge(Node):
 
 
 def _gist(status: VehicleStatus) -> VehicleStatus:
-    """A measurement that flickers in the problem's words is no news."""
-    return replace(status, problem=re.sub(r"[-+]?\d+\.\d+", "", status.problem))
+    """The wind is no news, nor is a measurement that flickers in the problem's words."""
+    return replace(status, wind=None, problem=re.sub(r"[-+]?\d+\.\d+", "", status.problem))
 
 
 def _battery_message(battery: Battery) -> BatteryState:

@@ -22,6 +22,7 @@ from lifeline_ros.vehicles.px4.link import (
     Origin,
     State,
     Telemetry,
+    Wind,
 )
 
 _MODES = {
@@ -39,8 +40,8 @@ _MODES = {
     18: "Land",
 }
 _AUTOPILOT, _ONBOARD_COMPUTER = 1, 191
-_CRITICAL_WARNINGS = (2, 3)
-"""Critical and emergency. The constants' names differ between releases."""
+_LOW_WARNINGS, _CRITICAL_WARNINGS = (1, 2, 3), (2, 3)
+"""Low, critical and emergency. The constants' names differ between releases."""
 _UNSET = [math.nan] * 3
 
 
@@ -56,16 +57,19 @@ class DdsLink:
         self._node = node
         self._namespace = namespace
         self._system_id = system_id
-        self._telemetry = Telemetry()
+        self._telemetry = Telemetry(hears_every_battery=False)
         self._acks: list[Ack] = []
         self._heard_at: dict[str, float] = {}
         self._diagnosed_at = -math.inf
         self._has_land_detector = False
+        self._worst_warning = 0
         self._essential = [
             self._subscribe(px4.VehicleStatus, "vehicle_status", self._on_status),
             self._subscribe(px4.VehicleLocalPosition, "vehicle_local_position", self._on_position),
         ]
         self._subscribe(px4.BatteryStatus, "battery_status", self._on_battery)
+        self._subscribe(px4.FailsafeFlags, "failsafe_flags", self._on_failsafe_flags)
+        self._subscribe(px4.Wind, "wind", self._on_wind)
         self._subscribe(px4.VehicleLandDetected, "vehicle_land_detected", self._on_landed)
         self._subscribe(px4.VehicleCommandAck, "vehicle_command_ack", self._on_ack, depth=8)
         self._mode = self._advertise(px4.OffboardControlMode, "offboard_control_mode")
@@ -195,6 +199,16 @@ class DdsLink:
             px4_time_left_s=battery.time_remaining_s,
             critical=battery.warning in _CRITICAL_WARNINGS,
         )
+        # Judged here, with the newer of the two: the flags also repeat this battery's own warning.
+        worst, first = self._worst_warning, battery.warning
+        self._telemetry.other_battery_is_low = worst in _LOW_WARNINGS and worst > first
+
+    def _on_failsafe_flags(self, flags: Any, _now: float) -> None:
+        """PX4 exports only its first battery, but this warning is the worst of them all."""
+        self._worst_warning = flags.battery_warning
+
+    def _on_wind(self, wind: Any, now: float) -> None:
+        self._telemetry.wind = Wind(now, wind.windspeed_north, wind.windspeed_east)
 
     def _on_landed(self, detector: Any, _now: float) -> None:
         self._has_land_detector = True

@@ -106,6 +106,8 @@ def message_from_status(status: VehicleStatus) -> DiagnosticStatus:
         values["position_error_m"] = f"{status.position_error_m:.0f}"
     if status.cause:
         values["cause"] = status.cause.name.lower()
+    if status.wind:
+        values["wind_east_m_s"], values["wind_north_m_s"] = (f"{v:.1f}" for v in status.wind)
     return DiagnosticStatus(
         level=DiagnosticStatus.ERROR if status.problem else DiagnosticStatus.OK,
         name="vehicle",
@@ -115,14 +117,25 @@ def message_from_status(status: VehicleStatus) -> DiagnosticStatus:
 
 
 def status_from_message(message: DiagnosticStatus) -> VehicleStatus:
-    values = {pair.key: pair.value for pair in message.values}
-    left, error = values.get("flight_time_left_s", ""), values.get("position_error_m", "")
+    """A user's own bridge may write `true` for `True`, and fractions for whole numbers."""
+    values = {pair.key: pair.value.lower() for pair in message.values}
+    left, error = _number(values, "flight_time_left_s"), _number(values, "position_error_m")
+    east, north = _number(values, "wind_east_m_s"), _number(values, "wind_north_m_s")
     return VehicleStatus(
-        ready=values.get("ready") == "True",
-        airborne=values.get("airborne") == "True",
-        overridden=values.get("overridden") == "True",
+        ready=values.get("ready") == "true",
+        airborne=values.get("airborne") == "true",
+        overridden=values.get("overridden") == "true",
         problem=message.message,
-        flight_time_left_s=float(left) if left.isdecimal() else None,
-        position_error_m=float(error) if error.isdecimal() else 0.0,
+        flight_time_left_s=None if left is None else max(left, 0.0),
+        position_error_m=float(math.ceil(max(error or 0.0, 0.0))),
         cause=Cause.__members__.get(values.get("cause", "").upper(), Cause.NONE),
+        wind=None if east is None or north is None else (east, north),
     )
+
+
+def _number(values: dict[str, str], key: str) -> float | None:
+    try:
+        number = float(values.get(key, ""))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None

@@ -51,6 +51,7 @@ class InProcessBridge:
         altitude_m = given.get("base_altitude", BASE_ALTITUDE_M)
         expected = Expected(
             (given["pad_x"], given["pad_y"], given.get("pad_z", 0)),
+            position_error_m=given.get("position_error", 3),
             base_altitude_m=altitude_m,
             terrain_altitude_m=given.get("terrain_altitude"),
         )
@@ -245,9 +246,12 @@ class Rig:
                 system_id, *place, BASE_ALTITUDE_M, wall_time=kind != "stand-in"
             )
             stack.callback(vehicle.close)
+            vehicle.parameters |= px4 or {}
         else:
             vehicle = start_px4(stack, kind.removeprefix("px4-"), system_id, pad, directory, px4)
-        self.pilot = Pilot(vehicle.ground_station_address, system_id)
+        self.vehicle = vehicle
+        period_s = 0 if kind == "stand-in" else 0.02
+        self.pilot = Pilot(vehicle.ground_station_address, system_id, stick_period_s=period_s)
         stack.callback(self.pilot.close)
         parameters = vehicle.bridge_parameters | {"pad_x": pad[0], "pad_y": pad[1]} | dict(bridge)
         self.bridge = (InProcessBridge if kind == "stand-in" else RosBridge)(stack, parameters)

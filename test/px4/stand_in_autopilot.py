@@ -12,9 +12,9 @@ import struct
 import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
-from lifeline_ros.vehicles.px4.parameters import RULES
+from lifeline_ros.vehicles.px4.parameters import EQUIPMENT_RULES, RULES
 
-OFFBOARD, HOLD, RETURN, LAND = (6, 0), (4, 3), (4, 5), (4, 6)
+POSITION, OFFBOARD, HOLD, RETURN, LAND = (3, 0), (6, 0), (4, 3), (4, 5), (4, 6)
 FLOATS = ("COM_OF_LOSS_T", "COM_DISARM_LAND", "MPC_", "BAT_", "SIM_BAT_")
 SPHERE_M = 6_371_000.0
 WGS84_A_M, WGS84_E2 = 6_378_137.0, 0.00669437999014
@@ -76,7 +76,11 @@ class StandInAutopilot:
         self.control.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self.station.periods_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self.truth.periods_s = {mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION: 0.0}
-        self.parameters = {rule.name: rule.advised for rule in RULES} | {
+        self.parameters = {rule.name: rule.advised for rule in RULES + EQUIPMENT_RULES} | {
+            "EKF2_DRAG_CTRL": 1,
+            "SIH_WIND_N": 0,
+            "SIH_WIND_E": 0,
+            "BAT1_CAPACITY": -1,
             "COM_ARMABLE": 1,
             "BAT_CRIT_THR": 0.07,
             "SIM_BAT_DRAIN": 60,
@@ -101,6 +105,7 @@ class StandInAutopilot:
         self.complaint = "Preflight Fail: Vehicle is in safety configuration"
         self.target = None
         self.target_at = self.armed_at = -math.inf
+        self.stick, self.stick_at = 0, -math.inf
         self.grounded_s = 0.0
         self.bridge_parameters = {
             "link": "mavlink",
@@ -143,13 +148,19 @@ class StandInAutopilot:
 
     @property
     def can_arm(self):
-        mode_can_run = self.mode != OFFBOARD or self.streaming
+        has_pilot = self.time - self.stick_at < 0.5
+        mode_can_run = {OFFBOARD: self.streaming, POSITION: has_pilot}.get(self.mode, True)
         return self.parameters["COM_ARMABLE"] and self.has_position and mode_can_run
 
     @property
     def position(self):
         north, east = project(self.origin, *self.place[:2])
         return np.array([north, east, self.origin[2] - self.place[2]]) + self.estimate_error_m
+
+    @property
+    def wind(self):
+        """PX4's simulator is told where the wind comes from."""
+        return -np.array([self.parameters["SIH_WIND_N"], self.parameters["SIH_WIND_E"], 0.0])
 
     def reset_estimate(self, jump_ned_m):
         self.estimate_error_m += jump_ned_m
@@ -232,6 +243,10 @@ class StandInAutopilot:
                 port.ground_station_at = self.time
             case "SET_POSITION_TARGET_LOCAL_NED":
                 self.target, self.target_at = message, self.time
+            case "MANUAL_CONTROL":
+                if self.armed and abs(message.y - self.stick) > 100:
+                    self.chosen_mode = POSITION
+                self.stick, self.stick_at = message.y, self.time
             case "HIL_GPS":
                 self.false_fix_at = self.time
                 self.false_north_m = project(self.place, message.lat / 1e7, message.lon / 1e7)[0]
@@ -320,8 +335,12 @@ class StandInAutopilot:
                 cells_mv = [4100] * 4 + [0xFFFF] * 6
                 for number, percent in self.batteries.items():
                     state = 3 if self._is_critical(percent) else 1
-                    charge = round(percent), self.battery_time_left_s, state
+                    guess_s = max(0, self.parameters["BAT1_CAPACITY"]) * percent / 100 * 3.6 / 15
+                    charge = round(percent), self.battery_time_left_s or round(guess_s), state
                     mav.battery_status_send(number, 1, 1, 0, cells_mv, -1, -1, -1, *charge)
+            case mavlink.MAVLINK_MSG_ID_WIND_COV if self.parameters["EKF2_DRAG_CTRL"]:
+                if not self.landed:
+                    mav.wind_cov_send(time_us, *self.wind, *[0] * 5)
             case mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION:
                 motion = (*_integers(self.place), *(round(v * 100) for v in self.velocity))
                 mav.hil_state_quaternion_send(time_us, level, 0, 0, 0, *motion, *[0] * 5)

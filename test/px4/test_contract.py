@@ -275,7 +275,10 @@ def test_preflight_passes_and_then_finds_a_failsafe_that_returns_home(build):
     verdicts = {check.name: check.verdict for check in rig.bridge.checks}
     if rig.kind == "px4-dds":
         unread = {name for name, verdict in verdicts.items() if verdict is not Verdict.PASSED}
-        assert unread == {name for name in verdicts if name.isupper()}
+        assert unread == {name for name in verdicts if name.isupper()} | {
+            "other batteries",
+            "wind estimate",
+        }
         assert {verdicts[name] for name in unread} == {Verdict.NOT_CHECKED}
         return
     assert set(verdicts.values()) == {Verdict.PASSED}, rig.bridge.checks

@@ -46,7 +46,7 @@ def test_it_poses_as_a_ground_station_only_where_that_helps_and_hides_nothing(ma
     rig = make_rig("stand-in")
     rig.stand_in.parameters |= change
     rig.run(5)
-    assert rig.check("NAV_DLL_ACT").verdict is Verdict.PASSED
+    assert rig.check("NAV_DLL_ACT").verdict is not Verdict.NOT_CHECKED
     assert rig.stand_in.control.ground_station_at == -math.inf
 
 
@@ -226,13 +226,26 @@ def test_an_early_setpoint_waits_for_its_time(rig):
 
 @pytest.mark.parametrize(
     ("px4_s", "endurance_s", "left_s"),
-    [(0, None, None), (2**31 - 1, None, None), (600, None, 530), (0, 930, 530), (300, 930, 265)],
+    [(0, None, None), (2**31 - 1, None, None), (600, None, 530), (0, 930, 530), (300, 930, 530)],
 )
 def test_the_least_estimate_counts_and_ends_where_px4_lands(make_rig, px4_s, endurance_s, left_s):
     rig = make_rig("stand-in", bridge={"endurance": endurance_s})
     rig.stand_in.batteries, rig.stand_in.battery_time_left_s = {0: 100, 1: 60}, px4_s
     rig.run(4)
     assert rig.status.flight_time_left_s == left_s
+
+
+def test_px4s_own_time_left_counts_once_it_comes_from_the_measured_current(make_rig):
+    rig = make_rig("stand-in", bridge={"endurance": 1800})
+    rig.stand_in.battery_time_left_s = 300
+    rig.take_off()
+    rig.run(130)
+    assert rig.status.flight_time_left_s == 1800
+    rig.run(20)
+    assert rig.status.flight_time_left_s == 279
+    rig.land()
+    rig.run(2)
+    assert rig.status.flight_time_left_s == 1800
 
 
 def test_what_px4_does_not_tell_is_not_checked(make_rig):

@@ -12,6 +12,7 @@ from lifeline_ros.vehicles.px4.frames import Fix, SharedFrame, heading_rad, ned_
 from lifeline_ros.vehicles.px4.guidance import Guidance, lift_off, stay_down
 from lifeline_ros.vehicles.px4.inbox import Inbox
 from lifeline_ros.vehicles.px4.link import (
+    HOLD,
     OFFBOARD,
     Command,
     Estimate,
@@ -131,7 +132,7 @@ class Autopilot:
             self._change_phase(now, state)
             self._link.send_target(self._target(now, estimate))
             self._heard_at = state.time
-            self._commands.pursue(self._command(state), now)
+            self._commands.pursue(self._command(now, state), now)
         if state is None or self._heard_at > -math.inf:
             self.status = self._status(now, state)
 
@@ -256,7 +257,11 @@ class Autopilot:
         known = math.dist(position_m[:2], self._ground_m[:2]) < _SAME_GROUND_M
         return position_m[2] - self._ground_m[2] if known else 0.0
 
-    def _command(self, state: State) -> Command | None:
+    def _command(self, now: float, state: State) -> Command | None:
+        if self.phase is Phase.PARKED and not state.can_arm and self._is_fit(now):
+            # PX4 says whether it can arm in its present mode. Most modes need a pilot's
+            # transmitter, so a standby whose transmitter is off would never be ready.
+            return None if state.mode in (OFFBOARD, HOLD) else Command.ENTER_OFFBOARD
         if self.phase is Phase.ARMING:
             return Command.ARM if state.mode == OFFBOARD else Command.ENTER_OFFBOARD
         if self.phase is Phase.DISARMING and state.armed and self.telemetry.landed:
@@ -311,6 +316,8 @@ class Autopilot:
         fit = self._airborne or self._is_fit(now)
         error_m, doubt = self._doubt.judge(now, lost=state is not None and self.fix is None)
         cause, problem = self._problem(now, state, doubt)
+        # On the ground, or without a position, PX4 only repeats what it last estimated.
+        wind = self.telemetry.fresh_wind(now) if self._airborne and self.fix else None
         return VehicleStatus(
             ready=usable and fit and not self._takeover and not self.telemetry.fault,
             airborne=self._airborne,
@@ -319,6 +326,7 @@ class Autopilot:
             flight_time_left_s=self._batteries.time_left_s(self.telemetry, now),
             position_error_m=error_m,
             cause=cause,
+            wind=(wind.east_mps, wind.north_mps) if wind else None,
         )
 
     def _problem(self, now: float, state: State | None, doubt: Cause) -> tuple[Cause, str]:

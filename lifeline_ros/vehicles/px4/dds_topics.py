@@ -32,7 +32,8 @@ def diagnose(topic: str, published: Collection[str], *, heard_before: bool) -> t
         return f"nothing publishes {topic}; there is a PX4 under {', '.join(namespaces)}", False
     return (
         f"nothing publishes {topic}: check that MicroXRCEAgent runs, "
-        "and that UXRCE_DDS_DOM_ID equals ROS_DOMAIN_ID",
+        "that UXRCE_DDS_DOM_ID equals ROS_DOMAIN_ID, "
+        "and that UXRCE_DDS_PTCFG is 1 if the fleet file has a radio section",
         False,
     )
 

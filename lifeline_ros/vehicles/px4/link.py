@@ -16,6 +16,7 @@ SILENCE_S = 2.5
 """Two missed heartbeats, and a margin."""
 ESTIMATE_LIFE_S = 1.0
 _BATTERY_LIFE_S = 10.0
+_WIND_LIFE_S = 5.0
 
 
 class Origin(NamedTuple):
@@ -63,6 +64,14 @@ class Battery(NamedTuple):
     """So low that PX4 acts on it."""
 
 
+class Wind(NamedTuple):
+    """The velocity of the air."""
+
+    time: float
+    north_mps: float
+    east_mps: float
+
+
 @dataclass
 class Telemetry:
     """The latest of everything. Each time is that of arrival, on the bridge's clock."""
@@ -71,6 +80,10 @@ class Telemetry:
     estimate: Estimate | None = None
     batteries: dict[int, Battery] = field(default_factory=dict)
     """By PX4's number for each."""
+    hears_every_battery: bool = True
+    other_battery_is_low: bool = False
+    """PX4 warns of a battery whose charge the link does not carry."""
+    wind: Wind | None = None
     landed: bool = False
     """Only once PX4 has said so: a bridge may be started in flight."""
     warning: str = ""
@@ -91,6 +104,11 @@ class Telemetry:
 
     def fresh_batteries(self, now: float) -> dict[int, Battery]:
         return {n: b for n, b in self.batteries.items() if now - b.time < _BATTERY_LIFE_S}
+
+    def fresh_wind(self, now: float) -> Wind | None:
+        wind = self.wind
+        is_good = wind and now - wind.time < _WIND_LIFE_S and all(map(math.isfinite, wind))
+        return wind if is_good else None
 
     def worst_battery(self, now: float) -> Battery | None:
         """An empty port reports an unknown charge, so any known one comes first."""

@@ -20,8 +20,14 @@ from lifeline_ros.vehicles.px4.link import (
     Origin,
     State,
     Telemetry,
+    Wind,
 )
-from lifeline_ros.vehicles.px4.parameters import LANDING_CHARGE, RULES
+from lifeline_ros.vehicles.px4.parameters import (
+    EQUIPMENT_RULES,
+    LANDING_CHARGE,
+    RULES,
+    WIND_ESTIMATION,
+)
 from lifeline_ros.vehicles.px4.transport import open_transport
 
 _STREAMS_HZ = {"ODOMETRY": 20, "ESTIMATOR_STATUS": 2, "EXTENDED_SYS_STATE": 5, "BATTERY_STATUS": 1}
@@ -36,6 +42,8 @@ _CRITICAL_CHARGES = (
 _POSITION_VALID = mavlink.ESTIMATOR_POS_HORIZ_ABS | mavlink.ESTIMATOR_POS_VERT_ABS
 _IGNORE_POSITION = 0b111
 _WARNING_LIFE_S = 10.0
+_PARAMETERS_AT_ONCE = 2
+"""Enough to have read them all before the bridge allows a take-off."""
 
 
 class MavlinkLink:
@@ -48,7 +56,8 @@ class MavlinkLink:
         self._mavlink = mavlink.MAVLink(self._transport, 0, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
         self._mavlink.robust_parsing = True
         self._parameters: dict[str, float] = {}
-        self._to_read = deque([*(rule.name for rule in RULES), LANDING_CHARGE])
+        self._to_read = deque(rule.name for rule in (*RULES, *EQUIPMENT_RULES))
+        self._to_read += LANDING_CHARGE, WIND_ESTIMATION
         self._telemetry = Telemetry(parameters=self._parameters)
         self._acks: list[Ack] = []
         self._heard_at: dict[str, float] = {}
@@ -137,15 +146,21 @@ class MavlinkLink:
             if (silent or name not in self._asked_at) and self._due(name, 1.0, now):
                 message_id = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
                 self._send(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 1e6 / rate_hz)
+        # A vehicle on the ground, or one that does not estimate the wind, sends nothing.
+        no_wind = now - self._heard_at.get("WIND_COV", -math.inf) > SILENCE_S
+        if no_wind and self._due("wind", 5.0, now):
+            self._send(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAVLINK_MSG_ID_WIND_COV, 1e6)
         # PX4 will not stream its heartbeat faster than 1 Hz, which is late for a pilot's takeover.
         if self._due("heartbeat", 0.25, now):
             self._send(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         if self._due("origin", 2.0 if self._origin else 0.1, now):
             self._send(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN)
-        if self._due("parameter", 0.1, now):
-            if not (state.armed and self._to_read[0] in self._parameters):
-                self._mavlink.param_request_read_send(*self._target, self._to_read[0].encode(), -1)
-            self._to_read.rotate(-1)
+        if self._due("parameters", 0.1, now):
+            for _ in range(_PARAMETERS_AT_ONCE):
+                name = self._to_read[0]
+                if not (state.armed and name in self._parameters):
+                    self._mavlink.param_request_read_send(*self._target, name.encode(), -1)
+                self._to_read.rotate(-1)
         if not (state.armed or state.can_arm):
             self._ask_why_it_cannot_arm(now)
 
@@ -191,6 +206,8 @@ class MavlinkLink:
                 telemetry.landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
             case "BATTERY_STATUS":
                 telemetry.batteries[message.id] = _battery(message, now)
+            case "WIND_COV":
+                telemetry.wind = Wind(now, message.wind_x, message.wind_y)
             case "PARAM_VALUE":
                 self._parameters[message.param_id] = _parameter(message)
             case "COMMAND_ACK" if message.target_component in (0, self._mavlink.srcComponent):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from lifeline_ros.core.vehicle import ZERO, Vec3, VehicleStatus
 from lifeline_ros.vehicles.px4.link import Telemetry
-from lifeline_ros.vehicles.px4.parameters import RULES, Rule
+from lifeline_ros.vehicles.px4.parameters import EQUIPMENT_RULES, RULES, WIND_ESTIMATION, Rule
 
-_PAD_TOLERANCE_M = 2.0
+_TRACKING_M = 1.0
+"""The part of `position_error` that is kept for following a trajectory, or a third if less."""
 _UNEVEN_GROUND_M = 2.0
 """What an elevation file may get wrong between the base and a pad."""
 _TERRAIN_TOLERANCE_M = 16.0
@@ -58,9 +59,11 @@ def check_vehicle(
         judge("link", not telemetry.fault, telemetry.fault or f"system id {state.system_id}"),
         _message_version(telemetry),
         *_position(telemetry, now, expected.position_error_m),
-        *_place(position_m, expected),
+        *check_place(position_m, expected),
         _battery(telemetry, now, expected.min_battery),
-        *(_parameter(rule, telemetry) for rule in RULES),
+        *_other_batteries(telemetry),
+        _wind_estimate(telemetry),
+        *(_parameter(rule, telemetry) for rule in (*RULES, *EQUIPMENT_RULES)),
     ]
 
 
@@ -100,20 +103,22 @@ def _position(telemetry: Telemetry, now: float, position_error_m: float) -> list
     ]
 
 
-def _place(position_m: Vec3 | None, expected: Expected) -> list[Check]:
+def check_place(position_m: Vec3 | None, expected: Expected) -> list[Check]:
     if position_m is None:
         return [Check("on its pad", Verdict.NOT_CHECKED, "no position")]
     east, north, up = (p - q for p, q in zip(position_m, expected.pad_m, strict=True))
     by_file_m, by_px4_m = expected.terrain_altitude_m, expected.base_altitude_m + up
-    most_up_m = _PAD_TOLERANCE_M + (0 if by_file_m is None else _UNEVEN_GROUND_M)
+    most_m = expected.position_error_m - min(_TRACKING_M, expected.position_error_m / 3)
+    most_up_m = most_m + (0 if by_file_m is None else _UNEVEN_GROUND_M)
     detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up"
-    detail += f"; at most {_PAD_TOLERANCE_M:g} m across and {most_up_m:g} m in height"
+    detail += f"; at most {most_m:.3g} m across and {most_up_m:.3g} m in height"
+    detail += f", for position_error={expected.position_error_m:g}"
     if abs(up) > most_up_m:
         detail += (
             f"; check the base's altitude, which this vehicle puts at {by_px4_m:.0f} m above the "
             "sea (phones and NavSatFix give heights above the ellipsoid)"
         )
-    placed = math.hypot(east, north) <= _PAD_TOLERANCE_M and abs(up) <= most_up_m
+    placed = math.hypot(east, north) <= most_m and abs(up) <= most_up_m
     checks = [judge("on its pad", placed, detail)]
     if by_file_m is not None:
         agrees = abs(by_px4_m - by_file_m) <= _TERRAIN_TOLERANCE_M
@@ -129,6 +134,8 @@ def _place(position_m: Vec3 | None, expected: Expected) -> list[Check]:
 
 
 def _battery(telemetry: Telemetry, now: float, least: float) -> Check:
+    if telemetry.other_battery_is_low:
+        return judge("battery", False, "PX4 warns that one other than its first is low")
     battery = telemetry.worst_battery(now)
     if battery is None or math.isnan(battery.fraction):
         return Check("battery", Verdict.NOT_CHECKED, "PX4 reports no charge")
@@ -136,13 +143,31 @@ def _battery(telemetry: Telemetry, now: float, least: float) -> Check:
     return judge("battery", battery.fraction >= least, detail)
 
 
+def _other_batteries(telemetry: Telemetry) -> list[Check]:
+    if telemetry.hears_every_battery:
+        return []
+    detail = "this link carries only the first battery's charge; if there are more, check them"
+    return [Check("other batteries", Verdict.NOT_CHECKED, detail)]
+
+
+def _wind_estimate(telemetry: Telemetry) -> Check:
+    """It never fails, because a vehicle can fly without one."""
+    name, is_on = "wind estimate", (telemetry.parameters or {}).get(WIND_ESTIMATION)
+    if is_on:
+        return judge(name, True, "it will have one in flight, as good as its drag coefficients")
+    advice = f"unless {WIND_ESTIMATION} is 1" if is_on is None else f"as {WIND_ESTIMATION} is 0"
+    return Check(name, Verdict.NOT_CHECKED, f"it will have none, {advice}")
+
+
 def _parameter(rule: Rule, telemetry: Telemetry) -> Check:
     advice = f"set it to {rule.advised:g}"
-    if telemetry.parameters is None:
-        return Check(rule.name, Verdict.NOT_CHECKED, f"this link reads no parameters; {advice}")
-    value = telemetry.parameters.get(rule.name)
+    value = (telemetry.parameters or {}).get(rule.name)
     if value is None:
-        return Check(rule.name, Verdict.NOT_CHECKED, f"PX4 has not sent it; {advice}")
+        unread = telemetry.parameters is None
+        why = "this link reads no parameters" if unread else "PX4 has not sent it"
+        if rule in EQUIPMENT_RULES:
+            advice = "it must not be Return or Hold"
+        return Check(rule.name, Verdict.NOT_CHECKED, f"{why}; {advice}")
     if rule.accepts(value):
         return judge(rule.name, True, f"{value:g}")
     return judge(rule.name, False, f"{value:g}, so {rule.otherwise}; {advice}")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.vehicles.px4.parameters import RULES
+from lifeline_ros.vehicles.px4.parameters import WIND_ESTIMATION, advised_parameters
 
 AGENT_PORT = 8888
 MOST_INSTANCES = 200
@@ -18,13 +18,14 @@ SIH_TUNING = {
     # SIH's inertial sensors are far noisier than the estimator assumes.
     "EKF2_GYR_NOISE": 0.1,
     "EKF2_ACC_NOISE": 1.0,
+    # For its estimate of the wind, the estimator is told that drag. All of it grows with speed.
+    WIND_ESTIMATION: 1,
+    "EKF2_MCOEF": 0.35,
+    "EKF2_BCOEF_X": 0.0,
+    "EKF2_BCOEF_Y": 0.0,
 }
 _SIMULATION_PARAMETERS = SIH_TUNING | {
     "SIM_BAT_MIN_PCT": 100,
-    # ClockRate needs PX4's own time, not one that is steered towards the agent's.
-    "UXRCE_DDS_SYNCT": 0,
-    # Keeps the agent's DDS traffic on this machine.
-    "UXRCE_DDS_PTCFG": 1,
     "SDLOG_MODE": -1,
     "SDLOG_BACKEND": 0,
 }
@@ -117,7 +118,7 @@ def sitl_process(
     # instances from the tenth on share.
     (cwd / "px4-rc.mavlink").write_text("\n".join(script) + "\n")
 
-    values = {rule.name: rule.advised for rule in RULES} | _SIMULATION_PARAMETERS
+    values = advised_parameters(link, local_discovery=True) | _SIMULATION_PARAMETERS
     values |= {**(parameters or {}), "MAV_SYS_ID": system_id}
     latitude_deg, longitude_deg = base.wgs84_from_map(*pad_m)
     (cwd / "px4-rc.simulator").write_text(

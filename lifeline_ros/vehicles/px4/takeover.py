@@ -15,6 +15,7 @@ _CLEARS_WITHIN_S = 5.0
 _SETTLE_S = 2.0
 """On disarming, PX4 returns to offboard mode by itself."""
 _BY_PILOT = "the pilot's switch to offboard mode gives the vehicle back"
+_IF_IT_LASTS = "if it keeps holding, only its pilot can end that, by a change of mode"
 
 
 def is_ours(state: State) -> bool:
@@ -62,7 +63,10 @@ class Takeover:
         if not state.armed:
             return f"it is on the ground, disarmed: {words}; {_BY_PILOT}"
         if self.cause is Cause.PILOT:
-            return f"{words} ({state.mode} mode); {_BY_PILOT}"
+            how = ", which a moved stick also selects" * (state.mode == "Position")
+            return f"{words} ({state.mode} mode{how}); {_BY_PILOT}"
+        if state.failsafe and self.cause is Cause.FAILSAFE and state.mode == HOLD:
+            return f"{words} (failsafe in Hold mode){px4_says}; {_IF_IT_LASTS}"
         if state.failsafe and self.cause is not Cause.SETPOINTS_LOST:
             return f"{words} (failsafe in {state.mode} mode){px4_says}"
         return words
