@@ -39,6 +39,9 @@ MODES = {
     Mode.DISMISS: "landing at the base",
     Mode.LAND: "landing where they are",
     Mode.WAIT: "waiting for a fresh battery",
+    Mode.CLEAR: "clearing the air",
+    Mode.GROUNDED: "grounded by the wind",
+    Mode.DIRECT: "down, since the base reaches the team",
 }
 _DONE = {
     "battery_changed": "back in the queue",

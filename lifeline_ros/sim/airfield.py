@@ -14,6 +14,8 @@ from lifeline_ros.vehicles.gauge import LANDS_AT
 
 GUST_RADIUS = 60.0
 GUST_RISE_S = 4.0
+WIND_CHANGE = 0.05
+"""M/s by which the mean wind rises or falls in a second, so 3 m/s in a minute."""
 
 
 class Truth(dict[int, Vec3]):
@@ -34,6 +36,7 @@ class Airfield:
             x, y, _ = vehicle.position
             vehicle.position, vehicle.ground = (x, y, ground.elevation(x, y)), ground.elevation
         self._dt = rules.beat
+        self._usual_wind = self._wind = rules.settings.wind
         self._disturbed = False
         self._begun = 0
 
@@ -45,7 +48,11 @@ class Airfield:
         self._begun = len(mishaps.begun)
         if mishaps.active or self._disturbed:
             self._disturb(time, mishaps)
+        wanted = max((fault.amount for fault, _ in mishaps.of("wind")), default=self._usual_wind)
+        most = WIND_CHANGE * self._dt
+        self._wind += min(max(wanted - self._wind, -most), most)
         for vehicle in self.vehicles:
+            vehicle.wind = self._wind
             vehicle.step(clock, self._dt)
         truth = Truth(enumerate([vehicle.position for vehicle in self.vehicles]))
         truth.empty = [a for a, vehicle in enumerate(self.vehicles) if _is_empty(vehicle)]

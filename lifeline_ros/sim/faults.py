@@ -16,6 +16,7 @@ FORMS = {
     "restart": "restart:ID|base|monitor@T+S",
     "clock": "clock:ID@T+S=OFFSET",
     "gust": "gust:ID@T+S=METRES",
+    "wind": "wind@T+S=SPEED",
     "takeover": "takeover:ID@T+S",
     "drain": "drain:ID@T=FACTOR",
     "gnss_jump": "gnss_jump:ID@T=METRES",
@@ -65,6 +66,8 @@ def parse_fault(spec: str) -> Fault:
         raise InputError(f"fault '{spec}' must have the form {form}, with times in seconds")
     if kind == "drain" and float(match["amount"]) <= 0:
         raise InputError(f"fault '{spec}' needs a FACTOR above 0")
+    if kind == "wind" and not 0 <= float(match["amount"]) <= 50:
+        raise InputError(f"fault '{spec}' needs a SPEED between 0 and 50 m/s")
     start = float(match["start"])
     return Fault(
         spec,
@@ -98,6 +101,11 @@ def split_command(command: str) -> tuple[str, int]:
 def check_playable(
     faults: Iterable[Fault], commands: Iterable[tuple[float, str]], settings: Settings
 ) -> None:
+    if settings.wind >= settings.max_speed:
+        raise InputError(
+            f"wind={settings.wind:g} is no less than max_speed={settings.max_speed:g}, so a drone "
+            "could not even stay over its pad: nobody would take off in that"
+        )
     if settings.endurance is None and any(fault.kind == "drain" for fault in faults):
         raise InputError("the fault drain needs the setting endurance")
     for _, command in commands:

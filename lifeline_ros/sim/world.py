@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
+    CLEARING,
     FLYING,
     NOBODY,
     ON_MISSION,
@@ -50,7 +51,7 @@ LONGEST_FAULT_S = 3600.0
 """A fleet is not stuck while it waits out a fault that ends within this time."""
 PATIENCE_S = 600.0
 """With `abandon`, how long a fleet may get no nearer to starting or finishing."""
-_FOLLOWING = Mode.FOLLOW, Mode.HOLD, Mode.WAIT
+_FOLLOWING = Mode.FOLLOW, Mode.HOLD, Mode.WAIT, Mode.DIRECT, *CLEARING
 
 
 class World:

@@ -1,18 +1,21 @@
 """The built-in quadcopter: a stand-in that follows setpoints as loosely as PX4 does.
 
 It is kinematic. It trails whenever it accelerates, wanders, leans with the wind, and never exceeds
-the limits on speed, acceleration and climb. Under a fault it does what PX4 and its bridge do.
+the limits on airspeed, acceleration and climb. Its battery pays for airspeed, climbs and thin air,
+and when that is empty it falls. Under a fault it does what PX4 and its bridge do.
 """
 
 import random
 from collections.abc import Callable
 from functools import lru_cache
-from math import copysign, cos, exp, hypot, inf, sin, sqrt, tau
+from math import copysign, dist, exp, hypot, inf, sqrt
 
 from lifeline_ros.core.drone.health import Sensed
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
+from lifeline_ros.vehicles.air import WindSensor, downwind, power
 from lifeline_ros.vehicles.doubt import doubt_m
 from lifeline_ros.vehicles.gauge import LANDS_AT, Gauge
 
@@ -31,13 +34,14 @@ CLOSING_M_S = 2.0
 DEAD_RECKONING_S = 5.0
 REGAIN_GNSS_S = 2.0
 FAILSAFE_SINK_M_S = 0.7
+FALL_M_S = 15.0
 DRAG_PER_S = 0.35
 TAKE_BACK_S = 3.0
 
 _NO_OFFSET = (0.0, 0.0)
 _TAKE_OFF, _LAND = Action.TAKE_OFF, Action.LAND
 _PARKED = VehicleStatus(ready=True)
-_FLYING = VehicleStatus(ready=True, airborne=True)
+_WITHOUT_A_PACK = VehicleStatus(problem=Cause.LOW_CHARGE.words, cause=Cause.LOW_CHARGE)
 
 
 class BuiltinVehicle:
@@ -47,6 +51,12 @@ class BuiltinVehicle:
         self.airborne = False
         self.setpoint: Setpoint | None = None
         self.refuses_to_arm = False
+        self.awaits_pack = False
+        """It is parked with a spent battery, and the crew has no full one for it yet."""
+        self.charge_at_landing = 1.0
+        self.downwind = downwind(settings, seed)
+        self.wind = settings.wind
+        """The true wind's speed."""
         self.push = (0.0, 0.0)
         """How far a gust holds it off its setpoint."""
         self.ground: Callable[[float, float], float] = lambda _x, _y: 0.0
@@ -59,9 +69,12 @@ class BuiltinVehicle:
         """After this time, none of those faults can take it over any more."""
         self._override = Cause.NONE
         self._sensed = Sensed(0.0, self.position, _PARKED)
+        self._wind_sensor = WindSensor(seed, airframe)
         self._start_afresh()
-        downwind = random.Random(f"{seed}/wind").uniform(0, tau)
-        self._lean = LEAN_S * settings.wind * cos(downwind), LEAN_S * settings.wind * sin(downwind)
+
+    @property
+    def _air(self) -> Point:
+        return self.wind * self.downwind[0], self.wind * self.downwind[1]
 
     def _start_afresh(self) -> None:
         """Every flight begins with a full battery and a sound position."""
@@ -70,6 +83,7 @@ class BuiltinVehicle:
         self._rejoins = False
         self.charge = self._drain = 1.0
         self._gauge = Gauge()
+        self._wind_sensor.reset()
         self._time_left: float | None = None
 
     def take_over(self, seconds: float) -> None:
@@ -106,7 +120,9 @@ class BuiltinVehicle:
             self._override or self._time < self._blind_until
         )
         if sound and not self.airborne:
-            self._sensed = Sensed(time, self.position, _PARKED)
+            self._sensed = Sensed(
+                time, self.position, _WITHOUT_A_PACK if self.awaits_pack else _PARKED
+            )
             return self._sensed
         blind = not sound and self._is_blind()
         if not blind:
@@ -115,17 +131,16 @@ class BuiltinVehicle:
             position = x - wx / 2 + east, y - wy / 2 + north, z - wz / 2
         else:
             time, position, _ = self._sensed
-        usual = sound and self._time_left is None
-        status = _FLYING if usual else self._status(self._time - time if blind else 0.0)
+        status = self._status(self._time - time if blind else 0.0)
         self._sensed = Sensed(time, position, status)
         return self._sensed
 
     def step(self, time: float, dt: float) -> None:
         """Fly from `time - dt` to `time`."""
         self._time, setpoint = time, self.setpoint
-        if self.airborne and (endurance := self._settings.endurance):
-            self.charge = max(0.0, self.charge - (1 - LANDS_AT) * self._drain * dt / endurance)
-            self._time_left = self._gauge.time_left_s(time, self.charge)
+        if self.airborne:
+            self._wind_sensor.feel(self._air, dt)
+            self._use_battery(dt)
         if self._override or (self.airborne and (time <= self._sound_at or self.charge < LANDS_AT)):
             self._override = self._next_override(dt)
         elif not (self.airborne or self._spooled or (setpoint and setpoint.action is _TAKE_OFF)):
@@ -135,6 +150,13 @@ class BuiltinVehicle:
                 self._fly_overridden(dt)
         elif setpoint and (self.airborne or self._lifts_off(setpoint, dt)):
             self._follow(setpoint, dt)
+
+    def _use_battery(self, dt: float) -> None:
+        if endurance := self._settings.endurance:
+            airspeed = dist(self.velocity[:2], self._air)
+            used_s = dt * self._drain * power(airspeed, self.velocity[2], self.position[2])
+            self.charge = max(0.0, self.charge - (1 - LANDS_AT) * used_s / endurance)
+            self._time_left = self._gauge.time_left_s(self._time, self.charge)
 
     def _is_blind(self) -> bool:
         return self._blind_from <= self._time < self._blind_until
@@ -152,6 +174,7 @@ class BuiltinVehicle:
             flight_time_left_s=self._time_left,
             position_error_m=error if self.airborne else 0.0,
             cause=cause,
+            wind=self._wind_sensor.reading,
         )
 
     def _next_override(self, dt: float) -> Cause:
@@ -175,11 +198,12 @@ class BuiltinVehicle:
         (x, y, z), (vx, vy, _) = self.position, self.velocity
         blind = self._is_blind()
         # With no position it keeps level, and the air carries it off.
-        ux, uy = (self._lean[0] / LEAN_S, self._lean[1] / LEAN_S) if blind else (0.0, 0.0)
+        ux, uy = self._air if blind or not self.charge else self._flyable(0.0, 0.0)
         most = self._settings.max_acceleration
         share = min(1.0, DRAG_PER_S * dt if blind else most * dt / (hypot(vx, vy) or 1.0))
         vx, vy = vx + share * (ux - vx), vy + share * (uy - vy)
         vz = -FAILSAFE_SINK_M_S if blind or self._override is Cause.EMPTY_BATTERY else 0.0
+        vz = vz if self.charge else -FALL_M_S
         self.velocity, self.position = (vx, vy, vz), (x + vx * dt, y + vy * dt, z + vz * dt)
         self._rejoins = True
         if vz:
@@ -188,8 +212,9 @@ class BuiltinVehicle:
     def _follow(self, setpoint: Setpoint, dt: float) -> None:
         (x, y, z), (_, _, vz), (ax, ay, az) = setpoint.sample(self._time)
         wx, wy, wz = self._wandered(dt)
-        x += wx - TRAIL_S2 * ax + self._lean[0] + self.push[0] - self._offset[0]
-        y += wy - TRAIL_S2 * ay + self._lean[1] + self.push[1] - self._offset[1]
+        east, north = self._air
+        x += wx - TRAIL_S2 * ax + LEAN_S * east + self.push[0] - self._offset[0]
+        y += wy - TRAIL_S2 * ay + LEAN_S * north + self.push[1] - self._offset[1]
         z += wz - TRAIL_S2 * az - CLIMB_LAG_S * vz
         if self._rejoins:
             self._gap = self.position[0] - x, self.position[1] - y, self.position[2] - z
@@ -212,11 +237,12 @@ class BuiltinVehicle:
         x, y, z = self.position
         if z <= (ground := self.ground(x, y)):
             self.position, self.velocity = (x, y, ground), ZERO
-            self.airborne = False
+            self.airborne, self.charge_at_landing = False, self.charge
             self._start_afresh()
 
     def _lifts_off(self, setpoint: Setpoint, dt: float) -> bool:
-        asked = setpoint.action is Action.TAKE_OFF and not (self.refuses_to_arm or self._is_blind())
+        refuses = self.refuses_to_arm or self.awaits_pack or self._is_blind()
+        asked = setpoint.action is Action.TAKE_OFF and not refuses
         self._spooled = self._spooled + dt if asked else 0.0
         self.airborne = self._spooled >= SPOOL_UP_S
         return self.airborne
@@ -241,12 +267,17 @@ class BuiltinVehicle:
         if speed > most or speed > s.max_speed:
             top = min(s.max_speed, sqrt(2 * most * speed) + most, speed)
             ux, uy = ux * top / speed, uy * top / speed
+        ux, uy = self._flyable(ux, uy)
         if (change := hypot(ux - vx, uy - vy)) > most:
             ux, uy = vx + (ux - vx) * most / change, vy + (uy - vy) * most / change
         if not -climb <= (uz := (goal[2] - z) / dt) <= climb:
             uz = copysign(climb, uz)
         self.velocity = ux, uy, uz
         self.position = x + ux * dt, y + uy * dt, z + uz * dt
+
+    def _flyable(self, east: float, north: float) -> Point:
+        """The nearest velocity over the ground that needs no more airspeed than it has."""
+        return towards(self._air, (east, north), self._settings.max_speed)
 
 
 @lru_cache(maxsize=8)

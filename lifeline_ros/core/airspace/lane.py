@@ -21,6 +21,8 @@ CORNER_TICKS = 3
 
 class Lane:
     def __init__(self, rules: Rules) -> None:
+        self.prices = rules.prices
+        """For the wind, by which a flight along the lane is timed."""
         self._rules = rules
         across_the_pads = (2 * rules.pad_radius + rules.separation) / rules.leg
         self._slot_ticks = CORNER_TICKS + ceil(across_the_pads)
@@ -40,8 +42,7 @@ class Lane:
 
     def ticks_to_entry(self, airframe: int, place: Point, beat: int) -> int:
         """Until this airframe may announce the leg with which it enters the lane at `place`."""
-        rules = self._rules
-        flight = ceil(rules.space.distance(place, rules.pads[airframe]) / rules.leg)
+        flight = ceil(self._ticks_along(place, self._rules.pads[airframe]))
         return (airframe * self._slot_ticks - flight - beat // BEATS) % self._cycle_ticks
 
     def ticks_to_stay(self, airframe: int, point: Vec3, beat: int) -> int:
@@ -62,8 +63,12 @@ class Lane:
             return True
         for other, pad in enumerate(rules.pads):
             if missing & bit(other) and other != airframe:
-                arrival = beat // BEATS + rules.space.distance(place, pad) / rules.leg
+                arrival = beat // BEATS + self._ticks_along(place, pad)
                 after_its_slot = arrival - other * self._slot_ticks
                 if (after_its_slot + CORNER_TICKS) % self._cycle_ticks < 2 * CORNER_TICKS:
                     return False
         return True
+
+    def _ticks_along(self, place: Point, pad: Point) -> float:
+        leg = self.prices.ground_speed(place, pad) * self._rules.settings.tick
+        return self._rules.space.distance(place, pad) / leg

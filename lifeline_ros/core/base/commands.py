@@ -1,19 +1,31 @@
 """The operator's commands, and when the base refuses each."""
 
-from lifeline_ros.core.messages.beacon import NOBODY, ON_MISSION, Job, Mode, Phase
+from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Job, Mode, Phase
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.vehicle import Cause
 
+_STARTED = (*ON_MISSION, *CLEARING, Mode.WAIT, Mode.DIRECT)
 COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "start": (Mode.FOLLOW, (Mode.IDLE,)),
     "hold": (Mode.HOLD, ON_MISSION),
-    "resume": (Mode.FOLLOW, ON_MISSION),
-    "recall": (Mode.RECALL, (*ON_MISSION, Mode.WAIT)),
+    "resume": (Mode.FOLLOW, (*ON_MISSION, *CLEARING)),
+    "recall": (Mode.RECALL, _STARTED),
+    "clear": (Mode.CLEAR, _STARTED),
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command to the fleet, the mode that it sets and the modes in which it is accepted."""
 AIRFRAME_COMMANDS = {"send_home": Job.GO_HOME, "give_back": Job.GIVE_BACK}
 """For each command to one airframe, the job that it assigns."""
+
+
+def mode_after(wanted: Mode, now: Mode) -> Mode:
+    """A line that is dissolving is not taken up again, since some of its drones have left.
+
+    The fleet waits until they all have, and then starts a new one or ends the mission.
+    """
+    if now in ON_MISSION or now is Mode.IDLE:
+        return wanted
+    return {Mode.FOLLOW: Mode.WAIT, Mode.RECALL: Mode.DISMISS}.get(wanted, wanted)
 
 
 def answer(job: Job, peer: Peer) -> tuple[bool, str]:

@@ -52,7 +52,7 @@ class Dispatch:
         queue = self.spares.queue(beat, fleet)
         self._send_home_the_unfit(beat, fleet)
         waiting = self._waiting(order, peers)
-        budget = self.spares.budget(beat, line, peers, len(waiting), self._round_rate(order))
+        budget = self.spares.budget(order, beat, line, peers, len(waiting), self._round_rate(order))
 
         launch = assignments.first(Job.LAUNCH)
         idle = [] if launch else [b for b in waiting if b.phase is not Phase.PARKED]

@@ -15,7 +15,8 @@ def missing_mask(peers: list[Peer], lane: Lane, rules: Rules) -> int:
         beacon = peer.beacon
         may_fly = peer.age < rules.abandon + rules.longest_hover
         if peer.is_silent and may_fly and beacon.phase is not Phase.PARKED:
-            home = rules.prices.slowed(beacon.slowdown).time_home_from(beacon.claim.at[:2])
+            prices = rules.prices.slowed(beacon.slowdown).in_wind(beacon.order.wind)
+            home = prices.time_home_from(beacon.claim.at[:2])
             if lane.may_enter(peer.age, peer.flight_left - home):
                 mask |= bit(beacon.airframe)
     return mask

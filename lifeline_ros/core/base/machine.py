@@ -13,10 +13,11 @@ from math import hypot
 
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.base import lost
-from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, answer
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, answer, mode_after
 from lifeline_ros.core.base.dispatch import Dispatch, Urgency
 from lifeline_ros.core.base.gaps import Gaps, has_lost_its_target, joined_to
 from lifeline_ros.core.base.line_end import LineEnd, Round
+from lifeline_ros.core.base.weather import fleet_wind
 from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
@@ -38,6 +39,7 @@ from lifeline_ros.core.protocols.assignments import JOBS, Assignments
 from lifeline_ros.core.protocols.grants import STATES, Line, Register, holds, line_of
 from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
 from lifeline_ros.core.protocols.peers import PROMPT, Peer, Peers, age_at
+from lifeline_ros.core.settings.air import CALM
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import ZERO
 from lifeline_ros.paper.model import COMPANION
@@ -85,7 +87,10 @@ class Base:
             mode, allowed = COMMANDS[name]
             if self.order.mode not in allowed:
                 return False, f"the fleet is in mode {self.order.mode.name.lower()}"
-            self.order = self.order._replace(mode=mode)
+            if self.order.mode not in ON_MISSION and mode is Mode.FOLLOW:
+                # The wind may have dropped since. The first drone to go up measures it anew.
+                self.order, self._mode_after_wait = self.order._replace(wind=CALM), mode
+            self.order = self.order._replace(mode=mode_after(mode, self.order.mode))
             return True, ""
         if (peer := self.fleet.get(airframe)) is None:
             return False, f"airframe {airframe} is not heard"
@@ -156,6 +161,7 @@ class Base:
         self._lease = self._rules.lease(len(line))
         self._register.hear(self.fleet.beacons, self._lease)
         self._settle_assignments(beat, peers)
+        self.order = self.order._replace(wind=fleet_wind(self.order.wind, peers))
         self._update_mode(peers, line)
         self._warn_of_the_lost(beat, peers)
         if self.order.mode not in ON_MISSION:
@@ -188,7 +194,9 @@ class Base:
         mode = self.order.mode
         heard = [peer.beacon for peer in peers if not peer.is_silent]
         is_home = COMPANION in line and self._is_home(line[COMPANION][1])
-        if mode is Mode.RECALL:
+        if mode in ON_MISSION and hypot(*self.order.wind) > self._rules.wind_limit:
+            mode = Mode.GROUNDED
+        elif mode is Mode.RECALL:
             if is_home or self.order.companion is None:
                 mode = Mode.DISMISS
         elif mode in (Mode.DISMISS, Mode.LAND):
@@ -220,7 +228,9 @@ class Base:
 
     def _end_line(self) -> None:
         order = self.order
-        self.order = Order(order.beat, order.mode, missing=order.missing, hazard=order.hazard)
+        self.order = Order(
+            order.beat, order.mode, missing=order.missing, hazard=order.hazard, wind=order.wind
+        )
         self._gaps = Gaps(self._rules)
         for job in _MISSION_JOBS:
             self._assignments.cancel(job)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lifeline_ros.core.batteries import schedule
 from lifeline_ros.core.batteries.radius import RadiusRule, Stock
 from lifeline_ros.core.batteries.schedule import Need
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.rules import BEATS, Rules
@@ -56,12 +56,18 @@ class Spares:
         return sorted(queue, key=lambda b: (self._parked_since[b.airframe], b.airframe))
 
     def budget(
-        self, beat: int, line: Line, peers: list[Peer], standbys: int, round_rate: float
+        self,
+        order: Order,
+        beat: int,
+        line: Line,
+        peers: list[Peer],
+        standbys: int,
+        round_rate: float,
     ) -> Budget:
         """Once a tick, after `queue`. Up to `standbys` that wait in the air count as spares."""
         rules, reported = self._rules, (p.beacon.slowdown for p in peers if p.beacon.phase)
         slowdown = max([1.0, self.prices.slowdown - SLOWDOWN_FADES, *reported])
-        prices = self.prices = self.prices.slowed(slowdown, round_rate)
+        prices = self.prices = self.prices.slowed(slowdown, round_rate).in_wind(order.wind)
         if not (wanted := schedule.needs(line, peers, prices)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
@@ -71,18 +77,19 @@ class Spares:
         fresh = sum(map(self.is_ready, fleet))
         waiting_aloft = sum(b.phase in CALLED and b.relieves == NOBODY for b in fleet)
         ready = sorted([*ready, *[0.0] * min(standbys, waiting_aloft)])
-        stock = Stock(line, fleet, wanted, ready, self._flight, prices)
+        highest = max(beacon.position[2] for beacon, _ in line.values())
+        stock = Stock(line, fleet, wanted, ready, prices.flight_at(highest, self._flight), prices)
         limit = self._radius_rule.limit(stock)
-        if limit is None or not self._can_come_home(wanted, fresh):
+        if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
             self._draw_in_until = beat + LEAST_DRAW_IN
         if limit:
             wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
         if limit is None or beat <= self._draw_in_until:
             return Budget(wanted, 0.0, drawing_in=True, relays=0)
-        radius = min(limit.radius, prices.farthest(self._flight))
+        radius = min(limit.radius, prices.farthest(stock.flight))
         return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
 
-    def _can_come_home(self, wanted: list[Need], fresh: int) -> bool:
+    def _can_come_home(self, wanted: list[Need], fresh: int, flight: float) -> bool:
         """Where only the operator changes batteries, the next change may never come.
 
         The plan for staying out may expect changes. But the batteries that are fresh right now must
@@ -90,7 +97,7 @@ class Spares:
         """
         if self._rules.settings.battery_swap is not None:
             return True
-        return fresh >= schedule.reliefs_to_draw_in(wanted, self._flight, self.prices)
+        return fresh >= schedule.reliefs_to_draw_in(wanted, flight, self.prices)
 
     def _relays_affordable(self, stock: Stock) -> int:
         rules, prices, flight = self._rules, self.prices, stock.flight
@@ -102,6 +109,6 @@ class Spares:
             longer.append(Need(due, 0, post, flight - prices.time_out(0)))
             rest = stock.ready[more + 1 :]
             lasts = schedule.spares_last(longer, rest, flight, prices)
-            if not (lasts and self._can_come_home(longer, rest.count(0.0))):
+            if not (lasts and self._can_come_home(longer, rest.count(0.0), flight)):
                 return more
         return most

@@ -118,11 +118,11 @@ def _room(stock: Stock) -> float:
 def _left_at_landing(need: Need, stock: Stock) -> float:
     """The battery with which this post's drone would land, if it were relieved at once."""
     prices = stock.prices
-    post = prices.distance(need.position)
-    arrival = prices.time_out(post)
+    arrival = prices.time_out(0) + prices.time_across(BASE, need.position)
     for relief in stock.fleet:
         if relief.relieves == need.identifier:
-            way = prices.space.distance(relief.claim.at[:2], need.position)
+            way_s = prices.time_across(relief.claim.at[:2], need.position)
             climb = max(prices.time_out(0) - (stock.flight - relief.flight_left), 0)
-            arrival = min(arrival, climb + DETOURS * way / prices.speed)
-    return stock.line[need.identifier][0].flight_left - arrival - prices.time_home(post)
+            arrival = min(arrival, climb + DETOURS * way_s)
+    home = prices.time_home_from(need.position)
+    return stock.line[need.identifier][0].flight_left - arrival - home

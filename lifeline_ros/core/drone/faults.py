@@ -40,6 +40,8 @@ class Facts(NamedTuple):
     is_a_relief: bool
     margin: float
     """Seconds of battery beyond what the way home takes."""
+    wind: float
+    """M/s."""
     relief_at_hand: bool
     expected_in_the_lane: bool
     """It has been silent for so long that the others now look out for it in the blind lane."""
@@ -90,6 +92,12 @@ FAULTS = (
         lambda f, rules: (
             f.margin < (rules.emergency_margin if f.relief_at_hand else rules.go_home_margin)
         ),
+    ),
+    Fault(
+        # With contact, the base decides for the whole line.
+        "It has had no new order for three ticks, in more wind than the fleet can fly",
+        Response.GO_HOME,
+        lambda f, rules: f.without_orders > STOPS_WITHIN and f.wind > rules.wind_limit,
     ),
     Fault(
         "It has had no new order for `abandon`, and is not a relief",

@@ -3,9 +3,12 @@
 from math import ceil, dist, hypot, inf
 from typing import NamedTuple
 
+from lifeline_ros.core.drone.charge import Charge
 from lifeline_ros.core.messages.beacon import Trouble
+from lifeline_ros.core.settings.air import power
+from lifeline_ros.core.settings.prices import Prices
 from lifeline_ros.core.settings.rules import Rules
-from lifeline_ros.core.vehicle import Action, Cause, Setpoint, Vec3, VehicleStatus
+from lifeline_ros.core.vehicle import ZERO, Action, Cause, Setpoint, Vec3, VehicleStatus
 from lifeline_ros.paper.model import Point
 
 STALE_ODOMETRY_S = 2.0
@@ -24,6 +27,7 @@ class Health:
     def __init__(self, rules: Rules, pad: Point) -> None:
         self.trouble = 0
         self.flight_left = inf
+        """Seconds of level flight. On the ground, seconds of hover."""
         self.off_course = 0
         """Beats for which the vehicle has been off its setpoint, taken over or without odometry."""
         self.last_not_awaiting = -inf
@@ -33,13 +37,13 @@ class Health:
         self._rules = rules
         self._settings = rules.settings
         self._pad = pad
-        self._empty_at: float | None = None
+        self._charge: Charge | None = None
         self._spent_until = self._grounded_until = -inf
 
-    def assess(self, beat: int, sensed: Sensed, setpoint: Setpoint | None) -> None:
+    def assess(self, beat: int, sensed: Sensed, setpoint: Setpoint | None, prices: Prices) -> None:
         now = beat * self._rules.beat
         status, allowed, trouble = sensed.status, self._settings.position_error, 0
-        self.flight_left = self._flight_left(now, status)
+        velocity = ZERO
         if now - sensed.time > STALE_ODOMETRY_S + self._rules.beat:
             trouble |= Trouble.NO_ODOMETRY
         if status.overridden:
@@ -48,6 +52,7 @@ class Health:
             position, velocity, _ = setpoint.sample(sensed.time)
             if not dist(position, sensed.position) <= allowed + LATENCY_S * hypot(*velocity):
                 trouble |= Trouble.OFF_COURSE
+        self._use_charge(now, sensed, velocity, prices)
         self.off_course = self.off_course + 1 if trouble else 0
         if status.cause is not Cause.AWAITS_GIVE_BACK:
             self.last_not_awaiting = beat
@@ -61,24 +66,33 @@ class Health:
 
     def took_off(self, now: float, flight_left: float | None = None) -> None:
         charge = (self._settings.endurance or inf) if flight_left is None else flight_left
-        self._empty_at = now + charge
+        self._charge = Charge(self._rules, now, charge)
 
     def failed_take_off(self, now: float) -> None:
-        self._empty_at, self._grounded_until = None, now + RETRY_TAKE_OFF_S
+        self._charge, self._grounded_until = None, now + RETRY_TAKE_OFF_S
 
     def landed(self, now: float, status: VehicleStatus) -> None:
-        if self._flight_left(now, status) < inf:
+        if self._charge_left(status) < inf:
             swap = self._settings.battery_swap
             self._spent_until = inf if swap is None else now + swap
-        self._empty_at = None
+        self._charge = None
 
     def battery_changed(self) -> None:
         self._spent_until = -inf
 
-    def _flight_left(self, now: float, status: VehicleStatus) -> float:
-        left = (self._settings.endurance or inf) if self._empty_at is None else self._empty_at - now
+    def _use_charge(self, now: float, sensed: Sensed, velocity: Vec3, prices: Prices) -> None:
+        if self._charge is None:
+            self.flight_left = self._charge_left(sensed.status)
+            return
+        height, airspeed = sensed.position[2], dist(velocity[:2], prices.wind)
+        self._charge.use(now, power(airspeed, velocity[2], height))
+        self.flight_left = self._charge_left(sensed.status) / prices.transit_power(height)
+
+    def _charge_left(self, status: VehicleStatus) -> float:
         measured = status.flight_time_left_s
-        return left if measured is None else min(left, measured)
+        if self._charge:
+            return self._charge.left(measured)
+        return min(self._settings.endurance or inf, inf if measured is None else measured)
 
     def _on_the_ground(self, now: float, sensed: Sensed) -> int:
         trouble = 0

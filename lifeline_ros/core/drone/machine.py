@@ -6,6 +6,7 @@ lets its task listen, and sends its beacon. At the start of each tick it also ch
 """
 
 from collections.abc import Iterable
+from math import hypot
 
 from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.drone.faults import Facts, Response, responses
@@ -57,7 +58,7 @@ class Drone:
             if not self._on(self.task.listen()):
                 return [], None
             self._setpoint = self._setpoint_for(self.onboard.navigator.hover(beat))
-        self.health.assess(beat, onboard.sensed, self._setpoint)
+        self.health.assess(beat, onboard.sensed, self._setpoint, onboard.prices)
         self._on(self.task.listen())
         setpoint = None
         if tick != self._tick:
@@ -78,9 +79,7 @@ class Drone:
         self.neighbourhood.review(onboard.navigator.claim.at, self.phase)
         self._on(self.task.check_vehicle())
         if self.task.action is Action.FLY:
-            onboard.prices = onboard.prices.slowed(onboard.slowdown.factor)
-            home = onboard.prices.time_home_from(onboard.navigator.claim.at[:2])
-            onboard.margin = self.health.flight_left - home
+            onboard.update_prices()
             peers = self.neighbourhood.traffic()
             onboard.traffic = Traffic(peers, onboard.beat, rules, self.health.extra_error)
             self._respond_to_faults()
@@ -95,7 +94,7 @@ class Drone:
     def _respond_to_faults(self) -> None:
         onboard, task = self.onboard, self.task
         gravest, onboard.restraint = responses(self._facts(), self._rules)
-        wanted = task.is_wanted and onboard.order.mode in ON_MISSION
+        wanted = task.is_wanted and (onboard.order.mode in ON_MISSION or task.must_pass_order_on)
         if gravest >= Response.GO_HOME or not wanted:
             self._on(Event.RELEASED)
         if gravest is Response.GO_HOME_BLIND:
@@ -121,6 +120,7 @@ class Drone:
             without_orders=neighbourhood.without_orders,
             is_a_relief=task.relief is not None,
             margin=margin,
+            wind=hypot(*onboard.prices.wind),
             relief_at_hand=bool(low and task.post and task.post.has_relief_at_hand()),
             expected_in_the_lane=onboard.lane.may_enter(neighbourhood.silence, margin),
             prefers_the_lane=self._prefers_the_lane(),
@@ -169,6 +169,7 @@ class Drone:
             health.extra_error,
             task.lands_at,
             onboard.prices.slowdown,
+            onboard.sensed.status.wind,
         )
         if task.phase is Phase.PARKED:
             return [beacon]

@@ -39,6 +39,8 @@ class Navigator:
         self.claim = Claim.resting(point)
         self.waits_for_news = False
         """It has not flown this tick's leg, because the beacons of a drone near it are late."""
+        self.prices = rules.prices
+        """For the wind, which may shorten its legs."""
         self._rules = rules
         self._me = airframe
         self._goal = self._tick_start = point
@@ -154,7 +156,8 @@ class Navigator:
         rules, tick = self._rules, self._rules.settings.tick
         at, stop, _ = self.claim
         across = dist(stop[:2], goal[:2])
-        ticks = max(across / rules.transit_speed, abs(goal[2] - stop[2]) / rules.climb_rate) / tick
+        speed = self.prices.ground_speed(stop[:2], goal[:2])
+        ticks = max(across / speed, abs(goal[2] - stop[2]) / rules.climb_rate) / tick
         direct = self._steered(
             rules.space.leg(stop, goal if ticks <= 1 else _between(stop, goal, 1 / ticks))
         )

@@ -1,6 +1,6 @@
 """What a drone has and knows whatever its task is. Every task is handed this."""
 
-from math import inf
+from math import dist, hypot, inf
 
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.airspace.traffic import Traffic
@@ -16,6 +16,10 @@ from lifeline_ros.core.protocols.grants import Holder
 from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
 from lifeline_ros.core.settings.rules import BEATS, STOPS_WITHIN, Rules
 from lifeline_ros.core.vehicle import ZERO, VehicleStatus
+from lifeline_ros.paper.model import Point
+
+SAME_WIND_M_S, SAME_WIND_SHARE = 0.3, 0.15
+"""Two measurements of one wind may differ by this speed, and this share of the wind, together."""
 
 
 class Onboard:
@@ -66,6 +70,20 @@ class Onboard:
             return True
         hurries = self.margin < self.rules.go_home_margin and self.holder.tenure.grant is None
         return hurries and neighbourhood.deafness < BEATS and neighbourhood.silence < STOPS_WITHIN
+
+    @property
+    def wind(self) -> Point:
+        """The fleet's figure, so that all keep the same time, unless it measures otherwise."""
+        own, fleet = self.sensed.status.wind, self.order.wind
+        agrees = own is None or dist(own, fleet) <= SAME_WIND_M_S + SAME_WIND_SHARE * hypot(*fleet)
+        return fleet if own is None or agrees else own
+
+    def update_prices(self) -> None:
+        """At the start of each tick in flight."""
+        self.prices = self.prices.slowed(self.slowdown.factor).in_wind(self.wind)
+        self.navigator.prices = self.lane.prices = self.prices
+        home = self.prices.time_home_from(self.navigator.claim.at[:2])
+        self.margin = self.health.flight_left - home
 
     def route(self) -> Route:
         """For this tick, from where it could stop."""

@@ -10,6 +10,7 @@ from math import inf
 from typing import Annotated, NamedTuple
 
 from lifeline_ros.core.messages.layout import AtMost, Beat, Measured
+from lifeline_ros.core.settings.air import CALM
 from lifeline_ros.core.vehicle import ZERO, Cause, Vec3
 from lifeline_ros.paper.model import BASE, Point, Robot
 
@@ -23,7 +24,10 @@ BASE_IDENTIFIER = LARGEST_COUNT
 """The base's place in the line: behind every relay, so that it follows one and none follows it."""
 FARTHEST = 1e6
 """Metres. A place that is farther from the base is taken to be corrupt."""
+STRONGEST_WIND = 100.0
+"""M/s. The same for a wind."""
 MOST_ASSIGNMENTS = 8
+MOST_POSTINGS = 6
 MASK_BITS = 48
 """Airframes share the bits of `Order.missing`, so that an order does not grow with the fleet."""
 ALL_MISSING = 2**MASK_BITS - 1
@@ -74,10 +78,18 @@ class Mode(IntEnum):
     LAND = 5
     WAIT = 6
     """The line was drawn in and has landed for want of batteries. It goes out again with one."""
+    CLEAR = 7
+    """The operator has cleared the air. All fly home, and stay there until the operator resumes."""
+    GROUNDED = 8
+    """The same, because the wind is more than the fleet can fly."""
+    DIRECT = 9
+    """With `follow=cover`: the base reaches the team by itself, so nobody needs to fly."""
 
 
 ON_MISSION = (Mode.FOLLOW, Mode.HOLD, Mode.RECALL)
 """The modes in which there should be a line."""
+CLEARING = (Mode.CLEAR, Mode.GROUNDED)
+"""The modes in which the line dissolves from its far end, so that every drone hears of it."""
 
 
 class Grant(NamedTuple):
@@ -126,9 +138,11 @@ class Role(NamedTuple):
     deviated: bool = False
     """A fault or a leash has brought it to this state, and not the line's rule alone."""
     rushing: bool = False
-    """It is closing a gap at transit speed, and takes no part in the rounds meanwhile."""
+    """It is flying at transit speed, by announced legs and not by the steps of the rounds."""
     goal: Point = BASE
     """Over terrain, where the companion would like to be. The base plans batteries for there."""
+    bound_for: Point | None = None
+    """Set while the line is far behind: the place at which this drone will have caught up."""
 
     @property
     def is_base(self) -> bool:
@@ -178,6 +192,22 @@ class Assignment(NamedTuple):
     place: Point = BASE
 
 
+class Posting(NamedTuple):
+    """Where the base would like a member of the line to be. The line's rule still has the say."""
+
+    identifier: int
+    place: Point
+
+
+class Packs(NamedTuple):
+    """The base's count of the batteries that are in no airframe."""
+
+    full: int
+    charging: int
+    spent: int
+    """These wait for a charger."""
+
+
 class Order(NamedTuple):
     """All that the base tells the fleet. Every beacon repeats the newest one that it knows."""
 
@@ -203,6 +233,14 @@ class Order(NamedTuple):
     """The `bit` of each silent airframe that may by now be in the blind lane."""
     hazard: int = NOBODY
     """A lost airframe that is in the fleet's way. Every drone passes its last beacon on."""
+    wind: tuple[Measured, Measured] = CALM
+    """The mean of what the drones have measured, by which the whole fleet times its flights."""
+    postings: Annotated[tuple[Posting, ...], AtMost(MOST_POSTINGS)] = ()
+    packs: Packs | None = None
+    """None if the batteries are unlimited."""
+
+    def posting(self, identifier: int) -> Point | None:
+        return next((each.place for each in self.postings if each.identifier == identifier), None)
 
     def assignment(self, airframe: int, *jobs: Job) -> Assignment | None:
         for each in self.assignments:
@@ -240,6 +278,8 @@ class Beacon(NamedTuple):
     """The place that it has chosen to land at, if that is not its pad."""
     slowdown: Measured = 1.0
     """How many times as long its flights take, for the holds that its radio's losses cause."""
+    wind: tuple[Measured, Measured] | None = None
+    """As its vehicle measures it."""
 
     def repeated(self, beat: int) -> "Beacon":
         return Beacon(self.airframe, beat, *self[2:])

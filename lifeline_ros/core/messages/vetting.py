@@ -7,6 +7,7 @@ from lifeline_ros.core.messages.beacon import (
     FARTHEST,
     LARGEST_COUNT,
     NOBODY,
+    STRONGEST_WIND,
     Beacon,
     Holding,
     Job,
@@ -34,6 +35,7 @@ def is_plausible(beacon: Beacon, known: Beacon | None, rules: Rules) -> bool:
         and beacon.flight_left > -FARTHEST
         and 0 <= beacon.extra_error < FARTHEST
         and 1 <= beacon.slowdown < FARTHEST
+        and (beacon.wind is None or hypot(*beacon.wind) < STRONGEST_WIND)
         and (beacon.lands_at is None or hypot(*beacon.lands_at) < FARTHEST)
         and (same_commitments or _has_good_commitments(beacon, rules))
         and ((known and beacon.order == known.order) or _is_good_order(beacon.order, beacon.beat))
@@ -65,7 +67,7 @@ def _has_good_role(beacon: Beacon, rules: Rules) -> bool:
         0 <= role.round < LARGEST_COUNT
         and 0 <= role.robot.identifier <= LARGEST_COUNT
         and within(dist(role.robot.position, role.before.position), rules.zones.D)
-        and hypot(*role.target_position, *role.goal) < FARTHEST
+        and hypot(*role.target_position, *role.goal, *(role.bound_for or ())) < FARTHEST
         and (role.leash is None or 0 <= role.leash <= rules.hop)
         and (not in_line or within(dist(role.robot.position, beacon.claim.at[:2]), 0))
     )
@@ -97,4 +99,6 @@ def _is_good_order(order: Order, sent: int) -> bool:
         and 0 < order.next_identifier < LARGEST_COUNT
         and 0 <= order.round < LARGEST_COUNT
         and hypot(*order.search, *order.launch_point) < FARTHEST
+        and hypot(*order.wind) < STRONGEST_WIND
+        and all(hypot(*posting.place) < FARTHEST for posting in order.postings)
     )

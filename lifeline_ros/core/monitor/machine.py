@@ -194,6 +194,9 @@ class Monitor:
         return Check("clearance", level, f"closest are {aloft[i].name} and {aloft[j].name}", margin)
 
     def _reach(self, order: Order, line: Line) -> Check:
+        if order.mode is Mode.GROUNDED:
+            limit = f"more than the {self._rules.wind_limit:.0f} m/s in which the fleet can fly"
+            return Check("reach", Level.ERROR, f"the wind is {limit}, so it has given up")
         if COMPANION not in line:
             level = Level.STALE if self._had_companion else Level.OK
             return Check("reach", level, "no companion is heard")

@@ -9,12 +9,20 @@ terrain a slow climb makes it longer.
 
 A poor radio makes every flight take longer, because a drone holds whenever it goes unheard. Each
 drone measures that for itself, and prices its flights with `slowed`.
+
+A wind slows one half of a round trip by more than it speeds the other. A price that knows only a
+distance is the mean of the two halves, for the worst bearing, so it is right for their sum. A price
+that knows the place, such as `time_home_from`, uses the real bearing.
+
+Seconds of battery are seconds of level flight at transit speed, so they compare with flight times.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import hypot, inf
 
 from lifeline_ros.core.ground.space import Space
+from lifeline_ros.core.settings.air import CALM, CLIMB_S_PER_M, WIND_CAUTION, ground_speed, power
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import BASE, Point
 
@@ -52,16 +60,36 @@ class Prices:
     """How many times as long a flight takes as it would with a perfect radio."""
     round_rate: float = 1.0
     """The rounds that the line completes in a tick, as the base measures it."""
+    wind: Point = CALM
+    """The air's velocity, as measured in flight."""
 
     def slowed(self, slowdown: float, round_rate: float = 1.0) -> "Prices":
         if (slowdown, round_rate) == (self.slowdown, self.round_rate):
             return self
         return replace(self, slowdown=slowdown, round_rate=round_rate)
 
-    @property
+    def in_wind(self, wind: Point) -> "Prices":
+        return self if wind == self.wind else replace(self, wind=wind)
+
+    def ground_speed(self, start: Point, end: Point) -> float:
+        """What the wind leaves of the transit speed on this bearing."""
+        way = end[0] - start[0], end[1] - start[1]
+        return ground_speed(way, self.wind, self.transit_speed, self.settings.max_speed)
+
+    @cached_property
     def speed(self) -> float:
-        """What a drone in transit makes good, m/s."""
-        return self.transit_speed / self.slowdown
+        """What a drone in transit makes good over a round trip, m/s."""
+        upwind = self.ground_speed(self.wind, BASE)
+        return 2 / (1 / upwind + 1 / self.transit_speed) / self.slowdown
+
+    def transit_power(self, height: float) -> float:
+        """The most that level flight takes at this height over the base, in hovers."""
+        airspeed = self.transit_speed + WIND_CAUTION * hypot(*self.wind)
+        return power(min(airspeed, self.settings.max_speed), 0.0, height)
+
+    def flight_at(self, height: float, endurance: float) -> float:
+        """What a full battery is worth to a drone that must climb to this height over the base."""
+        return (endurance - CLIMB_S_PER_M * max(height, 0.0)) / self.transit_power(height)
 
     @property
     def line_speed(self) -> float:
@@ -85,7 +113,12 @@ class Prices:
         return LANDING_S + self._flight(self.descent_s, distance, TICKS_AT_CORNERS + 1)
 
     def time_home_from(self, place: Point) -> float:
-        return self.time_home(self.distance(place))
+        """Against the wind as it blows on that way, and with any climb out of a valley."""
+        climb = CLIMB_S_PER_M * max(-self.space.ground(place)[2], 0.0)
+        return self.time_home(0) + self.time_across(place, BASE) + climb
+
+    def time_across(self, start: Point, end: Point) -> float:
+        return self.space.distance(start, end) / self.ground_speed(start, end) * self.slowdown
 
     def time_to_relieve(self, distance: float) -> float:
         """From the call to the end of the hand-over, if the post moves outward meanwhile."""
@@ -136,5 +169,5 @@ class Prices:
         return max(0.0, distance)
 
     def _flight(self, vertical_s: float, distance: float, ticks: int) -> float:
-        across_s = (distance + self.airfield_radius) / self.transit_speed
-        return (vertical_s + across_s + ticks * self.settings.tick) * self.slowdown
+        across_s = (distance + self.airfield_radius) / self.speed
+        return (vertical_s + ticks * self.settings.tick) * self.slowdown + across_s

@@ -33,6 +33,8 @@ LONGEST_HOVER_S = 1800.0
 """How long a lost drone is taken to stay in the air, where `endurance` does not say."""
 CONTROL_MARGIN = 0.8
 """The share of a vehicle's limits that a plan may use. The rest is for correcting errors."""
+ROUND_SPEED = 1.5
+"""The airspeed that a round needs to spare, in steps a tick. Its brief peak is a little higher."""
 TICKS_TO_MEET = 3.3
 """Two drones must hear each other before their claims, each 1.5 ticks long, can meet."""
 
@@ -94,6 +96,8 @@ class Rules:
         self.leg = self.transit_speed * s.tick
         """The longest leg of a drone in transit."""
         self.climb_rate = CONTROL_MARGIN * s.max_climb
+        self.wind_limit = max(s.max_speed - ROUND_SPEED * s.step / s.tick, s.max_speed / 2)
+        """In more wind than this a drone cannot fly a round upwind, and the fleet gives up."""
         self.give_up, self.abandon = self.beats(s.give_up), self.beats(s.abandon)
         self.longest_hover = self.beats(s.endurance or LONGEST_HOVER_S)
         self.go_home_margin = s.reserve / 2

@@ -42,6 +42,11 @@ class Homebound(Leaving, Transit):
 
     def plan(self) -> Event | None:
         drone = self.drone
+        if hypot(*drone.prices.wind) >= drone.rules.settings.max_speed:
+            # It cannot even hold its place, so every second aloft takes it farther downwind.
+            self.lands_at = drone.sensed.position[:2]
+            drone.navigator.rest_at(drone.rules.space.chart(drone.sensed.position))
+            return Event.ARRIVED
         if drone.is_heard:
             drone.navigator.plan(self._next_corner(drone.route()), drone.traffic)
         return Event.ARRIVED if drone.navigator.hovers_over_the_ground else None

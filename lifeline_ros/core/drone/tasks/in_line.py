@@ -6,7 +6,7 @@ from lifeline_ros.core.airspace.hand_over import SAME_PLACE
 from lifeline_ros.core.drone.onboard import Onboard
 from lifeline_ros.core.drone.post import Post
 from lifeline_ros.core.drone.tasks.task import Event, Task, Transit
-from lifeline_ros.core.messages.beacon import NOBODY, Job, Phase
+from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Job, Phase
 from lifeline_ros.core.settings.prices import TICKS_AT_CORNERS
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.vehicle import Knot
@@ -25,6 +25,17 @@ class AtPost(Task):
         self.post = previous.post
         drone.navigator.rest_at(self.post.at)
 
+    @property
+    def must_pass_order_on(self) -> bool:
+        """It stays until its target is heard to have the order, or is lost."""
+        drone, target = self.drone, self.post.role.target
+        return drone.order.mode in CLEARING and any(
+            role.robot.identifier == target
+            and peer.beacon.order.mode not in CLEARING
+            and not peer.is_lost
+            for peer, role in drone.neighbourhood.in_line()
+        )
+
 
 class InLine(AtPost):
     def listen(self) -> Event | None:
@@ -42,7 +53,8 @@ class InLine(AtPost):
         return Event.RUSH if _rush_goal(drone, post) != post.at[:2] else None
 
     def decide(self) -> Event | None:
-        self.post.fly_round()
+        if self.drone.order.mode in ON_MISSION:
+            self.post.fly_round()
         return Event.RELEASED if self.post.is_over else None
 
     def fly(self) -> tuple[Knot, ...]:
@@ -56,7 +68,8 @@ class Rushing(AtPost, Transit):
         super().__init__(drone, previous)
         rules, post = drone.rules, self.post
         self._goal = _rush_goal(drone, post)
-        ticks = rules.space.distance(post.at[:2], self._goal) / rules.leg + TICKS_AT_CORNERS
+        ticks = drone.prices.time_across(post.at[:2], self._goal) / rules.settings.tick
+        ticks += TICKS_AT_CORNERS
         self._deadline = drone.beat + round(ticks * BEATS)
         post.moved_to(post.at, rushing=True)
 

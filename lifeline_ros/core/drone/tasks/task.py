@@ -56,6 +56,11 @@ class Task:
         """Whether the base still has a use for it in this task."""
         return True
 
+    @property
+    def must_pass_order_on(self) -> bool:
+        """The line is to dissolve, but a drone that relies on this one has yet to hear of that."""
+        return False
+
     def listen(self) -> Event | None:
         """Answers whatever another member of the fleet is waiting for."""
         return None
