@@ -36,19 +36,19 @@ def test_without_fresh_airframes_the_line_is_drawn_in(distance, relays):
     assert times_of(result, "drawing the line in")
 
 
-@pytest.mark.parametrize("rest", [2000, 6000])
+@pytest.mark.parametrize("rest", [800, 6000])
 def test_when_nobody_changes_a_battery_the_line_is_drawn_in_whole_after_an_alarm(rest):
     walk = through([(1200, 0)], speed=1.7, rest=rest)
     result = fly(walk, radio_range=500, endurance=900, battery_swap=None)
     assert_flawless(result)
     assert result.harm == []
     assert times_of(result, "needs a fresh battery")[0] < times_of(result, "drawing the line in")[0]
-    assert bool(times_of(result, "mode wait")) == (rest > 2000)
+    assert bool(times_of(result, "mode wait")) == (rest > 800)
 
 
 def test_a_post_comes_in_to_meet_a_relief_that_would_be_late():
     walk = through([(2000, 0)], speed=1.25, rest=800)
-    result = fly(walk, "drain:0@1700=1.3", radio_range=1500, endurance=1500, relays=7)
+    result = fly(walk, "drain:0@1700=1.3", radio_range=1500, endurance=1500, relays=7, wind=0)
     assert_flawless(result)
     assert result.farthest_from_team_m > 100
 

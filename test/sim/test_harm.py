@@ -75,7 +75,8 @@ def test_the_geofence(fence, time):
 
 def test_a_battery_that_truly_runs_empty_fails_the_flight():
     result = fly(out_and_back(100), "drain:0@40=100", relays=0, endurance=1000)
-    (harm,) = result.harm
+    harm, fall = result.harm
+    assert (fall["kind"], fall["time"] < harm["time"] + 5) == ("hit_ground", True)
     assert (harm["airframe"], harm["kind"], result.held) == (0, "empty_battery", False)
     # It had flown for about 80 s of its 1,000, and the rest goes a hundred times as fast.
     assert harm["time"] == pytest.approx(40 + 9.2, abs=2)

@@ -28,7 +28,7 @@ def test_the_operator_sends_a_relief_home_on_its_way_out():
 @pytest.mark.parametrize("seed", range(2))
 def test_a_second_relief_is_there_as_the_first_takes_over(seed):
     """The new holder must climb to the line before another can get under it."""
-    race = Race(out_to(250), seed, radio_loss=0.3, **TIRING)
+    race = Race(out_to(250), seed, radio_loss=0.3, wind=0, **TIRING)
     first = relief_for(race, 0)
     race.command(f"send_home:{first}")
     race.until(rf"\(airframe {first}\) {HAND_OVER}")
@@ -98,8 +98,8 @@ def test_a_tired_companion_is_cut_off_with_its_relief_at_hand():
 
 
 def companion_without_relief():
-    race = Race(out_to(600), radio_range=400, relays=2, endurance=800)
-    race.until(lambda: race.beacon(0).flight_left < 450)
+    race = Race(out_to(600), radio_range=400, relays=2, endurance=800, wind=0)
+    race.until(lambda: race.beacon(0).flight_left < 400)
     race.strike("silence:base+2000")
     return race
 

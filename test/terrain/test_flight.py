@@ -107,10 +107,12 @@ def test_reliefs_come_in_time_while_the_team_climbs():
 
 def test_a_team_that_climbs_out_of_the_batteries_reach_leaves_the_line_whole():
     settings = {"terrain": "generated:slope", "radio_range": 1000, "endurance": 900, "relays": 9}
-    result = fly(through([(2600, 0)], 1.6, rest=600), **settings)
+    result = fly(through([(2600, 0)], 1.6, rest=600), wind=0, **settings)
     assert (result.held, result.ended) == (True, "landed")
     rules = rules_for(Settings(**settings))
-    assert 0.8 < rules.prices.distance((result.reach_m, 0)) / rules.prices.farthest(900) < 1.02
+    head = rules.space.at((result.reach_m, 0), rules.cruise_level)
+    farthest = rules.prices.farthest(rules.prices.flight_at(head[2], 900))
+    assert 0.8 < rules.prices.distance(head[:2]) / farthest < 1.02
     assert result.longest_flight_s < 900
     assert times_of(result, "as far out and as high as one battery allows")
 
