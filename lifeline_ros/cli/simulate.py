@@ -5,6 +5,7 @@ import sys
 
 from lifeline_ros.cli import options
 from lifeline_ros.cli.require_link import add_require_link
+from lifeline_ros.core.settings.strategy import explain
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.progress import Progress
@@ -36,6 +37,8 @@ def simulate(args: argparse.Namespace) -> int:
     except OSError as error:
         raise InputError(f"cannot write the trace {scenario.trace}: {error.strerror}") from error
     progress.close()
+    if mission.strategy_error:
+        print(f"the strategy failed: {explain(mission.strategy_error)}", file=sys.stderr)
     summary = summarise(mission.world, track_warnings(scenario.track, rules))
     summary = with_required_link(summary, args.require_link)
     options.print_summary(summary, as_json=args.json)

@@ -33,6 +33,10 @@ class Mission:
         self._rules = rules
         self.inboxes: Inboxes = defaultdict(list)
         self._fixes: dict[int, Fix] = {}
+        self._used_batteries: set[int] = set()
+        """Of drones whose process is down. A real one keeps this on its disk."""
+        self.strategy_error: Exception | None = None
+        """The first that any drone met."""
 
     def run(self, each_tick: Callable[[World], None] | None = None) -> World:
         try:
@@ -81,19 +85,25 @@ class Mission:
             fix = self._fixes.get(airframe)
             sent[airframe], setpoint = drone.step(beat, inboxes[airframe], sensed, fix)
             if setpoint:
+                self.strategy_error = self.strategy_error or drone.strategy_error
                 vehicle.setpoint = _shifted(setpoint, -offset) if offset else setpoint
         return sent
 
     def _stop_and_restart(self) -> None:
-        """A process that restarts is built anew, and remembers nothing."""
-        rules, mishaps = self._rules, self.world.mishaps
+        """A process that restarts is built anew, and remembers only that its battery is used."""
+        rules, mishaps, now = self._rules, self.world.mishaps, self.beat * self._rules.beat
         down = mishaps.victims("restart") | self.world.crashed
         for airframe in range(rules.airframes):
             if airframe in down:
-                self.drones.pop(airframe, None)
+                drone = self.drones.pop(airframe, None)
+                if drone and drone.health.battery_is_used(now):
+                    self._used_batteries.add(airframe)
                 self._fixes.pop(airframe, None)
             elif airframe not in self.drones:
-                self.drones[airframe] = Drone(rules, airframe, self.beat)
+                drone = self.drones[airframe] = Drone(rules, airframe, self.beat)
+                if airframe in self._used_batteries:
+                    self._used_batteries.remove(airframe)
+                    drone.health.battery_spent(now)
         self.base = None if BASE_STATION in down else self.base or Base(rules, self.beat)
         blind = any(fault.who == "monitor" for fault, _ in mishaps.of("restart"))
         self.monitor = None if blind else self.monitor or Monitor(rules)

@@ -47,6 +47,7 @@ _BROKEN_WORDS = {
     "ground_clearance": "A drone flew nearer to the ground than ground_clearance allows.",
     "max_height": "A drone flew farther from the ground than max_height allows.",
     "min_clearance": "Two drones came closer than min_clearance allows.",
+    "strategy": "The strategy raised an exception or broke an axiom, and its drone held still.",
     "never_launched": "No drone ever took up the line.",
 }
 _COMPASS = "north north-east east south-east south south-west west north-west"

@@ -159,7 +159,9 @@ def test_no_telemetry_at_all_is_stale():
     assert {found[name].level for name in SAFETY_CHECKS} == {Level.STALE}
 
 
-def test_a_strategy_that_ignores_danger_is_caught_in_flight():
+def test_a_drone_that_ignores_danger_is_caught_in_flight(monkeypatch):
+    monkeypatch.setattr("lifeline_ros.core.line.flat.check_move_to", lambda *_: None)
+
     class Reckless(Homeward):
         def move_to(self, obs, new_pos):
             return True

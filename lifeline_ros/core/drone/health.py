@@ -73,9 +73,17 @@ class Health:
 
     def landed(self, now: float, status: VehicleStatus) -> None:
         if self._charge_left(status) < inf:
-            swap = self._settings.battery_swap
-            self._spent_until = inf if swap is None else now + swap
+            self.battery_spent(now)
         self._charge = None
+
+    def battery_is_used(self, now: float) -> bool:
+        """This must outlast a restart. The new process is then told `battery_spent`."""
+        flies_on_it = self._charge is not None and self.flight_left < inf
+        return flies_on_it or now < self._spent_until
+
+    def battery_spent(self, now: float) -> None:
+        swap = self._settings.battery_swap
+        self._spent_until = inf if swap is None else now + swap
 
     def battery_changed(self) -> None:
         self._spent_until = -inf

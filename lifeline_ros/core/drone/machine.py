@@ -37,6 +37,11 @@ class Drone:
     def phase(self) -> Phase:
         return self.task.phase
 
+    @property
+    def strategy_error(self) -> Exception | None:
+        """What its strategy raised in the last round."""
+        return self.task.post.strategy_error if self.task.post else None
+
     def step(
         self, beat: int, heard: Iterable[Beacon], sensed: Sensed, team: tuple[float, Point] | None
     ) -> tuple[list[Beacon], Setpoint | None]:
@@ -147,7 +152,7 @@ class Drone:
     def _announce(self) -> list[Beacon]:
         onboard, task, health = self.onboard, self.task, self.health
         neighbourhood, trouble = self.neighbourhood, health.trouble
-        if task.post and task.post.strategy_error:
+        if self.strategy_error:
             trouble |= Trouble.STRATEGY.value
         if neighbourhood.silence > STOPS_WITHIN:
             trouble |= Trouble.UNHEARD.value

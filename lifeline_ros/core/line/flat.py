@@ -10,7 +10,7 @@ from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper import Homeward, Strategy
-from lifeline_ros.paper.axioms import AxiomError, choose_new_pos_spec
+from lifeline_ros.paper.axioms import check_move_to, check_new_pos, check_target
 from lifeline_ros.paper.geometry import nearest_in_both, towards
 from lifeline_ros.paper.invariants import INVARIANTS, views
 from lifeline_ros.paper.model import BASE, COMPANION, Observation, Point, Robot, observe, within
@@ -77,6 +77,7 @@ class FlatLine:
         robot = Robot(me.identifier, new_pos)
         if obs.robots:
             robot = move_or_light(strategy, obs, new_pos)
+            check_move_to(obs, new_pos, not robot.light)
         if robot.light:
             # A lit relay follows nobody. Its link in the line is to the robot that stopped it.
             target = min(obs.robots, key=lambda other: dist(me.position, other.position))
@@ -102,9 +103,9 @@ class FlatLine:
         """A relay's target and its next place, before any restraint."""
         if obs.robots:
             target = strategy.choose_target(obs)
+            check_target(obs, target)
             chosen = strategy.choose_new_pos(obs, target.position)
-            if not choose_new_pos_spec(obs, target.position, chosen):
-                raise AxiomError(f"choose_new_pos_spec: chose {chosen} in {obs}")
+            check_new_pos(obs, target.position, chosen)
             return target, chosen
         # In the paper a relay that sees nobody withdraws. In flight that means that there is a
         # gap, so it heads for whoever it still hears, or else for where the base tells it to look.

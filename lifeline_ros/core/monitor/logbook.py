@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase
+from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase, Trouble
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 
 MOST_ALARMS = 500
@@ -46,7 +46,7 @@ class Logbook:
         self.counts: Counter[str] = Counter()
         self.alarms: list[Event] = []
         self.broken: set[str] = set()
-        """The invariants that the monitor found broken on commitments."""
+        """The invariants that the monitor found broken on commitments, and a failed strategy."""
         self.checks: list[Check] = []
         self._listener = listener
         self._mode = Mode.IDLE
@@ -69,6 +69,8 @@ class Logbook:
         for beacon in beacons:
             before = self._drones.get(beacon.airframe, beacon)
             self._drones[beacon.airframe] = beacon
+            if beacon.trouble & Trouble.STRATEGY.value:
+                self.broken.add("strategy")
             differs = before.role is not beacon.role or before.phase is not beacon.phase
             if differs and beacon.airframe != BASE_STATION and (event := change(before, beacon)):
                 self.note(time, *event)

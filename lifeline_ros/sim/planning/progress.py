@@ -57,7 +57,7 @@ def assignment(name: str, value: float | None) -> str:
 
 def _outcome(result: Flight | InputError) -> str:
     if isinstance(result, InputError):
-        return f"cannot be flown: {result}"
+        return f"cannot be flown: {str(result).splitlines()[0]}"
     if result.summary["harm"]:
         return "a drone came to harm"
     if result.summary["held"] is False:

@@ -6,7 +6,9 @@ from math import hypot
 
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.core.settings.strategy import explain
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.errors import InputError
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.summary import Summary, summarise
@@ -83,6 +85,8 @@ def fly(trial: Trial, on_progress: Callable[[float], None]) -> Flight:
     world, trail, next_check = mission.world, _Trail(trial.settings), 0.0
     while not world.ended:
         mission.step()
+        if mission.strategy_error:
+            raise InputError(f"the strategy failed: {explain(mission.strategy_error)}")
         if mission.beat % BEATS:
             continue
         trail.add(world)
