@@ -1,6 +1,6 @@
 """The operator's commands, and when the base refuses each."""
 
-from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Job, Mode, Phase
+from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Beacon, Job, Mode, Phase
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.vehicle import Cause
 
@@ -14,8 +14,13 @@ COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command to the fleet, the mode that it sets and the modes in which it is accepted."""
-AIRFRAME_COMMANDS = {"send_home": Job.GO_HOME, "give_back": Job.GIVE_BACK}
-"""For each command to one airframe, the job that it assigns."""
+CANCEL_SEND_HOME = "cancel_send_home"
+AIRFRAME_COMMANDS = {
+    "send_home": Job.GO_HOME,
+    CANCEL_SEND_HOME: Job.GO_HOME,
+    "give_back": Job.GIVE_BACK,
+}
+"""For each command to one airframe, the job that it assigns, or cancels."""
 
 
 def mode_after(wanted: Mode, now: Mode) -> Mode:
@@ -43,3 +48,18 @@ def answer(job: Job, peer: Peer) -> tuple[bool, str]:
         return True, f"{beacon.name} is silent, and will have the order when it is heard again"
     needed = beacon.phase is Phase.IN_LINE or beacon.relieves != NOBODY
     return True, "it leaves when a relief has taken over" * (job is Job.GO_HOME and needed)
+
+
+def why_not_cancelled(beacon: Beacon, fleet: list[Beacon], *, is_sent_home: bool) -> str:
+    """Why the order to go home cannot be taken back from this airframe. Empty if it can."""
+    if not is_sent_home:
+        return f"{beacon.name} is not waiting to go home"
+    if beacon.extra_error:
+        return f"{beacon.name} must go home, because its position is in doubt"
+    post = beacon.live_role.robot.identifier if beacon.live_role else beacon.relieves
+    if post == NOBODY:
+        return f"{beacon.name} has no post, so it leaves as soon as it has the order"
+    for other in fleet:
+        if other.relieves == post and other.airframe != beacon.airframe:
+            return f"it is too late, for {other.name} has set out to relieve it"
+    return ""

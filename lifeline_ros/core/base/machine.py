@@ -13,7 +13,14 @@ from math import hypot
 
 from lifeline_ros.core.airspace.lane import Lane
 from lifeline_ros.core.base import lost
-from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, answer, mode_after
+from lifeline_ros.core.base.commands import (
+    AIRFRAME_COMMANDS,
+    CANCEL_SEND_HOME,
+    COMMANDS,
+    answer,
+    mode_after,
+    why_not_cancelled,
+)
 from lifeline_ros.core.base.dispatch import Dispatch, Urgency
 from lifeline_ros.core.base.gaps import Gaps, has_lost_its_target, joined_to
 from lifeline_ros.core.base.line_end import LineEnd, Round
@@ -94,10 +101,19 @@ class Base:
             return True, ""
         if (peer := self.fleet.get(airframe)) is None:
             return False, f"airframe {airframe} is not heard"
+        if name == CANCEL_SEND_HOME:
+            return self._cancel_send_home(peer.beacon)
         accepted, words = answer(AIRFRAME_COMMANDS[name], peer)
         if accepted:
             self._assignments.assign(Assignment(airframe, AIRFRAME_COMMANDS[name], self.fleet.beat))
         return accepted, words
+
+    def _cancel_send_home(self, beacon: Beacon) -> tuple[bool, str]:
+        sent = any(each.airframe == beacon.airframe for each in self._assignments.of(Job.GO_HOME))
+        fleet = [peer.beacon for peer in self.fleet.drones() if not peer.is_lost]
+        if not (why := why_not_cancelled(beacon, fleet, is_sent_home=sent)):
+            self._assignments.cancel(Job.GO_HOME, beacon.airframe)
+        return not why, why
 
     def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
         """Once a beat. `heard` came directly, and `telemetry` is all that the mesh forwards."""

@@ -3,21 +3,13 @@
 from math import dist
 
 from lifeline_ros.core.line import line_rule
-from lifeline_ros.core.line.rule import CATCHING_UP
-from lifeline_ros.core.messages.beacon import (
-    BASE_STATION,
-    Beacon,
-    Mode,
-    Order,
-    Phase,
-    Role,
-    Trouble,
-)
+from lifeline_ros.core.messages.beacon import BASE_STATION, Beacon, Phase, Trouble
 from lifeline_ros.core.monitor.verdict import Check, Level
 from lifeline_ros.core.protocols.peers import Peers
-from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Point
 
+BASE_IS_DEAF = "no airframe is heard, not even on the pads: check the base's radio"
 _TROUBLES = {
     Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
     Trouble.NO_ODOMETRY: "has no odometry",
@@ -43,6 +35,8 @@ def contact(
     base = peers.get(BASE_STATION)
     if base is None or not base.is_fresh:
         return Check("contact", Level.STALE, "the base is silent")
+    if _all_fell_silent(peers):
+        return Check("contact", Level.ERROR, BASE_IS_DEAF)
     if not unheard:
         if stranger:
             return Check("contact", Level.STALE, f"no news of {stranger}")
@@ -55,6 +49,16 @@ def contact(
     x, y, _ = unheard[0].position
     message = f"{unheard[0].name} was given up at east {round(x)} m, north {round(y)} m{others}"
     return Check("contact", Level.WARN if linked else Level.ERROR, message)
+
+
+def _all_fell_silent(peers: Peers) -> bool:
+    """A parked airframe talks to the base directly, so no break in the line can silence it."""
+    drones = peers.drones()
+    if len(drones) < 2 or any(peer.is_fresh for peer in drones):
+        return False
+    # One that was switched off earlier, to have its battery changed, says nothing of the base.
+    last = [peer.beacon for peer in drones if peer.age <= min(p.age for p in drones) + BEATS]
+    return len(last) > 1 and any(beacon.phase is Phase.PARKED for beacon in last)
 
 
 def troubles(beacon: Beacon) -> list[str]:
@@ -83,23 +87,6 @@ def vehicles(heard: list[Beacon], rules: Rules) -> Check:
         if rules.settings.battery_swap is None:
             return Check("vehicles", Level.WARN, f"{troubled[0].name} needs a fresh battery")
     return Check("vehicles", Level.OK, "no trouble reported")
-
-
-def reach(order: Order, companion: Role, roles: list[Role], rules: Rules) -> Check:
-    left = order.distance_left
-    if order.drawing_in:
-        return Check("reach", Level.WARN, "too few fresh batteries: drawing the line in", 0.0)
-    if companion.held_back:
-        why = line_rule(rules).why_held_back(companion, roles)
-        # That passes by itself, and the check `team` warns if it lasts too long.
-        level = Level.OK if why == CATCHING_UP else Level.WARN
-        return Check("reach", level, f"the companion is leashed: {why}", left)
-    if line_rule(rules).is_at_battery_limit(companion.robot.position, order):
-        message = "the companion is as far out and as high as one battery allows"
-        return Check("reach", Level.WARN, message, 0.0)
-    if left < rules.zones.Dp and order.mode is not Mode.RECALL:
-        return Check("reach", Level.WARN, "the line is near its full length", left)
-    return Check("reach", Level.OK, "the line can grow", left)
 
 
 def team(companion: Beacon, position: Point, rules: Rules) -> Check:

@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import NamedTuple
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, NOBODY, Beacon, Mode, Phase, Trouble
 from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, Check, Level
 
 MOST_ALARMS = 500
+SAME_WARNING_S = 600.0
+"""A warning that comes back within this time has the same cause, and is not given again."""
 
 
 class Event(NamedTuple):
@@ -52,6 +55,7 @@ class Logbook:
         self._mode = Mode.IDLE
         self._drones: dict[int, Beacon] = {}
         self._reported: dict[str, tuple[Level, str]] = {}
+        self._warned_until: dict[tuple[str, str], float] = {}
 
     def note(self, time: float, kind: str, text: str) -> None:
         event = Event(round(time, 1), kind, text)
@@ -87,10 +91,18 @@ class Logbook:
                 continue
             if level is Level.ERROR and name in COMMITMENT_CHECKS:
                 self.broken.add(name)
-            news = level, message if name in ("contact", "reach", "vehicles") else ""
+            # Whatever stops the line, the operator's part is to tell the team.
+            cause = message.partition(":")[0] if name == "reach" else message
+            news = level, cause if name in ("contact", "reach", "vehicles") else ""
+            if level is Level.WARN:
+                is_known = time <= self._warned_until.get((name, news[1]), -inf)
+                self._warned_until[name, news[1]] = time + SAME_WARNING_S
+                if is_known and was[0] in (Level.OK, Level.WARN):
+                    self._reported[name] = news
+                    continue
             # Stale invariants are not events of their own: `contact` names their cause.
             if news != was and (level is not Level.STALE or name in ("contact", "team")):
                 self._reported[name] = news
-                left = "" if margin is None else f" ({margin:.0f} m left)"
+                left = "" if not margin else f" ({margin:.0f} m left)"
                 kind = "warning" if level is Level.WARN else "alarm"
                 self.note(time, kind, f"{name}: {message}{left}")

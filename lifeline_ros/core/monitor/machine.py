@@ -19,6 +19,7 @@ from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.chain import best_chain, closest_pair
 from lifeline_ros.core.monitor.clocks import Clocks
 from lifeline_ros.core.monitor.commitments import Commitments, unchecked
+from lifeline_ros.core.monitor.reach import Reach
 from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
 from lifeline_ros.core.protocols.grants import Line, line_of
 from lifeline_ros.core.protocols.peers import PROMPT, Peers, age_at
@@ -55,6 +56,7 @@ class Monitor:
         self.team: Fix | None = None
         self._rules = rules
         self._commitments = Commitments(rules)
+        self._reach_left = Reach(rules)
         self._recorded: dict[int, Role] = {}
         self._ever_held: set[int] = set()
         self._had_companion = False
@@ -202,7 +204,9 @@ class Monitor:
             return Check("reach", level, "no companion is heard")
         members = [beacon for beacon, _ in line.values()] + [self.peers.beacons.get(BASE_STATION)]
         roles = [beacon.role for beacon in members if beacon and beacon.role]
-        return advisories.reach(order, line[COMPANION][1], roles, self._rules)
+        heard = [peer.beacon for peer in self.peers.drones() if not peer.is_silent]
+        tick = self.peers.beat // BEATS
+        return self._reach_left.check(tick, order, line[COMPANION][1], roles, heard)
 
     def _team(self, beat: int, order: Order, line: Line) -> Check:
         rules = self._rules
