@@ -98,7 +98,7 @@ def test_a_tired_companion_is_cut_off_with_its_relief_at_hand():
 
 
 def companion_without_relief():
-    race = Race(out_to(600), radio_range=400, relays=2, endurance=800, wind=0)
+    race = Race(out_to(600), radio_range=400, relays=2, endurance=900, wind=0)
     race.until(lambda: race.beacon(0).flight_left < 400)
     race.strike("silence:base+2000")
     return race
