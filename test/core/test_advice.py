@@ -64,3 +64,8 @@ def test_it_cannot_once_a_relief_has_set_out():
     assert times_of(result, "refused: the companion (airframe 0) is not waiting to go home")
     assert times_of(result, "refused: it is too late, for airframe 1 has set out")
     assert result.hand_overs == 1
+
+
+def test_spares_that_are_only_unheard_are_not_called_missing():
+    result = fly(out_and_back(700, speed=1.5), "silence:base@60+40", relays=5, duration=130)
+    assert said(result, "reach") == []

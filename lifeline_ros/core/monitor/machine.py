@@ -199,12 +199,12 @@ class Monitor:
         if order.mode is Mode.GROUNDED:
             limit = f"more than the {self._rules.wind_limit:.0f} m/s in which the fleet can fly"
             return Check("reach", Level.ERROR, f"the wind is {limit}, so it has given up")
-        if COMPANION not in line:
+        heard = [peer.beacon for peer in self.peers.drones() if not peer.is_silent]
+        if COMPANION not in line or line[COMPANION][0] not in heard:
             level = Level.STALE if self._had_companion else Level.OK
             return Check("reach", level, "no companion is heard")
         members = [beacon for beacon, _ in line.values()] + [self.peers.beacons.get(BASE_STATION)]
         roles = [beacon.role for beacon in members if beacon and beacon.role]
-        heard = [peer.beacon for peer in self.peers.drones() if not peer.is_silent]
         tick = self.peers.beat // BEATS
         return self._reach_left.check(tick, order, line[COMPANION][1], roles, heard)
 
