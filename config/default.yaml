@@ -11,7 +11,7 @@
     follow: overhead  # overhead, or cover for the cheapest chain that reaches the team
     # route:  Track file: the team's planned route, along which it is looked for
 
-    # altitude:  Cruise level, m; 40, or with terrain max_height - 25
+    # altitude:  Cruise level, m; 40, or with terrain or trees max_height - 25
     level_height: 5.0  # Height between flight levels, m
     pad_spacing: 10.0  # Distance between the pads of the default grid, m
     # pads:  Your own pads: east and north of each airframe's, m

@@ -141,7 +141,7 @@ class Rules:
     def team_antenna(self, place: Point) -> Vec3:
         """Its height comes from the ground, because a receiver's own height is not accurate."""
         x, y, z = self.space.ground(place)
-        return x, y, z + TEAM_ANTENNA * bool(self.settings.terrain)
+        return x, y, z + TEAM_ANTENNA * bool(self.settings.terrain or self.settings.tree_height)
 
     def should_hear(self, a: Vec3, b: Vec3) -> bool:
         """Whether two waypoints have a link, however far off their vehicles may be.

@@ -59,7 +59,7 @@ class Settings:
     route: str | None = _text("Track file: the team's planned route, along which it is looked for")
 
     altitude: float = _number(
-        None, 10, 1000, "Cruise level, m; 40, or with terrain max_height - 25"
+        None, 10, 1000, "Cruise level, m; 40, or with terrain or trees max_height - 25"
     )
     level_height: float = _number(5.0, 1, 50, "Height between flight levels, m")
     pad_spacing: float = _number(10.0, 1, 100, "Distance between the pads of the default grid, m")
@@ -111,7 +111,8 @@ class Settings:
         for name, spec in SPECS.items():
             object.__setattr__(self, name, _convert(name, spec, getattr(self, name)))
         if self.altitude is None:
-            object.__setattr__(self, "altitude", self.max_height - 25 if self.terrain else 40.0)
+            high = self.terrain or self.tree_height
+            object.__setattr__(self, "altitude", self.max_height - 25 if high else 40.0)
 
 
 SPECS: dict[str, Spec] = {item.name: item.metadata["spec"] for item in fields(Settings)}

@@ -41,6 +41,7 @@ def check_flyable(rules: Rules) -> None:
     _check_vehicles(rules)
     _check_pads(rules)
     _check_times(rules)
+    _check_packs(rules)
 
 
 def _check_vehicles(rules: Rules) -> None:
@@ -106,3 +107,21 @@ def _check_times(rules: Rules) -> None:
             f"endurance={s.endurance:g} s is spent on take-off, hand-over, landing and "
             f"reserve={s.reserve:g} s: raise it to {ceil(least)}, or lower reserve"
         )
+
+
+def _check_packs(rules: Rules) -> None:
+    s = rules.settings
+    names = ("batteries", "chargers", "charge_time")
+    if not (given := [name for name in names if getattr(s, name) is not None]):
+        return
+    if s.endurance is None:
+        raise InputError(f"{given[0]} needs endurance: without it, no battery ever runs down")
+    if s.batteries is None:
+        raise InputError(f"{given[0]} needs batteries: without it, charged packs never run out")
+    if s.batteries < rules.airframes:
+        raise InputError(
+            f"batteries={s.batteries} counts the packs in the airframes too, and there are "
+            f"{rules.airframes} airframes: raise batteries, or lower relays to {s.batteries - 1}"
+        )
+    if s.chargers and s.charge_time is None:
+        raise InputError("chargers needs charge_time: without it, no pack is ever recharged")
