@@ -10,10 +10,10 @@ from soak_bounds import Bounds
 from lifeline_ros.core.messages.beacon import Phase, Trouble
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_fault
+from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.heights import Heights
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.summary import summarise
-from lifeline_ros.terrain import load_terrain
 from lifeline_ros.terrain.airspace import rules_for
 
 UNSTEERED = "takeover", "restart", "stall", "gnss_loss"
@@ -35,7 +35,7 @@ class Flight:
         self._spent, self._crew_done_at = [], inf
         self._overridden_s, self._farthest = Counter(), 0.0
         # A failsafe descent drifts with the wind, perhaps into a slope. Others are judged as ever.
-        self._heights = Heights(load_terrain(s), s) if s.terrain else None
+        self._heights = Heights(Ground(s), s) if s.terrain else None
         self._drifting = set()
 
     def run(self):

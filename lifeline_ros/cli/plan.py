@@ -19,7 +19,7 @@ from lifeline_ros.sim.planning.reach import first_probe, reach, walk_out
 from lifeline_ros.sim.planning.trial import Flight, Trial, farthest_out
 from lifeline_ros.sim.planning.workers import Workers
 from lifeline_ros.sim.scenario import LONGEST_S, map_frame, track_warnings
-from lifeline_ros.terrain.load import load_terrain, radius_for, reaching
+from lifeline_ros.terrain.load import load_terrain, needs_a_grid, radius_for, reaching
 from lifeline_ros.terrain.tiles import uncovered
 from lifeline_ros.tracks import Track, read_track
 from lifeline_ros.views import plan_text
@@ -112,7 +112,7 @@ def _check_possible(trial: Trial) -> None:
     """Refuses only what arithmetic rules out for every fleet, however it were flown."""
     s, distance = trial.settings, farthest_out(trial.track)
     bounds = {f"the limit of {MOST_RELAYS} relays": (MOST_RELAYS + 1) * s.radio_range}
-    if not (s.terrain or s.geofence or s.no_fly):
+    if not needs_a_grid(s):
         if s.geofence_radius:
             bounds["the geofence"] = s.geofence_radius
         if s.endurance:

@@ -96,14 +96,14 @@ class MeshWorldNode(WorldNode):
 
     def _links(self, positions: dict[int, Vec3]) -> dict[tuple[int, int], float]:
         world, settings = self.world, self.rules.settings
-        space = self.rules.space
-        team = self.rules.team_antenna(world.team or BASE)
-        radios = {BASE_STATION: space.antenna, TEAM: team, **positions}
+        ground = world.judge.ground
+        team = ground.team_antenna(world.team or BASE)
+        radios = {BASE_STATION: ground.antenna, TEAM: team, **positions}
         silent = world.crashed | world.mishaps.victims("silence", "crash")
         return {
             (a, b): loss(spare, settings)
             for a, b in combinations(radios.keys() - silent, 2)
-            if (spare := space.link(radios[a], radios[b])) >= 0
+            if (spare := ground.link(radios[a], radios[b])) >= 0
         }
 
     def _measure(self, beat: int) -> None:

@@ -31,7 +31,7 @@ class Airfield:
             BuiltinVehicle(rules.settings, pad, seed, airframe)
             for airframe, pad in enumerate(rules.pads)
         ]
-        ground = Ground(rules.settings)
+        ground = Ground(rules.settings, seed)
         for vehicle in self.vehicles:
             x, y, _ = vehicle.position
             vehicle.position, vehicle.ground = (x, y, ground.elevation(x, y)), ground.elevation

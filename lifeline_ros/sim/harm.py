@@ -19,7 +19,7 @@ EMPTY_BATTERY, HIT_GROUND, STEEP_LANDING, GEOFENCE = KINDS = (
 LOST = "lost"
 STEEPEST_DEG = 25.0
 UNDER_THE_GROUND = 0.5
-"""Metres. A built-in vehicle flies on through a hill, so a strike shows as a depth."""
+"""Metres. A built-in vehicle flies on through a hill or a tree, so a strike shows as a depth."""
 HARDEST_M_S, FASTEST_M_S = 3.0, 5.0
 """A touchdown is a strike if it closes on the ground, or moves across it, faster than this."""
 
@@ -71,7 +71,7 @@ class HarmWatch:
             flight = self._flights[airframe] = _Flight(time, position, height, too_fast)
             if airframe in empty:
                 self._note(airframe, EMPTY_BATTERY, flight)
-            if height < -UNDER_THE_GROUND:
+            if self._ground.clearance_of(position) < -UNDER_THE_GROUND:
                 self._note(airframe, HIT_GROUND, flight)
             if self._fence.is_breached(airframe, origin, place):
                 self._note(airframe, GEOFENCE, flight)

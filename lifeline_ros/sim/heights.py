@@ -2,24 +2,23 @@
 
 from math import dist, hypot, inf
 
-from lifeline_ros.core.settings.pads import lay_out_pads
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.terrain import Terrain
+from lifeline_ros.terrain.forest import airfield_radius
 from lifeline_ros.terrain.surface import LEVELS_BELOW, SAG
 
-AIRFIELD = 100.0
-"""Metres from the base within which drones may be low, or to the farthest pad if that is more."""
 UNDERGROUND, EDGE = -2.0, 10.0
 
 
 class Heights:
-    def __init__(self, terrain: Terrain, settings: Settings) -> None:
+    def __init__(self, ground: Ground, settings: Settings) -> None:
         self.least, self.farthest = inf, 0.0
-        self._terrain, self._settings = terrain, settings
-        pads = max(hypot(*pad) for pad in lay_out_pads(settings))
-        self._airfield = max(AIRFIELD, pads + 4 * settings.level_height + settings.position_error)
+        """Over the trees or the bare ground, and from the ground itself."""
+        assert ground.terrain
+        self._ground, self._terrain, self._settings = ground, ground.terrain, settings
+        self._airfield = airfield_radius(settings)
         self._landing = settings.altitude - LEVELS_BELOW * settings.level_height - SAG
         self._low: dict[int, float] = {}
         """The least height of each that is under the levels now, and may be landing."""
@@ -44,9 +43,10 @@ class Heights:
                 self.farthest = max(self.farthest, distance)
             # One that lands on the airfield's edge wanders across it.
             inside = hypot(x, y) <= self._airfield - EDGE * (row.airframe in was_low)
+            clearance = self._ground.clearance_of(row.position)
             if height > UNDERGROUND and inside:
-                height = inf
-            lowest = min(height, was_low.get(row.airframe, inf))
+                height = clearance = inf
+            lowest = min(clearance, was_low.get(row.airframe, inf))
             # A landing passes through every height, but only outside the line and for good.
             if UNDERGROUND < height < self._landing and not (row.alive and row.launched):
                 self._low[row.airframe] = lowest

@@ -17,7 +17,7 @@ from lifeline_ros.sim.trace import Row
 
 
 class Judge:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, seed: int | None = None) -> None:
         self.broken_samples = 0
         self.longest_outage = 0.0
         self.min_clearance = inf
@@ -26,12 +26,12 @@ class Judge:
         self.peak_relays = self.take_offs = 0
         self.duplicate_samples = 0
         """Samples in which two airframes were live under one identifier."""
-        self.ground = ground = Ground(settings)
+        self.ground = ground = Ground(settings, seed)
         self.sightlines = Sightlines(ground.radios) if ground.radios else None
-        self.heights = Heights(ground.terrain, settings) if ground.terrain else None
+        self.heights = Heights(ground, settings) if ground.terrain else None
         self.connected: list[Vec3] = []
         """The drones of the line from which hops led to the base, in the last sample."""
-        self._settings = settings
+        self.settings = settings
         self.mission_s = 0.0
         """From the first sample with a live companion to the last with anything aloft."""
         self._launched: float | None = None
@@ -53,12 +53,12 @@ class Judge:
 
     @property
     def held(self) -> bool:
-        clear = self.min_clearance >= self._settings.min_clearance
+        clear = self.min_clearance >= self.settings.min_clearance
         return clear and not self.broken_samples and not self.broken
 
     def sample(self, time: float, rows: list[Row], *, on_mission: bool) -> list[Link]:
         """Returns the pairs that have a link: index 0 is the base, and `i + 1` is `rows[i]`."""
-        radio_range = self._settings.radio_range
+        radio_range = self.settings.radio_range
         points = [self.ground.antenna, *(row.position for row in rows)]
         pairs = list(close_pairs(points, radio_range))
         self._clearance(time, rows, pairs)
@@ -101,15 +101,15 @@ class Judge:
         self.reach = max(self.reach, reach)
         self.peak_relays = max(self.peak_relays, relays)
         self._relay_samples += relays
-        self._fewest_samples += max(ceil(reach / self._settings.radio_range) - 1, 0)
+        self._fewest_samples += max(ceil(reach / self.settings.radio_range) - 1, 0)
 
     def _clearance(self, time: float, rows: list[Row], pairs: list[Link]) -> None:
         """Drones are taken to fly straight from one sample to the next."""
         before = self._before
         self._before = {row.airframe: row.position for row in rows}
-        closing = 2 * (self._settings.max_speed + self._settings.max_climb) * (time - self._time)
+        closing = 2 * (self.settings.max_speed + self.settings.max_climb) * (time - self._time)
         self._time = time
-        if self.min_clearance > self._settings.radio_range:
+        if self.min_clearance > self.settings.radio_range:
             self.min_clearance = min(
                 self.min_clearance, closest_pair([r.position for r in rows])[0]
             )

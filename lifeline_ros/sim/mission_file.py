@@ -27,6 +27,8 @@ class MissionFile:
     settings: Settings
     base: Point | None = None
     """Latitude and longitude, if they are known."""
+    seed: int | None = None
+    """With `map_error`, it gives the true ground. Earlier releases did not write it."""
     team: list[Point] = field(default_factory=list)
     """Where the team was at each of `TeamLink`'s looks."""
     ended: str | None = None
@@ -90,12 +92,15 @@ def stored_settings(values: Mapping[str, object], notes: list[str]) -> Settings:
 
 def _mission_from(document: dict[str, Any], notes: list[str]) -> MissionFile:
     base, ended, zero = document["base"], document["ended"], document["zero"]
+    if not isinstance(seed := document.get("seed"), int | None):
+        raise InputError("the seed is not a whole number")
     if base is not None:
         # The settings know what a latitude and a longitude may be.
         Settings(base_latitude=base[0], base_longitude=base[1])
     return MissionFile(
         settings=stored_settings(document["settings"], notes),
         base=None if base is None else _point(base),
+        seed=seed,
         team=[_point(place) for place in document["team"]],
         ended=None if ended is None else str(ended),
         zero=None if zero is None else _number(zero),

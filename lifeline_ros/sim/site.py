@@ -8,6 +8,7 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.geodesy import map_frame
 from lifeline_ros.sim.scenario import LIVE
 from lifeline_ros.terrain.airspace import rules_for
+from lifeline_ros.terrain.load import needs_a_grid
 from lifeline_ros.terrain.notes import ground_notes
 from lifeline_ros.tracks import demo_track, read_track
 
@@ -29,7 +30,9 @@ def site_notes(
 ) -> list[str]:
     """How the ground and the zones were taken, as far as it matters to the walk."""
     notes = tile_notes(settings)
-    if not (settings.terrain or settings.geofence or settings.no_fly):
+    if settings.map_error and not settings.terrain:
+        notes.append("map_error does nothing: without terrain there is no file to be wrong")
+    if not needs_a_grid(settings):
         return notes
     if track == LIVE or distance is not None:
         return notes + ground_notes(settings, farthest=distance)

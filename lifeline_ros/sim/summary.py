@@ -37,6 +37,8 @@ def summarise(world: World, notes: list[str]) -> Summary:
         notes.append("the companion was never launched")
     settings, ratio = world.rules.settings, judge.relays_over_fewest
     chronicle = world.chronicle
+    if settings.map_error and settings.terrain and not chronicle.knows_batteries:
+        notes.append("these vehicles touch down on the file's ground, whatever map_error is")
     launched = world.zero is not None or not world.ended
     return {
         **verdict_figures(
@@ -86,7 +88,8 @@ def broken_limits(settings: Settings, clearance: float, *, launched: bool) -> li
 def ground_figures(judge: Judge) -> Summary:
     heights = judge.heights
     return {
-        "ground_checked": heights is not None,
+        "ground_checked": judge.settings.terrain is not None,
+        "tree_height_m": judge.settings.tree_height,
         "least_height_m": round(heights.least, 1) if heights and isfinite(heights.least) else None,
         "farthest_from_ground_m": round(heights.farthest, 1) if heights else None,
     }
@@ -113,11 +116,12 @@ def summary_text(summary: Summary) -> str:
     }
     if unchecked := summary["invariants_unchecked"]:
         rows["not checked"] = f"{', '.join(unchecked)}, which are for open, flat ground"
-    if summary["ground_checked"]:
+    if summary["farthest_from_ground_m"] is not None:
         rows["efficiency"] += " on flat ground" * bool(summary["relays_over_fewest"])
         rows["ground"] = shown("farthest_from_ground_m", "m from it at the most")
         if summary["least_height_m"] is not None:
-            rows["ground"] += ", and " + shown("least_height_m", "m over it at the least")
+            below = "the trees" if summary["tree_height_m"] else "it"
+            rows["ground"] += ", and " + shown("least_height_m", f"m over {below} at the least")
     if (share := summary.get("delivered_share")) is not None:
         rows["packets"] = (
             f"{percent(share)} of the team's arrived; longest gap "

@@ -22,6 +22,7 @@ from lifeline_ros.sim.harm import (
     Harm,
 )
 from lifeline_ros.sim.team_link import EVERY_S, Look, spans
+from lifeline_ros.terrain.load import needs_a_grid
 
 Summary = dict[str, Any]
 Tone = Literal["good", "plain", "doubt", "bad"]
@@ -102,6 +103,11 @@ def _rounded(place: Sequence[float]) -> list[float]:
     return [round(axis, 1) for axis in place]
 
 
+def harm_words(kind: str, tree_height: float) -> str:
+    struck_trees = tree_height and kind == HIT_GROUND
+    return "struck the trees or the ground" if struck_trees else HARM_WORDS[kind]
+
+
 def unlimited_in(settings: Settings) -> list[str]:
     """What a simulation with these settings never runs out of."""
     if settings.endurance is None:
@@ -116,9 +122,8 @@ def radio_trouble(settings: Settings, *, silenced: bool) -> list[str]:
 
 
 def invariants_not_kept(settings: Settings) -> list[str]:
-    """Over terrain and among polygons the line has a rule of its own, which keeps only `path`."""
-    own_rule = settings.terrain or settings.geofence or settings.no_fly
-    return [name for name in PAPER_CHECKS if own_rule and name != "path"]
+    """Over terrain, trees and zones the line has a rule of its own, which keeps only `path`."""
+    return [name for name in PAPER_CHECKS if needs_a_grid(settings) and name != "path"]
 
 
 def is_monitored(checks: Iterable[Check]) -> bool:
@@ -182,10 +187,10 @@ def _team(summary: Summary) -> Finding:
 
 def _harm(summary: Summary) -> Finding:
     harms, lost = summary["harm"], summary["lost"]
-    cases = [*harms, *lost]
+    cases, trees = [*harms, *lost], summary["tree_height_m"]
     details = [
-        f"Airframe {case['airframe']} {HARM_WORDS[case['kind']]} at {clock_text(case['time'])}, "
-        f"{place_text(case['place'])}."
+        f"Airframe {case['airframe']} {harm_words(case['kind'], trees)} at "
+        f"{clock_text(case['time'])}, {place_text(case['place'])}."
         for case in cases[:MOST_LISTED]
     ]
     if len(cases) > MOST_LISTED:
@@ -247,6 +252,8 @@ def _invariants(summary: Summary) -> Finding:
         return Finding("bad", "FAILED: the invariants did not hold.", details)
     if held is None:
         why = ["the data was cut short"] * summary["cut_short"]
+        if summary.get("true_ground_unknown"):
+            why.append("without the mission file the true ground is not known")
         if unknown := summary.get("unknown_s"):
             why.append(f"{duration_text(unknown)} cannot be checked")
         return Finding("doubt", f"UNPROVEN: no break was found, but {' and '.join(why)}.", details)

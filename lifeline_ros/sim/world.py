@@ -60,7 +60,7 @@ class World:
     ) -> None:
         self.rules = rules
         self.scenario = scenario
-        self.judge = Judge(rules.settings)
+        self.judge = Judge(rules.settings, scenario.seed)
         self.chronicle = Chronicle(rules.settings, self.judge.ground, self._team_at)
         self.unmonitored_s = 0.0
         """Time with a line up for which the monitor could not check the paper's invariants."""
@@ -94,9 +94,9 @@ class World:
         self._resting: dict[int, Vec3] = {}
         self._radios: list[int] = []
         self._parked: list[int] = []
-        space = rules.space
+        ground = self.judge.ground
         self._hears_the_base = lru_cache(2 * rules.airframes)(
-            lambda position: space.link(space.antenna, position) >= 0
+            lambda position: ground.has_link(ground.antenna, position)
         )
         self._early_alarms: list[float] = []
         self._clock = self._aloft_at = self._in_control_at = 0.0
@@ -181,9 +181,10 @@ class World:
     def hearers_of_team(self) -> set[int]:
         """The radios that get this beat's fix: those in its range, and all that they connect to."""
         assert self.team is not None
-        space, antenna = self.rules.space, self.rules.team_antenna(self.team)
-        radios = {BASE_STATION: space.antenna} | {row.airframe: row.position for row in self.rows}
-        spares = {radio: space.link(antenna, at) for radio, at in radios.items()}
+        ground = self.judge.ground
+        antenna = ground.team_antenna(self.team)
+        radios = {BASE_STATION: ground.mast} | {row.airframe: row.position for row in self.rows}
+        spares = {radio: ground.link(antenna, at) for radio, at in radios.items()}
         if (has_link := max(spares.values()) >= 0) != self.team_has_link:
             self.team_has_link = has_link
             news = "is in radio range again" if has_link else "is out of range of every radio"
@@ -231,6 +232,7 @@ class World:
         """Writes the mission file."""
         mission = self.chronicle.mission_file(self.scenario.track, self.team_looks())
         mission.ended, mission.silenced = ended, self.silenced
+        mission.seed = self.scenario.seed
         mission.broken = sorted(self.logbook.broken)
         write_mission_file(mission, path)
 

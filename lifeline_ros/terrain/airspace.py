@@ -1,4 +1,4 @@
-"""The space in which a fleet flies over terrain, or inside a geofence of polygons."""
+"""The space in which a fleet flies over terrain or trees, or inside a geofence of polygons."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -18,8 +18,9 @@ from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
 from lifeline_ros.terrain.fence import Zone, load_fence
+from lifeline_ros.terrain.forest import Forest, airfield_radius
 from lifeline_ros.terrain.grid import CELL, Terrain
-from lifeline_ros.terrain.load import altitude_notes, load_terrain, radius_for
+from lifeline_ros.terrain.load import altitude_notes, level_ground, load_terrain, needs_a_grid
 from lifeline_ros.terrain.posts import Posts
 from lifeline_ros.terrain.routes import Routes
 from lifeline_ros.terrain.sight import Radios, Sight
@@ -39,8 +40,9 @@ GENTLE = 0.4
 def rules_for(settings: Settings) -> Rules:
     """The one way from settings to rules, with the ground and the geofence that they name."""
     zones = load_fence(settings).zones
-    if terrain := load_terrain(settings):
+    if settings.terrain or settings.tree_height:
         check_heights(settings)
+    if terrain := load_terrain(settings):
         altitude_notes(settings, terrain)
     return _rules(settings, zones)
 
@@ -54,14 +56,15 @@ def rules_in_hindsight(settings: Settings) -> Rules:
 
 
 def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
-    if s.terrain is None and s.geofence is None and s.no_fly is None:
+    if not needs_a_grid(s):
         return Rules(s)
     if s.redundancy > 1 or s.strategy != "homeward":
         raise InputError(
-            "over terrain, and with geofence or no_fly, the line has a rule of its own: "
-            "leave strategy and redundancy unset"
+            "over terrain, and with geofence, no_fly or tree_height, the line has a rule of its "
+            "own: leave strategy and redundancy unset"
         )
-    space = _airspace(load_terrain(s) or _level(radius_for(s)), zones, _shaping(s))
+    clearing = airfield_radius(s) if s.tree_height else inf
+    space = _airspace(load_terrain(s) or level_ground(s), zones, _shaping(s), clearing)
     rules = Rules(s, space, space)
     space.check_airfield(rules)
     return rules
@@ -71,11 +74,14 @@ class Airspace:
     longest_chase_s = 30.0
     """No allowance would cover a post's climb, so here the line waits for its reliefs instead."""
 
-    def __init__(self, terrain: Terrain, zones: tuple[Zone, ...], settings: Settings) -> None:
+    def __init__(
+        self, terrain: Terrain, zones: tuple[Zone, ...], settings: Settings, clearing: float = inf
+    ) -> None:
         s = self._settings = settings
-        self.terrain, self.is_real = terrain, s.terrain is not None
+        self.terrain, self.is_real = terrain, bool(s.terrain or s.tree_height)
         self._zones = zones
-        radios = Radios(terrain, s) if self.is_real else Flat(s.radio_range, inf)
+        forest = self.forest = Forest(terrain, s.tree_height, clearing) if s.tree_height else None
+        radios = Radios(terrain, s, forest) if self.is_real else Flat(s.radio_range, inf)
         # Drones that hover ask the same questions beat after beat.
         self.antenna, self.link = radios.antenna, lru_cache(maxsize=1024)(radios.link)
         self._speed, self._climb_rate = transit_speed(s), STEADY_CLIMB * s.max_climb
@@ -83,7 +89,7 @@ class Airspace:
         """The most in one tick from rest to rest."""
         self.surface = Surface(terrain, s)
         self.bounds = Bounds(terrain, zones, s, LEVELS_BELOW * s.level_height * self.is_real)
-        self.sight = Sight(terrain, self.surface, self.bounds, s)
+        self.sight = Sight(terrain, self.surface, self.bounds, s, forest)
         self.routes = Routes(self.surface, self.bounds, self._speed, self._climb_rate)
         posts = Posts(self.sight, self.routes, self._speed)
         self.at, self.chart = lru_cache(maxsize=1024)(self.surface.at), self.surface.chart
@@ -143,7 +149,7 @@ class Airspace:
 
     def landing_ground(self, place: Point) -> Point:
         """A gradient of 0.1 is worth a flight of 100 m, and any ground that is gentle enough to
-        stand on is better than any that is not.
+        stand on is better than any that is not. The clearing is better than any ground under trees.
 
         A place is as steep as the steepest ground on which the vehicle might come down there. A
         mean would hide a gully, whose two sides cancel out.
@@ -157,6 +163,8 @@ class Airspace:
             slope = np.maximum(slope, np.hypot(height(u + 1, v) - z, height(u, v + 1) - z))
         cost = np.nan_to_num(slope, nan=inf) + np.hypot(x - place[0], y - place[1]) / 1000
         cost += slope > GENTLE
+        if self.forest:
+            cost += 10 * (np.hypot(x, y) > self.forest.clearing - 2 * CELL)
         for index in cost.argsort(axis=None)[:200]:
             if self.routes.is_open(place, there := (float(x.flat[index]), float(y.flat[index]))):
                 return there
@@ -199,19 +207,13 @@ class Airspace:
 _airspace = lru_cache(maxsize=1)(Airspace)
 _SHAPING = (
     "terrain radio_range step tick altitude level_height geofence_radius ground_clearance "
-    "max_height mast position_error max_speed max_acceleration max_climb transit_speed"
+    "max_height mast tree_height position_error max_speed max_acceleration max_climb transit_speed"
 )
 
 
 def _shaping(settings: Settings) -> Settings:
     """Only what the airspace depends on, so that fleets of other sizes share it."""
     return Settings(**{name: getattr(settings, name) for name in _SHAPING.split()})
-
-
-@lru_cache(maxsize=1)
-def _level(radius: float) -> Terrain:
-    cells = ceil(radius / CELL)
-    return Terrain(np.zeros((2 * cells + 1,) * 2, np.float32), (-cells * CELL, -cells * CELL))
 
 
 def _between(a: Vec3, b: Vec3, share: float) -> Vec3:

@@ -22,9 +22,8 @@ class Bounds:
     ) -> None:
         """`sway` is how far to the side of its place on the chart a level may put a drone."""
         self._corner, self._cell = terrain.corner, terrain.cell
-        rows, columns = self._shape = terrain.heights.shape
-        x = terrain.corner[0] + terrain.cell * np.arange(columns)
-        y = terrain.corner[1] + terrain.cell * np.arange(rows)
+        _, columns = self._shape = terrain.heights.shape
+        x, y = terrain.axes()
         barred = np.isnan(terrain.heights)
         barred[[0, -1]] = barred[:, [0, -1]] = True
         # Ground that is not known may be a cliff.

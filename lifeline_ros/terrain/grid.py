@@ -102,6 +102,18 @@ class Grid:
         heights: Floats = low + (c + (d - c) * u - low) * v
         return heights
 
+    def axes(self) -> tuple[Floats, Floats]:
+        """East of each column, and north of each row."""
+        rows, columns = self.heights.shape
+        x, y = self.corner
+        return x + self.cell * np.arange(columns), y + self.cell * np.arange(rows)
+
+    def distances_from_base(self) -> Heights:
+        """Of each height's place."""
+        x, y = (axis.astype(np.float32) for axis in self.axes())
+        distances: Heights = np.hypot(x, y[:, None])
+        return distances
+
     @cached_property
     def steepest(self) -> float:
         """No known ground has a greater gradient."""

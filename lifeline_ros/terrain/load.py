@@ -5,12 +5,14 @@ from functools import lru_cache
 from math import ceil, hypot
 from pathlib import Path
 
+import numpy as np
+
 from lifeline_ros.core.settings.schema import MOST_RELAYS, Settings
 from lifeline_ros.errors import InputError, require
 from lifeline_ros.geodesy import MapFrame, map_frame
 from lifeline_ros.terrain.cut_file import SUFFIX, read_cut
 from lifeline_ros.terrain.generated import PREFIX, generate_named
-from lifeline_ros.terrain.grid import LARGEST_RADIUS, Site, Terrain
+from lifeline_ros.terrain.grid import CELL, LARGEST_RADIUS, Site, Terrain
 from lifeline_ros.textfile import user_path
 
 MARGIN = 500.0
@@ -38,6 +40,16 @@ def load_terrain(settings: Settings) -> Terrain | None:
     return _from_files(path, changed, map_frame(s), radius_for(s))
 
 
+def needs_a_grid(s: Settings) -> bool:
+    """Whether the fleet flies by the rule for terrain, and not on the paper's open plane."""
+    return bool(s.terrain or s.tree_height or s.geofence or s.no_fly)
+
+
+def level_ground(settings: Settings) -> Terrain:
+    """What zones and trees stand on when `terrain` is unset."""
+    return _level(ceil(radius_for(settings) / CELL))
+
+
 def radius_for(settings: Settings) -> float:
     """How much ground a fleet can use, with a margin."""
     reach = min((settings.relays + 1) * settings.radio_range, settings.geofence_radius or 1e9)
@@ -48,7 +60,7 @@ def reaching(settings: Settings, distance: float) -> Settings:
     """With a fleet large enough for the ground to be read that far out."""
     s = settings
     relays = min(ceil(min(distance, LARGEST_RADIUS) / s.radio_range), MOST_RELAYS)
-    short = (s.terrain or s.geofence or s.no_fly) and relays > s.relays
+    short = needs_a_grid(s) and relays > s.relays
     return replace(s, relays=relays, pads=()) if short else s
 
 
@@ -80,6 +92,11 @@ def altitude_notes(settings: Settings, terrain: Terrain) -> list[str]:
 
 
 _generated = lru_cache(maxsize=2)(generate_named)
+
+
+@lru_cache(maxsize=1)
+def _level(cells: int) -> Terrain:
+    return Terrain(np.zeros((2 * cells + 1,) * 2, np.float32), (-cells * CELL, -cells * CELL))
 
 
 @lru_cache(maxsize=2)

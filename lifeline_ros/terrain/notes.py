@@ -8,8 +8,9 @@ import numpy as np
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain.fence import zone_notes
+from lifeline_ros.terrain.forest import reach_under_trees
 from lifeline_ros.terrain.grid import HIGHEST, LARGEST_RADIUS, Terrain
-from lifeline_ros.terrain.load import MARGIN, altitude_notes, load_terrain, radius_for
+from lifeline_ros.terrain.load import MARGIN, altitude_notes, load_terrain, needs_a_grid, radius_for
 from lifeline_ros.terrain.tiles import missing_ground
 
 CLIMB_RATIO, CLIMB_M = 2.5, 100.0
@@ -37,13 +38,23 @@ def ground_notes(
             found += _climb_notes(terrain, route, climb_m)
         notes += [f"terrain: {note}" for note in found]
     limit = LARGEST_RADIUS - MARGIN
-    if (terrain or s.geofence or s.no_fly) and reach >= limit and (farthest or 1e9) > limit:
+    if needs_a_grid(s) and reach >= limit and (farthest or 1e9) > limit:
         walk = f", and the walk goes {farthest / 1000:.1f} km out" if farthest else ""
         notes.append(
             f"with terrain or zones, no drone goes more than {LARGEST_RADIUS / 1000:g} km east, "
             f"west, north or south of the base{walk}"
         )
-    return notes
+    return [*notes, _tree_note(s)] if s.tree_height else notes
+
+
+def _tree_note(s: Settings) -> str:
+    trees = f"under trees of {s.tree_height:g} m, a drone at altitude={s.altitude:g}"
+    if (reach := reach_under_trees(s)) is None:
+        return (
+            f"{trees} cannot reach the team even from straight overhead: lower altitude, or use a "
+            "radio with a longer radio_range"
+        )
+    return f"{trees} reaches the team only from within {reach:.0f} m of straight overhead"
 
 
 def _climb_notes(terrain: Terrain, route: Sequence[Point], by_track: float) -> list[str]:

@@ -2,7 +2,8 @@
 
 The line's rays are held against the ground grown by a ball, whose radius covers a step, the error
 budget and the Fresnel zone. A ray that clears it stays a link wherever either end goes in one step,
-on any slope. Such a ray counts as having a step to spare.
+on any slope. Such a ray counts as having a step to spare. In a forest they are held against the
+tops of the trees.
 """
 
 from functools import lru_cache
@@ -15,6 +16,7 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
+from lifeline_ros.terrain.forest import Forest, range_share
 from lifeline_ros.terrain.grid import Floats, Grid, Terrain
 from lifeline_ros.terrain.surface import Surface, grown
 
@@ -35,40 +37,59 @@ def fresnel(length: float) -> float:
 class Radios:
     """The one rule for a link over terrain, which the simulated radio and all judges apply."""
 
-    def __init__(self, terrain: Terrain, settings: Settings) -> None:
-        self.terrain, self._range = terrain, settings.radio_range
+    def __init__(self, terrain: Terrain, settings: Settings, forest: Forest | None = None) -> None:
+        self.terrain, self.forest, self._range = terrain, forest, settings.radio_range
         self.antenna: Vec3 = (0.0, 0.0, settings.mast)
 
     def link(self, a: Vec3, b: Vec3) -> float:
-        """Metres to spare in range, or before the ground enters 60% of the Fresnel zone."""
-        spare, terrain = self._range - dist(a, b), self.terrain
-        length = dist(a[:2], b[:2])
-        if spare < 0 or length <= terrain.cell:
+        """Metres to spare in range, or before the ground enters 60% of the Fresnel zone.
+
+        Trees shorten the range. A link that passes through them between two antennas in the open
+        has nothing to spare, since a metre lower it may run through hundreds of metres more.
+        """
+        length, forest = dist(a, b), self.forest
+        spare = self._range - length
+        if spare < 0:
             return spare
-        (low, (x, y, z)), (_, (u, v, w)) = sorted(
-            (p[2] - terrain.height(*p[:2]), p) for p in (a, b)
-        )
-        shares, bulge = _inner_shares(ceil(length / terrain.cell))
-        ground = terrain.heights_at(x + (u - x) * shares, y + (v - y) * shares)
-        above = z + (w - z) * shares - ground - fresnel(length) * bulge
-        # Only the other end can sink if one stands on the ground.
-        return min(spare, float((above / shares if low < GROUNDED else above).min()))
+        if forest is None:
+            return min(spare, _sight(self.terrain, a, b))
+        in_the_open = not (forest.holds(a) or forest.holds(b))
+        if in_the_open and (over_the_trees := _sight(forest.canopy, a, b)) >= 0:
+            return min(spare, over_the_trees)
+        spare = self._range * range_share(forest.depth(a, b)) - length
+        return min(spare, _sight(self.terrain, a, b), 0.0 if in_the_open else inf)
+
+
+def _sight(terrain: Terrain, a: Vec3, b: Vec3) -> float:
+    length = dist(a[:2], b[:2])
+    if length <= terrain.cell:
+        return inf
+    (low, (x, y, z)), (_, (u, v, w)) = sorted((p[2] - terrain.height(*p[:2]), p) for p in (a, b))
+    shares, bulge = _inner_shares(ceil(length / terrain.cell))
+    ground = terrain.heights_at(x + (u - x) * shares, y + (v - y) * shares)
+    above = z + (w - z) * shares - ground - fresnel(length) * bulge
+    # Only the other end can sink if one stands on the ground.
+    return float((above / shares if low < GROUNDED else above).min())
 
 
 class Sight:
     def __init__(
-        self, terrain: Terrain, surface: Surface, bounds: Bounds, settings: Settings
+        self,
+        terrain: Terrain,
+        surface: Surface,
+        bounds: Bounds,
+        settings: Settings,
+        forest: Forest | None = None,
     ) -> None:
         s = settings
         self.terrain, self.surface, self.bounds = terrain, surface, bounds
-        self._step, self._mast, self._is_real = (
-            s.step,
-            s.mast * bool(s.terrain),
-            s.terrain is not None,
-        )
+        self._is_real = bool(s.terrain or forest)
+        self._step, self._mast = s.step, s.mast * self._is_real
+        self._tops = forest.canopy if forest else terrain
+        self._under_trees = Radios(terrain, s, forest) if forest else None
         slack = s.position_error + s.level_height / 2
         self.radio_range, self.reach = s.radio_range, s.radio_range - s.position_error - slack
-        heights = grown(terrain.heights, s.step + slack + fresnel(s.radio_range), terrain.cell)
+        heights = grown(self._tops.heights, s.step + slack + fresnel(s.radio_range), terrain.cell)
         heights[np.isnan(terrain.heights)] = np.nan
         self.obstacles = Grid(
             heights - (0 if self._is_real else 1000), terrain.corner, terrain.cell
@@ -104,7 +125,7 @@ class Sight:
         x, y = place
         shares = _shares(ceil(hypot(x, y) / self.terrain.cell))
         rise = self.surface.height(x, y) - self._mast
-        ground, obstacles = self.terrain.heights_with(self.obstacles, x * shares, y * shares)
+        ground, obstacles = self._tops.heights_with(self.obstacles, x * shares, y * shares)
         needed = float(((ground - self._mast) / shares + obstacles - ground).max())
         launched = self.margins(BASE, place)
         return launched._replace(
@@ -133,6 +154,12 @@ class Sight:
         seen = (heights - sink - z) / shares >= np.maximum.accumulate(needed, axis=1)
         seen &= np.hypot(shares * reach, heights - z) <= reach
         seen &= self.bounds.rooms_at(xs, ys) == ROOMY
+        if radios := self._under_trees:
+            # Trees only cost more as the ray gets flatter, so a spoke ends at its first failure.
+            for spoke, ring in zip(*np.nonzero(seen), strict=True):
+                at = xs[spoke, ring], ys[spoke, ring], heights[spoke, ring] - sink
+                if seen[spoke, ring] and radios.link(antenna, at) < 0:
+                    seen[spoke, ring:] = False
         return xs[seen], ys[seen]
 
     def _fan(

@@ -90,17 +90,20 @@ def check_heights(s: Settings) -> None:
             f"on a slope, drones that climb at max_climb={s.max_climb:g} stray from their levels: "
             f"raise level_height to {apart:g} to keep min_clearance={s.min_clearance:g}"
         )
-    least = s.ground_clearance + s.position_error + SAG + LEVELS_BELOW * s.level_height
+    lowest = s.tree_height + s.ground_clearance
+    least = lowest + s.position_error + SAG + LEVELS_BELOW * s.level_height
     most = s.max_height - s.position_error - SAG  # A leg cuts across a hollow as over a summit.
+    floor = f"ground_clearance={s.ground_clearance:g}"
+    floor += f" over tree_height={s.tree_height:g}" * bool(s.tree_height)
     if least > most:
         raise InputError(
-            f"the levels do not fit between ground_clearance={s.ground_clearance:g} and "
-            f"max_height={s.max_height:g}: they need {least - most:g} m more between the two"
+            f"the levels do not fit between {floor} and max_height={s.max_height:g}: they need "
+            f"{least - most:g} m more between the two"
         )
     if not least <= s.altitude <= most:
         raise InputError(
-            f"with ground_clearance={s.ground_clearance:g} and max_height={s.max_height:g}, set "
-            f"altitude between {least:g} and {most:g}, not {s.altitude:g}"
+            f"with {floor} and max_height={s.max_height:g}, set altitude between {least:g} and "
+            f"{most:g}, not {s.altitude:g}"
         )
 
 

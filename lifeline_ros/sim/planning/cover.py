@@ -13,7 +13,7 @@ NEAREST = 12
 def covered(flight: Flight, x: Floats, y: Floats) -> Mask:
     """For a grid with a row for each `y` and a column for each `x`, by the verdict's own rule."""
     settings = flight.trial.settings
-    ground = Ground(settings)
+    ground = Ground(settings, flight.trial.seed)
     radios = [ground.antenna, *flight.posts]
     east, north, _ = np.array(radios).T
     inside = np.zeros((len(y), len(x)), bool)

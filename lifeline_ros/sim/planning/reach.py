@@ -1,4 +1,4 @@
-"""How far out the fleet at hand can keep its companion over a team, on flat ground.
+"""How far out the fleet at hand can keep its companion over a team, on flat, bare ground.
 
 First the team walks straight out until the companion is left behind. Fresh batteries go farther
 than reliefs can keep up with, so the team then stays at ever shorter distances until one is held.
@@ -54,7 +54,7 @@ def reach(workers: Workers, at_hand: Trial) -> int:
 
 def first_probe(at_hand: Trial) -> Trial:
     polygons = {name: None for name in FENCES if name != "geofence_radius"}
-    s = replace(at_hand.settings, terrain=None, **polygons)  # type: ignore[arg-type]
+    s = replace(at_hand.settings, terrain=None, tree_height=0.0, **polygons)  # type: ignore[arg-type]
     farthest = max(FARTHEST_M, farthest_out(at_hand.track))
     track = walk_out(farthest, 60.0, s, back=False)
     return Trial(s, track, at_hand.seed, least_share=0.0, most_lag=LAG_STEPS * s.step)

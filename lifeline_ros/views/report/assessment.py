@@ -70,7 +70,7 @@ _NEWS = {
 class Assessment:
     def __init__(self, flight: Flight, progress: OnProgress) -> None:
         self.flight = flight
-        self.judge = Judge(flight.settings)
+        self.judge = Judge(flight.settings, flight.seed)
         # Old positions are good enough for the line, but would show near misses that never were.
         self.spacing = Judge(flight.settings) if flight.source == "telemetry" else self.judge
         self.outcome = Outcome(flight, self.judge.ground)

@@ -32,9 +32,11 @@ def summarise(found: Assessment) -> Summary:
     # A flight that was cut short may yet have launched its companion.
     limits = broken_limits(settings, clearance, launched=bool(mission) or found.cut_short)
     failed = broken or judge.broken_samples or limits
-    unproven = found.unknown_s or flight.cut_short
+    unproven = found.unknown_s or flight.cut_short or flight.lacks_true_ground
     counts = Counter(event.kind for event in found.events)
     notes = list(flight.notes)
+    if flight.lacks_true_ground:
+        notes.append("links and heights were judged over the elevation file, without map_error")
     if not mission:
         notes.append("the companion was never launched")
     if begins_in_flight := found.moments[0].line is not Line.DOWN:
@@ -77,6 +79,7 @@ def summarise(found: Assessment) -> Summary:
         "team_link_leaves_out": left_out,
         "invariants_unknown_s": round(flight.unmonitored_s, 1),
         "ended": file.ended if file and not flight.cut_short else None,
+        "true_ground_unknown": flight.lacks_true_ground,
         "begins_in_flight": begins_in_flight,
         "airborne_at_end": found.airborne,
         "base": [frame.latitude_deg, frame.longitude_deg] if frame else file and file.base,
@@ -129,10 +132,11 @@ def figures(summary: Summary) -> list[tuple[str, str, str]]:
         figure("relays aloft", "peak_relays", "", "at the most"),
         figure("efficiency", "relays_over_fewest", "", "times the fewest relays possible"),
     ]
-    if summary["ground_checked"]:
+    if summary["farthest_from_ground_m"] is not None:
+        below = "trees" if summary["tree_height_m"] else "ground"
         rows[-1] = figure("efficiency", "relays_over_fewest", "", "times the fewest on flat ground")
         rows[3:3] = [
-            figure("height", "least_height_m", " m", "over the ground at the least"),
+            figure("height", "least_height_m", " m", f"over the {below} at the least"),
             figure("ceiling", "farthest_from_ground_m", " m", "from the ground at the most"),
         ]
     if summary["broken_invariants"]:

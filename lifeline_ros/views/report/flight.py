@@ -61,6 +61,16 @@ class Flight:
     """The paper's invariants were checked again, on telemetry."""
     unmonitored_s: float = 0.0
 
+    @property
+    def seed(self) -> int | None:
+        return self.mission.seed if self.mission else None
+
+    @property
+    def lacks_true_ground(self) -> bool:
+        """It was simulated with `map_error`, and only its mission file has the seed of that."""
+        s = self.settings
+        return bool(s.terrain and s.map_error and self.source != "telemetry") and self.seed is None
+
 
 def in_line(row: Row) -> bool:
     return row.alive and row.launched

@@ -17,7 +17,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.mission_file import MissionFile
 from lifeline_ros.sim.trace import COLUMNS, Row
-from lifeline_ros.terrain.load import reaching
+from lifeline_ros.terrain.load import radius_for, reaching
 from lifeline_ros.textfile import read_text
 from lifeline_ros.views.report.flight import MID_AIR, NEAR_THE_GROUND, Flight, OnProgress, Sample
 from lifeline_ros.views.report.trace_table import Table, read_table
@@ -55,8 +55,10 @@ class Trace:
 
 
 def flight_from_trace(trace: Trace, settings: Settings, mission: MissionFile | None) -> Flight:
-    settings = reaching(settings, float(np.hypot(trace.table[:, X], trace.table[:, Y]).max()))
-    ground, notes = Ground(settings), trace.notes
+    # More relays would widen the airfield, and the ground that it was flown over is enough.
+    if mission is None or radius_for(settings) < radius_for(mission.settings):
+        settings = reaching(settings, float(np.hypot(trace.table[:, X], trace.table[:, Y]).max()))
+    ground, notes = Ground(settings, mission.seed if mission else None), trace.notes
     ended = mission is not None and mission.ended is not None
     is_whole = bool(mission and ended and len(trace.table) == mission.rows)
     table = trace.table if is_whole else _without_half_sample(trace.table, notes, ground)

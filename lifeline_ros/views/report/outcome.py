@@ -22,7 +22,7 @@ from lifeline_ros.sim.harm import (
 )
 from lifeline_ros.sim.team_link import EVERY_S, Look, TeamLink, spans
 from lifeline_ros.sim.trace import Row
-from lifeline_ros.sim.verdict import HARM_WORDS, duration_text, place_text
+from lifeline_ros.sim.verdict import duration_text, harm_words, place_text
 from lifeline_ros.terrain.fence import Zone, load_fence
 from lifeline_ros.views.report.flight import MID_AIR, Flight
 
@@ -102,8 +102,9 @@ class Outcome:
 
     def events(self, looks: Sequence[Look]) -> list[Event]:
         """On the flight's own clock, like the other events."""
+        trees = self._flight.settings.tree_height
         news = [
-            (time, "alarm", f"airframe {airframe} {HARM_WORDS[kind]}, {place_text(place)}")
+            (time, "alarm", f"airframe {airframe} {harm_words(kind, trees)}, {place_text(place)}")
             for time, airframe, kind, place in self.harm()
         ]
         for start, end, place in spans(looks, False):
@@ -148,7 +149,7 @@ def _kinds_to_judge(flight: Flight, *, has_zones: bool) -> set[str]:
     if flight.source == "telemetry":
         return set()
     s, kinds = flight.settings, set()
-    if flight.own_settings or s.terrain:
+    if (flight.own_settings or s.terrain or s.tree_height) and not flight.lacks_true_ground:
         kinds |= {HIT_GROUND, STEEP_LANDING}
     if has_zones and (flight.own_settings or s.geofence_radius or s.geofence or s.no_fly):
         kinds.add(GEOFENCE)

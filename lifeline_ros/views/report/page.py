@@ -10,7 +10,7 @@ from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.sim.summary import Summary
 from lifeline_ros.sim.team_link import EVERY_S
 from lifeline_ros.sim.team_link import spans as team_spans
-from lifeline_ros.sim.verdict import HARM_WORDS, Finding, findings
+from lifeline_ros.sim.verdict import Finding, findings, harm_words
 from lifeline_ros.views.legend import colours_css
 from lifeline_ros.views.report.assessment import Assessment
 from lifeline_ros.views.report.figures import figures, remarks
@@ -79,7 +79,7 @@ def _data(found: Assessment, summary: Summary) -> dict[str, object]:
             "unknown": [span[:2] for span in team_spans(looks, None)],
         },
         "marks": [
-            (case["time"], case["place"], f"airframe {case['airframe']} {HARM_WORDS[case['kind']]}")
+            (case["time"], case["place"], _harm_text(case, settings.tree_height))
             for case in [*summary["harm"], *summary["lost"]][:MOST_MARKS]
         ],
         "worst": {
@@ -92,6 +92,10 @@ def _data(found: Assessment, summary: Summary) -> dict[str, object]:
         "events": [(round(time - zero, 2), kind, text) for time, kind, text in events],
         "eventsLeftOut": len(found.events) - len(events),
     }
+
+
+def _harm_text(case: Summary, tree_height: float) -> str:
+    return f"airframe {case['airframe']} {harm_words(case['kind'], tree_height)}"
 
 
 def _metres(value: float) -> float | None:
