@@ -19,6 +19,7 @@ from lifeline_ros.sim.planning.reach import first_probe, reach, walk_out
 from lifeline_ros.sim.planning.trial import Flight, Trial, farthest_out
 from lifeline_ros.sim.planning.workers import Workers
 from lifeline_ros.sim.scenario import LONGEST_S, map_frame, track_warnings
+from lifeline_ros.sim.verdict import clock_text
 from lifeline_ros.terrain.load import load_terrain, needs_a_grid, radius_for, reaching
 from lifeline_ros.terrain.tiles import uncovered
 from lifeline_ros.tracks import Track, read_track
@@ -86,7 +87,7 @@ def plan(args: argparse.Namespace) -> int:
             changes = limits(workers, answer, share)
             say(plan_text.limits_text(changes, answer))
             metres = reach(workers, trial)
-            say(plan_text.reach_text(metres))
+            say(plan_text.reach_text(metres, rules.settings))
     finally:
         log.clear()
     if args.json:
@@ -165,9 +166,15 @@ def _causes(answer: Answer) -> list[str]:
     if summary["team_outages"] and summary["team_outages"][0][0] == 0:
         start = hypot(*track.points[0])
         causes.append(f"the team starts {start:.0f} m from the base, where no radio hears it")
+    if (ran_out := summary["packs_ran_out_s"]) is not None:
+        causes.append(
+            f"with {s.relays + 1} airframes the charged packs run out at {clock_text(ran_out)}"
+        )
     fixes = pairwise(zip(track.times, track.points, strict=True))
     fastest = max((dist(a, b) / (t1 - t0) for (t0, a), (t1, b) in fixes), default=0.0)
-    if fastest > s.step / s.tick and summary["farthest_from_team_m"] > s.radio_range / 2:
+    # With follow=cover the companion keeps its distance on purpose.
+    lagged = s.follow == "overhead" and summary["farthest_from_team_m"] > s.radio_range / 2
+    if fastest > s.step / s.tick and lagged:
         causes.append(
             f"the team reaches {fastest:.1f} m/s, and the line only {s.step / s.tick:g} m/s; "
             "more airframes do not help with that"

@@ -6,9 +6,11 @@ from math import cos, dist, sin
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.sim.crew import Crew
 from lifeline_ros.sim.faults import Fault
 from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.mishaps import Mishaps
+from lifeline_ros.sim.pack_use import Tally
 from lifeline_ros.vehicles.builtin import BuiltinVehicle
 from lifeline_ros.vehicles.gauge import LANDS_AT
 
@@ -23,6 +25,8 @@ class Truth(dict[int, Vec3]):
 
     empty: Collection[int] = ()
     """The airframes that have used up their battery."""
+    packs: Tally | None = None
+    """None if batteries never run down."""
 
 
 class Airfield:
@@ -35,6 +39,7 @@ class Airfield:
         for vehicle in self.vehicles:
             x, y, _ = vehicle.position
             vehicle.position, vehicle.ground = (x, y, ground.elevation(x, y)), ground.elevation
+        self._crew = Crew(rules, self.vehicles) if rules.settings.endurance else None
         self._dt = rules.beat
         self._usual_wind = self._wind = rules.settings.wind
         self._disturbed = False
@@ -56,6 +61,8 @@ class Airfield:
             vehicle.step(clock, self._dt)
         truth = Truth(enumerate([vehicle.position for vehicle in self.vehicles]))
         truth.empty = [a for a, vehicle in enumerate(self.vehicles) if _is_empty(vehicle)]
+        if self._crew:
+            truth.packs = self._crew.work(clock, mishaps.victims("crash"))
         return truth
 
     def _disturb(self, time: float, mishaps: Mishaps) -> None:

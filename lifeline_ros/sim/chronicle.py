@@ -10,6 +10,7 @@ from lifeline_ros.sim.fence_watch import FenceWatch
 from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.harm import Harm, HarmWatch
 from lifeline_ros.sim.mission_file import MissionFile
+from lifeline_ros.sim.pack_use import PackUse, PackWatch, Tally
 from lifeline_ros.sim.team_link import Look, TeamLink
 from lifeline_ros.sim.trace import Row
 from lifeline_ros.terrain.fence import load_fence
@@ -30,6 +31,7 @@ class Chronicle:
         self._settings = settings
         fence = FenceWatch(settings.geofence_radius, load_fence(settings).zones)
         self._watch = HarmWatch(ground, fence)
+        self._packs: PackWatch | None = None
         self._zero: float | None = None
         self._rows = self._aloft = 0
         self._clock = self._last_aloft = 0.0
@@ -61,6 +63,18 @@ class Chronicle:
         if zero is not None:
             self.team.sample(clock - zero, connected)
 
+    def count_packs(self, tally: Tally, *, wanted: bool) -> None:
+        """After `sample`. `wanted` says whether the team still needs the fleet."""
+        self._packs = self._packs or PackWatch()
+        self._packs.sample(self._clock, tally, wanted=wanted)
+
+    def pack_use(self) -> PackUse | None:
+        """None if no crew was simulated."""
+        use = self._packs.use if self._packs else None
+        if use is None or use.ran_out_at is None:
+            return use
+        return use._replace(ran_out_at=self._time(use.ran_out_at))
+
     def harm(self) -> list[Harm]:
         return [case._replace(time=self._time(case.time)) for case in self._watch.found]
 
@@ -83,6 +97,7 @@ class Chronicle:
             crashes=[(case.time, case.airframe) for case in self.lost()],
             knows_batteries=self.knows_batteries,
             harm=self.harm(),
+            packs=self.pack_use(),
         )
 
     def _time(self, clock: float) -> float:

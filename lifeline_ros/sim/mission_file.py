@@ -14,6 +14,7 @@ from lifeline_ros.core.settings.schema import SPECS, Settings, finite, settings_
 from lifeline_ros.errors import InputError
 from lifeline_ros.paper.model import Point
 from lifeline_ros.sim.harm import KINDS, Harm
+from lifeline_ros.sim.pack_use import PackUse
 from lifeline_ros.textfile import read_text, user_path
 
 FORMAT = 1
@@ -50,6 +51,7 @@ class MissionFile:
     """Whether the fault `silence` struck."""
     knows_batteries: bool = False
     harm: list[Harm] = field(default_factory=list)
+    packs: PackUse | None = None
     broken: list[str] = field(default_factory=list)
     """The invariants that the monitor found broken."""
 
@@ -117,8 +119,16 @@ def _mission_from(document: dict[str, Any], notes: list[str]) -> MissionFile:
             Harm(_number(time), _whole(airframe), KINDS[KINDS.index(kind)], _point(place))
             for time, airframe, kind, place in document["harm"]
         ],
+        packs=_pack_use(document.get("packs")),
         broken=[str(name) for name in document["broken"]],
     )
+
+
+def _pack_use(values: Any) -> PackUse | None:
+    if values is None:
+        return None
+    used, ran_out, changes = values
+    return PackUse(_whole(used), None if ran_out is None else _number(ran_out), _whole(changes))
 
 
 def _number(value: object) -> float:

@@ -8,6 +8,7 @@ from lifeline_ros.sim.judge import Judge
 from lifeline_ros.sim.verdict import Summary as Summary
 from lifeline_ros.sim.verdict import (
     invariants_not_kept,
+    pack_figures,
     percent,
     radio_trouble,
     unlimited_in,
@@ -50,6 +51,7 @@ def summarise(world: World, notes: list[str]) -> Summary:
             unlimited=unlimited_in(settings) * chronicle.knows_batteries,
             cut_short=world.ended is None,
         ),
+        **pack_figures(settings, chronicle.pack_use()),
         "broken_limits": broken_limits(settings, judge.min_clearance, launched=launched),
         "invariants_unchecked": invariants_not_kept(settings),
         "team_link_leaves_out": radio_trouble(settings, silenced=world.silenced),

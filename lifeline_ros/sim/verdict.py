@@ -21,6 +21,7 @@ from lifeline_ros.sim.harm import (
     STEEPEST_DEG,
     Harm,
 )
+from lifeline_ros.sim.pack_use import PackUse
 from lifeline_ros.sim.team_link import EVERY_S, Look, spans
 from lifeline_ros.terrain.load import needs_a_grid
 
@@ -112,7 +113,18 @@ def unlimited_in(settings: Settings) -> list[str]:
     """What a simulation with these settings never runs out of."""
     if settings.endurance is None:
         return ["endurance"]
-    return ["spare_batteries"] * (settings.battery_swap is not None)
+    return ["spare_batteries"] * (settings.battery_swap is not None and settings.batteries is None)
+
+
+def pack_figures(settings: Settings, use: PackUse | None) -> Summary:
+    """`use` is None if nobody counted the packs."""
+    ran_out = use.ran_out_at if use else None
+    return {
+        "packs_owned": settings.batteries,
+        "packs_used": use.used if use else None,
+        "packs_ran_out_s": None if ran_out is None else round(ran_out, 1),
+        "pack_changes_worst_hour": use.changes_in_worst_hour if use else None,
+    }
 
 
 def radio_trouble(settings: Settings, *, silenced: bool) -> list[str]:
@@ -224,10 +236,24 @@ def _flights(summary: Summary) -> Finding:
     if "endurance" in summary["unlimited"]:
         advice = "Set endurance to see what real ones allow."
         return Finding("doubt", f"{headline}. Batteries were unlimited.", [advice])
+    tone: Tone = "plain"
+    owned, used, details = summary["packs_owned"], summary["packs_used"], []
     if "spare_batteries" in summary["unlimited"]:
-        supply = "Each flight took a charged battery, of which the supply was unlimited."
-        return Finding("plain", f"{headline}.", [supply])
-    return Finding("plain", f"{headline}.")
+        details.append("Each flight took a charged battery, of which the supply was unlimited.")
+    elif owned and used is None:
+        tone = "doubt"
+        details.append(f"Not checked: whether the {_counted(owned, 'battery pack')} lasted.")
+    elif owned:
+        details.append(f"It used {used} of the {_counted(owned, 'battery pack')}.")
+    if (ran_out := summary["packs_ran_out_s"]) is not None:
+        tone = "doubt"
+        details.append(
+            f"The charged packs ran out at {clock_text(ran_out)}: an airframe landed, and there "
+            "was none for it."
+        )
+    if changes := summary["pack_changes_worst_hour"]:
+        details.append(f"The crew changed {_counted(changes, 'pack')} in its busiest hour.")
+    return Finding(tone, f"{headline}.", details)
 
 
 def _invariants(summary: Summary) -> Finding:

@@ -251,6 +251,8 @@ class World:
             empty=truth.empty if isinstance(truth, Truth) else None,
             crashed=self.crashed,
         )
+        if isinstance(truth, Truth) and truth.packs:
+            self.chronicle.count_packs(truth.packs, wanted=self.mode in _FOLLOWING)
         if self.zero is None or not self.rows:
             return
         patience = UNMONITORED_TICKS * self.rules.settings.tick

@@ -2,12 +2,20 @@
 
 from typing import Any
 
+from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.planning.fleet import Answer
 from lifeline_ros.sim.planning.limits import Limit
 from lifeline_ros.sim.planning.progress import assignment
 from lifeline_ros.sim.planning.reach import team_speed
 from lifeline_ros.sim.planning.trial import Flight, farthest_out
 from lifeline_ros.sim.verdict import percent, verdict
+
+PACK_KEYS = {
+    "packs_used": "packs_used_at_hand",
+    "packs_ran_out_s": "packs_ran_out_at_hand_s",
+    "pack_changes_worst_hour": "pack_changes_worst_hour_at_hand",
+}
+"""The summary's keys, which here are for the fleet that is named, and those for the one at hand."""
 
 
 def at_hand_text(flight: Flight) -> str:
@@ -46,10 +54,17 @@ def limits_text(limits: list[Limit], answer: Answer) -> str:
     return "\n".join(lines)
 
 
-def reach_text(reach: int) -> str:
+def reach_text(reach: int, settings: Settings) -> str:
+    changed = {
+        "no trees": settings.tree_height,
+        "unlimited packs": settings.batteries,
+        "follow=overhead": settings.follow != "overhead",
+    }
+    given = " and ".join(words for words, differs in changed.items() if differs)
+    where = "flat ground" + f", with {given}" * bool(given)
     if not reach:
-        return "Even over flat ground, the fleet at hand cannot keep a companion up for good."
-    return f"Over flat ground, the fleet at hand kept its companion over a team {reach} m out."
+        return f"Even over {where}, the fleet at hand cannot keep a companion up for good."
+    return f"Over {where}, the fleet at hand kept its companion over a team {reach} m out."
 
 
 def fleet_words(flight: Flight) -> str:
@@ -67,6 +82,7 @@ def figures(
         "held_at_hand": at_hand.summary["held"],
         "harm_at_hand": at_hand.summary["harm"],
         "take_offs_at_hand": at_hand.summary["take_offs"],
+        **{own: at_hand.summary[key] for key, own in PACK_KEYS.items()},
         "relays_at_hand": at_hand.relays,
         "reach_at_hand_m": reach,
         "required_link_share": share,
@@ -75,6 +91,7 @@ def figures(
         "airframes": fleet and fleet.relays + 1,
         "batteries": fleet and _batteries(fleet),
         "take_offs": fleet and fleet.summary["take_offs"],
+        **{key: fleet and fleet.summary[key] for key in PACK_KEYS},
         "team_linked_share": answer.best.share,
         "unlinked": _unlinked(answer.best),
         "limits": [

@@ -202,3 +202,15 @@ def test_however_it_ends_no_worker_is_left(ending):
         finally:
             for pid in living_in_session(process.pid):
                 os.kill(pid, signal.SIGKILL)
+
+
+def test_it_counts_the_packs_and_says_when_they_are_the_limit(plan):
+    track = through([(230, 0)], speed=1.5, rest=900)
+    settings = {"endurance": 600, "batteries": 2, "relays": 1, "wind": 0, "geofence_radius": 300}
+    answer, flown = plan(track, "--json", **settings), fly(track, **settings)
+    assert answer["packs_used_at_hand"] == flown.packs_used == 2
+    assert answer["packs_ran_out_at_hand_s"] == flown.packs_ran_out_s > 0
+    assert not answer["enough"]
+    assert any("the charged packs run out at" in warning for warning in answer["warnings"])
+    more = next(limit for limit in answer["limits"] if limit["change"] == "more packs")
+    assert more["team_linked_share"] > answer["team_linked_share"]

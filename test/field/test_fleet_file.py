@@ -37,6 +37,14 @@ def test_airframes_go_by_their_numbers_and_not_their_order(read):
     assert file.links[1] == {"link": "dds", "address": "/uav_1", "system_id": 40, "drag": 0.2}
 
 
+def test_the_packs_and_chargers_go_to_the_base(read):
+    packs = {"batteries": 30, "chargers": 4, "charge_time": 3600}
+    file = read(GOOD.replace("endurance: 900", f"endurance: 900, {str(packs)[1:-1]}"))
+    assert packs.items() <= base_fleet(file)[0].nodes[0].parameters.items()
+    with pytest.raises(InputError, match="there are 2 airframes"):
+        read(GOOD.replace("endurance: 900", "endurance: 900, batteries: 1"))
+
+
 def test_a_link_may_be_in_capitals(read):
     assert read(GOOD.replace("mavlink", "MAVLINK")).links == read(GOOD).links
 

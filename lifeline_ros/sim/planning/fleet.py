@@ -58,8 +58,17 @@ def least_fleet(workers: Workers, at_hand: Flight, share: float) -> Answer:
 
 def small_fleets(at_hand: Trial, share: float) -> list[Trial]:
     """The trials with which `least_fleet` begins."""
-    sizes = (relays for relays in range(SMALL_FLEET) if relays != at_hand.settings.relays)
+    sizes = (n for n in _small_sizes(at_hand.settings) if n != at_hand.settings.relays)
     return [at_hand.with_relays(relays, share) for relays in sizes]
+
+
+def most_relays(settings: Settings) -> int:
+    """Each airframe needs a pack of its own."""
+    return MOST_RELAYS if settings.batteries is None else min(settings.batteries - 1, MOST_RELAYS)
+
+
+def _small_sizes(settings: Settings) -> range:
+    return range(min(SMALL_FLEET, most_relays(settings) + 1))
 
 
 class Search:
@@ -71,17 +80,18 @@ class Search:
         """Flights that were flown to the end, and so can be held against any share."""
 
     def least_small(self, share: float) -> Flight | None:
-        for relays in range(SMALL_FLEET):
-            if flight := self._if_enough(relays, share, list(range(relays + 1, SMALL_FLEET))):
+        sizes = _small_sizes(self._like.settings)
+        for relays in sizes:
+            if flight := self._if_enough(relays, share, list(sizes[relays + 1 :])):
                 return flight
         return None
 
     def grow(self, first: Flight, likely: int, share: float) -> list[Flight]:
         """Ever larger fleets from `first` on, until one is enough or more airframes do not help."""
-        flown = [first]
-        while not (last := flown[-1]).gives(share) and last.relays < MOST_RELAYS:
-            relays = min(max(likely, _half_again(last.relays), SMALL_FLEET), MOST_RELAYS)
-            guess = self._like.with_relays(min(_half_again(relays), MOST_RELAYS))
+        flown, most = [first], most_relays(self._like.settings)
+        while not (last := flown[-1]).gives(share) and last.relays < most:
+            relays = min(max(likely, _half_again(last.relays), SMALL_FLEET), most)
+            guess = self._like.with_relays(min(_half_again(relays), most))
             flight = self._workers.flight(self._like.with_relays(relays), [guess])
             if flight is None:
                 break

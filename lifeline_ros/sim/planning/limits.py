@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import ceil
 from typing import Any, NamedTuple
 
 from lifeline_ros.core.settings.schema import SPECS, Settings
@@ -64,6 +65,11 @@ def _changes(s: Settings, *, enough: bool) -> Iterator[tuple[str, dict[str, Any]
         yield "a faster climb", _with_room_to_climb(s, better("max_climb"))
     if s.endurance:
         yield "a longer endurance", better("endurance")
+    for name, things in (("batteries", "packs"), ("chargers", "chargers")):
+        if count := getattr(s, name):
+            yield f"more {things}", {name: min(ceil(BETTER * count), SPECS[name].high)}
+    if s.mast < s.tree_height:
+        yield "a mast as high as the trees", {"mast": s.tree_height}
     yield "a longer radio range", better("radio_range")
     if not enough:
         yield "a faster line", better("step")

@@ -50,8 +50,10 @@ class TrialLog:
         print("\r\x1b[K" * self._in_place + text, end="", file=self._stream, flush=True)
 
 
-def assignment(name: str, value: float | None) -> str:
+def assignment(name: str, value: float | str | None) -> str:
     """As it is given to `--set`."""
+    if isinstance(value, str):
+        return f"{name}={value}"
     return f"{name}={'null' if value is None else format(value, '.10g')}"
 
 

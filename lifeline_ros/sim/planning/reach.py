@@ -5,9 +5,9 @@ than reliefs can keep up with, so the team then stays at ever shorter distances 
 """
 
 from dataclasses import replace
+from typing import Any
 
 from lifeline_ros.core.settings.schema import Settings
-from lifeline_ros.sim.planning.limits import FENCES
 from lifeline_ros.sim.planning.trial import Trial, farthest_out
 from lifeline_ros.sim.planning.workers import Workers
 from lifeline_ros.tracks import Track
@@ -20,6 +20,10 @@ LAG_STEPS = 5
 STAY_CHARGES = 2.5
 LONGEST_STAY_S = 14_400.0
 SHRINK, TRIES = 0.9, 20
+PLAINLY: dict[str, Any] = {"follow": "overhead", "tree_height": 0.0} | dict.fromkeys(
+    ("terrain", "geofence", "no_fly", "route", "batteries", "chargers", "charge_time")
+)
+"""The reach is the airframes' own: it leaves out the place, the route and the supply of packs."""
 
 
 def team_speed(settings: Settings) -> float:
@@ -53,8 +57,7 @@ def reach(workers: Workers, at_hand: Trial) -> int:
 
 
 def first_probe(at_hand: Trial) -> Trial:
-    polygons = {name: None for name in FENCES if name != "geofence_radius"}
-    s = replace(at_hand.settings, terrain=None, tree_height=0.0, **polygons)  # type: ignore[arg-type]
+    s = replace(at_hand.settings, **PLAINLY)
     farthest = max(FARTHEST_M, farthest_out(at_hand.track))
     track = walk_out(farthest, 60.0, s, back=False)
     return Trial(s, track, at_hand.seed, least_share=0.0, most_lag=LAG_STEPS * s.step)

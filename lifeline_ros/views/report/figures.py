@@ -9,6 +9,7 @@ from lifeline_ros.sim.summary import Summary, broken_limits, ground_figures
 from lifeline_ros.sim.verdict import (
     invariants_not_kept,
     is_partial,
+    pack_figures,
     radio_trouble,
     unlimited_in,
     verdict,
@@ -74,6 +75,7 @@ def summarise(found: Assessment) -> Summary:
             unlimited=unlimited_in(settings) if simulated else [],
             cut_short=found.cut_short,
         ),
+        **pack_figures(settings, file.packs if file and not flight.cut_short else None),
         "broken_limits": limits,
         "invariants_unchecked": skipped,
         "team_link_leaves_out": left_out,
