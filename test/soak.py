@@ -14,6 +14,8 @@ from soak_cases import GROUNDS, REAL_GROUND, RUN, draw_case, has_real_ground
 from soak_flight import Flight
 from walks import write_csv
 
+FEATURES = "map_error", "tree_height", "batteries"
+
 
 def fly_seed(seed, ground):
     """The seed, what went wrong, and what the mission adds to the totals."""
@@ -29,6 +31,8 @@ def fly_seed(seed, ground):
     counts["bounded"] = int(flight.bounds.longest_s < inf)
     counts["strict"] = int(not flight.bounds.windows)
     counts["slow crew"] = int(case.crew_s is not None)
+    counts["clearings"] = flight.clearing.bounded
+    counts.update(("with", name) for name in FEATURES if case.settings.get(name))
     counts.update(("struck", fault.kind) for fault in flight.struck)
     counts.update(("harm", harm["kind"]) for harm in flight.summary["harm"])
     return seed, problems, counts
@@ -67,6 +71,8 @@ def print_totals(totals, first):
         f"{totals['bounded'] / missions:.1%} of missions had a bound on every outage, and "
         f"{totals['strict'] / missions:.1%} allowed no broken sample"
     )
+    print(f"missions with: {listed(group('with'))}")
+    print(f"{totals['clearings']} clearings of the air were held to a time, and kept it")
     by_kind = listed({kind: f"{struck.get(kind, 0)}/{n}" for kind, n in drawn.items()})
     print(f"{sum(struck.values())} of {sum(drawn.values())} faults struck: {by_kind}")
     print(f"harm, within the stated limits or not: {listed(group('harm'))}")

@@ -14,8 +14,10 @@ The line must be whole at every sample, unless a fault that struck has opened a 
    airframe fit to fly, on its pad or standing by, or launched since. Without one there is no bound.
 5. With batteries, a fault that costs a drone, a charge or half the `reserve` upsets the plan for
    the reliefs for one `endurance`. A tired drone that then leaves its post counts as lost too.
+   A wind that rises costs charge.
 
-Nothing else opens one: no loss of packets, no order of the operator's, and no slow battery crew.
+Nothing else opens one: no loss of packets, no order of the operator's, no slow battery crew, no
+want of packs, no steady wind, no tree, and no map error as small as those that the soak draws.
 """
 
 from dataclasses import dataclass, field
@@ -23,6 +25,7 @@ from math import dist, hypot, inf
 
 from lifeline_ros.core.messages.beacon import BASE_STATION, ON_MISSION, Phase
 from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.terrain.load import needs_a_grid
 
 REJOIN_TICKS = 2
 """For a vehicle that was held to be back on its waypoint."""
@@ -37,6 +40,11 @@ LAST_STEPS = 8
 """A gap is closed at transit speed, but for so many steps, which are flown in rounds."""
 OVER_THE_PADS_M = 60
 STOPPAGES = "silence", "restart", "clock", "stall", "takeover"
+
+
+def slowness(settings):
+    """A step of the protocol needs a word there and a word back."""
+    return 1 / ((1 - settings.radio_loss) * (1 - settings.radio_late)) ** 2
 
 
 @dataclass
@@ -80,8 +88,7 @@ class Bounds:
         """The first and last time of each outage, or part of one, that no window allows."""
         self._world, self._settings = world, world.rules.settings
         s = self._settings
-        # A step of the protocol needs a word there and a word back.
-        self._slowness = 1 / ((1 - s.radio_loss) * (1 - s.radio_late)) ** 2
+        self._slowness = slowness(s)
         self._lease_s = 2 * s.give_up + SUCCESSION_TICKS * s.tick
         self._faults_seen = self._broken_samples = self._launches = 0
         self._stopped_from = self._stopped_until = self._upset_until = -inf
@@ -122,17 +129,23 @@ class Bounds:
             self.unexplained.append([now, now])
 
     def _strike(self, fault, victims):
-        s, now = self._settings, self._world.time
+        now = self._world.time
         if fault.kind in ("crash", "gnss_loss", "gnss_jump"):
             self._lose(fault, victims)
         elif fault.kind == "drain":
             self._upset(now)
-        elif fault.kind == "no_take_off" and fault.end - now > s.reserve / 2:
+        elif self._strains_batteries(fault):
             self._upset(fault.end)
         elif fault.kind == "clock" and abs(fault.amount) < self._world.rules.beat / 2:
             return  # It still counts the same beats as the others.
         elif fault.kind in STOPPAGES and victims:
             self._stop(fault, victims)
+
+    def _strains_batteries(self, fault):
+        s = self._settings
+        if fault.kind == "wind":
+            return fault.amount > s.wind
+        return fault.kind == "no_take_off" and fault.end - self._world.time > s.reserve / 2
 
     def _stop(self, fault, victims):
         s, now = self._settings, self._world.time
@@ -251,7 +264,7 @@ class Bounds:
         s = self._settings
         places = [row.position for row in sorted(self._line.values(), key=lambda r: r.identifier)]
         hops = list(zip(places, [*places[1:], (0.0, 0.0, s.altitude)], strict=False))
-        if s.terrain:
+        if needs_a_grid(s):
             flight = max((dist(a, b) for a, b in hops), default=0.0) * s.tick / s.step
         else:
             flight = max((self._transit_s(a, b) for a, b in hops), default=0.0)

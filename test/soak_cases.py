@@ -1,4 +1,4 @@
-"""What the soak draws from a seed: ground, settings, a walk, a battery crew, faults and orders."""
+"""What the soak draws from a seed: ground, air, settings, a walk, packs, faults and orders."""
 
 import random
 from math import inf, tau
@@ -23,6 +23,10 @@ RANGES = 100, 200, 200, 200, 300, 500, 1000, 2000
 TERRAIN_RANGES = 150, 200, 300, 500, 1000
 LOSSES = 0, 0, 0, 0, 0, 0, 0.1, 0.3, 0.3, 0.45, 0.6
 CREWS = None, None, 300, 900, inf
+FOREST_RANGES = 500, 1000, 2000
+MAP_ERRORS = 0, 0, 2, 4
+"""Metres. docs/terrain.md says how much the default heights tolerate."""
+WINDS = 0, 2, 4, 4, 4, 6
 FARTHEST_M = 4000
 STRATEGIES = "homeward", "paper"
 
@@ -52,7 +56,7 @@ def draw_case(seed, ground=None):
         settings["radio_loss"] = loss
         if rng.random() < 0.6:
             settings |= {"radio_late": 0.1, "radio_doubled": 0.1}
-    if ground == "flat":
+    if ground == "flat" and "tree_height" not in site:
         settings["strategy"] = rng.choice(STRATEGIES)
     else:
         settings.pop("redundancy", None)  # Terrain has one strategy and one chain of its own.
@@ -60,6 +64,11 @@ def draw_case(seed, ground=None):
             settings["geofence_radius"] = max(settings["geofence_radius"], 150)
     if crew_s := "endurance" in settings and rng.choice(CREWS):
         settings["battery_swap"] = None
+    settings |= draw_packs(rng, settings) | {"wind": rng.choice(WINDS)}
+    if ground != "flat":
+        settings["map_error"] = rng.choice(MAP_ERRORS)
+    faults = [*faults, *draw_rising_wind(rng, track.duration)]
+    commands = [*commands, *draw_clearing(rng, track.duration)]
     scenario = Scenario(track=track, seed=seed, commands=tuple(commands))
     aimed = tuple(map(parse_fault, faults))
     return Case(settings, scenario, aimed, crew_s or None, family.__name__, ground)
@@ -69,7 +78,41 @@ def has_real_ground():
     return all((REAL_GROUND / name).exists() for name, _, _ in SITES)
 
 
+def draw_packs(rng, settings):
+    if "endurance" not in settings or rng.random() < 0.6:
+        return {}
+    airframes = settings["relays"] + 1
+    packs = {"batteries": airframes + rng.choice((0, 2, airframes, 30))}
+    if rng.random() < 0.7:
+        packs["charge_time"] = rng.choice((900, 3600))
+        packs["chargers"] = rng.choice((None, 1, 4))
+    return packs
+
+
+def draw_rising_wind(rng, duration):
+    """Up to more than the fleet will fly in, but less than `max_speed`, which blows it away."""
+    if rng.random() > 0.12:
+        return []
+    at, length = rng.uniform(0, duration), rng.choice((120, 600, 3000))
+    return [f"wind@{at:.0f}+{length}={rng.choice((7, 8, 10))}"]
+
+
+def draw_clearing(rng, duration):
+    """The operator may resume before all are down, after it, or never."""
+    if rng.random() > 0.12:
+        return []
+    at, wait = rng.randrange(round(duration)), rng.choice((20, 90, 400, 900, None))
+    return [(at, "clear"), *([(at + wait, "resume")] if wait else [])]
+
+
 def draw_site(rng, ground):
+    site = draw_ground(rng, ground)
+    if rng.random() < (0.06 if ground == "flat" else 0.25):
+        site |= {"tree_height": rng.choice((10, 20, 30)), "radio_range": rng.choice(FOREST_RANGES)}
+    return site
+
+
+def draw_ground(rng, ground):
     if ground == "flat":
         return {}
     # The start is refused if the ground hides a pad, and a large fleet has many.

@@ -6,11 +6,12 @@ from dataclasses import replace
 from math import ceil, hypot, inf
 
 from soak_bounds import Bounds
+from soak_clearing import Clearing
 
-from lifeline_ros.core.messages.beacon import Phase, Trouble
+from lifeline_ros.core.messages.beacon import Mode, Phase, Trouble
+from lifeline_ros.core.settings.rules import PAD_HOVER
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.faults import parse_fault
-from lifeline_ros.sim.ground import Ground
 from lifeline_ros.sim.heights import Heights
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.summary import summarise
@@ -27,6 +28,7 @@ class Flight:
         self.mission = Mission(rules_for(s), case.scenario, self._on_event)
         self.world = self.mission.world
         self.bounds = Bounds(self.world)
+        self.clearing = Clearing(self.world)
         self.battery_changes = []
         """The time and the airframe of each that the crew made."""
         self._listener = listener
@@ -34,9 +36,12 @@ class Flight:
         self._refused_take_offs = set()
         self._spent, self._crew_done_at = [], inf
         self._overridden_s, self._farthest = Counter(), 0.0
-        # A failsafe descent drifts with the wind, perhaps into a slope. Others are judged as ever.
-        self._heights = Heights(Ground(s), s) if s.terrain else None
-        self._drifting = set()
+        # A failsafe descent drifts with the wind, perhaps into a slope, and a landing trusts the
+        # elevation file. Others are judged as ever.
+        ground = self.world.judge.ground
+        self._heights = Heights(ground, s) if ground.terrain else None
+        self._drifting, self._misled = set(), set()
+        self._told_to_land_at = inf
 
     def run(self):
         while not self.world.ended:
@@ -50,6 +55,7 @@ class Flight:
             self._aim()
         self.mission.step()
         self.bounds.watch()
+        self.clearing.watch()
         self._watch()
         if self._spent:
             self._change_batteries()
@@ -117,10 +123,25 @@ class Flight:
             self._drifting |= world.mishaps.victims("gnss_loss")
             if any(world.mishaps.of("no_take_off")) and self._is_taking_off():
                 self._refused_take_offs |= {f for f, _ in world.mishaps.of("no_take_off")}
-        faults = self.case.aimed + world.scenario.faults
-        if self._heights and any(fault.kind == "gnss_loss" for fault in faults):
+        if world.mode is Mode.LAND:
+            self._told_to_land_at = min(self._told_to_land_at, world.time)
+        if self.settings.map_error:
+            self._misled |= {row.airframe for row in world.rows if self._lands_too_low(row)}
+        if self._excuses_heights():
             self._drifting &= {row.airframe for row in world.rows}
-            self._heights.sample([row for row in world.rows if row.airframe not in self._drifting])
+            excused = self._drifting | self._misled
+            self._heights.sample([row for row in world.rows if row.airframe not in excused])
+
+    def _excuses_heights(self):
+        faults = self.case.aimed + self.world.scenario.faults
+        drifts = any(fault.kind == "gnss_loss" for fault in faults)
+        return self._heights and (drifts or self.settings.map_error)
+
+    def _lands_too_low(self, row):
+        """The true ground is as high as the hover from which it means to touch down."""
+        world, place = self.world, self.world.latest[row.airframe].lands_at
+        error = place and world.judge.ground.elevation(*place) - world.rules.space.ground(place)[2]
+        return place and error > PAD_HOVER - self.settings.position_error
 
     def _is_overridden(self, row):
         trouble = self.world.latest[row.airframe].trouble
@@ -130,15 +151,17 @@ class Flight:
         """All that went wrong, beyond the limits that docs/faults.md states for what struck."""
         s, world, result, faults = self.settings, self.world, self.summary, self.struck
         broken = result["broken_invariants"]
-        if self._heights and any(fault.kind == "gnss_loss" for fault in faults):
+        if self._excuses_heights():
             broken = [name for name in broken if name not in world.judge.heights.broken]
             broken += self._heights.broken
         fence = s.geofence_radius or inf
         fence += sum(f.amount for f in faults if f.kind in ("gust", "gnss_jump"))
-        fence += sum(s.wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
+        wind = max([s.wind, *(f.amount for f in faults if f.kind == "wind")])
+        fence += sum(wind * (f.end - f.start) for f in faults if f.kind == "gnss_loss")
         unsteered = sum(f.end - f.start for f in faults if f.kind in ("restart", "stall"))
         unsteered += max(self._overridden_s.values(), default=0)
         longest = (s.endurance or inf) + max(0, unsteered - s.reserve / 2)
+        packs = inf if s.batteries is None or s.charge_time else s.batteries
         aloft = [row.airframe for row in world.rows if not self._is_overridden(row)]
         launched = Counter(e.text.split()[1] for e in self.events if e.kind == "launch")
         outages = ", ".join(f"{a:.0f} to {b:.0f} s" for a, b in self.bounds.unexplained[:3])
@@ -157,8 +180,9 @@ class Flight:
             f"flight of {result['longest_flight_s']} s": result["longest_flight_s"] > longest,
             "an identifier launched twice": max(launched.values(), default=0) > 1,
             f"{self._farthest:.0f} m out, past the geofence": self._farthest > fence,
+            f"{result['take_offs']} flights on {s.batteries} packs": result["take_offs"] > packs,
         }
-        return [text for text, failed in failures.items() if failed]
+        return [text for text, failed in failures.items() if failed] + self.clearing.problems
 
     def _explains(self, harm):
         """Whether a stated limit of a fault that struck during this airframe's flight allows it."""
@@ -180,5 +204,9 @@ class Flight:
             window.start <= time <= window.end for window in self.bounds.windows
         )
         cut_off = cut_off or (self.settings.endurance and "silence" in own)
-        steep = harm["kind"] == "steep_landing"
-        return bool(own & set(MISPLACED) or (steep and (ran_empty or cut_off)))
+        if harm["kind"] == "steep_landing":
+            return bool(own & set(MISPLACED) or ran_empty or cut_off)
+        # Whatever lands away from the base comes down in the trees, or on ground that it misjudges.
+        had_to_land = ran_empty or cut_off or time >= self._told_to_land_at
+        bad_ground = self.settings.tree_height or airframe in self._misled
+        return bool(own & set(MISPLACED) or (had_to_land and bad_ground))
