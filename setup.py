@@ -28,6 +28,7 @@ setup(
         (f"share/{NAME}/hook", ["resource/commands.dsv"]),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/config", glob("config/*")),
+        (f"share/{NAME}/examples", glob("examples/*.*")),
     ],
     install_requires=[
         "numpy>=1.21",

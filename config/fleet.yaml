@@ -29,3 +29,7 @@ airframes:              # Numbered from 0. The first that is ready becomes the c
     link: mavlink       # Or dds, with PX4's namespace as the address, such as /uav_1
     address: serial:/dev/ttyAMA0:921600
     system_id: 24
+# 2:                    # A vehicle that is not PX4 needs a bridge of your own. See docs/bridge.md
+#   pad: [10, 0]
+#   link: own
+#   command: /opt/my_drone/bridge

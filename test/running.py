@@ -72,7 +72,8 @@ class Running:
         self._folder = Path(tempfile.mkdtemp(dir=folder))
         self.scratch = self._folder / "scratch"
         """The command's temporary folder. Its name is on the command line of all that it starts."""
-        self.env = os.environ | LOCAL | {"ROS_LOG_DIR": str(self._folder / "log")} | (env or {})
+        own = {"ROS_LOG_DIR": str(self._folder / "log"), "STATE_DIRECTORY": str(self._folder)}
+        self.env = os.environ | LOCAL | own | (env or {})
 
     def __enter__(self):
         with contextlib.ExitStack() as stack:

@@ -1,6 +1,7 @@
 """The parts of a fleet's description, and the nodes that every fleet has."""
 
 import os
+import sys
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -24,10 +25,21 @@ class NodeSpec:
     """The mission is over when this node ends."""
     prefix: tuple[str, ...] = ()
     """The command under which the supervisor starts it, on a computer of a simulated mesh."""
+    command: tuple[str, ...] = ()
+    """For a node of the user's own, which has no `module`. It runs in the folder `cwd`."""
+    cwd: Path | None = None
 
     @property
     def full_name(self) -> str:
         return f"{self.namespace.rstrip('/')}/{self.name}"
+
+    def argv(self, folder: Path) -> list[str]:
+        """A user's process may hold several nodes, so those keep their own names."""
+        ours = sys.executable, "-m", f"lifeline_ros.nodes.{self.module}"
+        renaming = () if self.command else ("-r", f"__node:={self.name}")
+        argv = [*self.prefix, *(self.command or ours), "--ros-args", *renaming]
+        parameters = str(self.write_parameters(folder))
+        return [*argv, "-r", f"__ns:={self.namespace}", "--params-file", parameters]
 
     def write_parameters(self, folder: Path) -> Path:
         """A file keeps users' text as text, which neither `-p` nor a launch substitution would."""

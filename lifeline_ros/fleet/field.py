@@ -19,6 +19,7 @@ from lifeline_ros.fleet.description import (
     parameters_from,
     radio_node,
 )
+from lifeline_ros.fleet.own_bridge import OWN, own_bridge_node, own_link
 from lifeline_ros.fleet.px4 import bridge_node, require_bridge
 from lifeline_ros.fleet.watchers import watchers
 from lifeline_ros.geodesy import map_frame
@@ -32,6 +33,7 @@ from lifeline_ros.terrain.notes import ground_notes
 from lifeline_ros.textfile import user_path
 from lifeline_ros.tracks import read_track, track_warnings
 from lifeline_ros.vehicles.px4.address import parse_address, parse_namespace
+from lifeline_ros.vehicles.used_battery import state_folder
 
 _PLACE = ("latitude", "longitude", "altitude")
 _NOT_SETTINGS = {
@@ -48,7 +50,7 @@ _TUNING = {"drag": 2.0, "min_battery": 1.0}
 class FleetFile:
     rules: Rules
     links: tuple[dict[str, object], ...]
-    """For each airframe, the parameters with which its bridge reaches its PX4."""
+    """For each airframe, how our bridge reaches its PX4, or how its own bridge is started."""
     notes: tuple[str, ...]
     radio: dict[str, object]
     """The parameters from each optional section. Without `radio`, beacons go by DDS."""
@@ -72,21 +74,33 @@ def read_fleet_file(name: str) -> FleetFile:
         raise InputError(f"{path}: {error}") from error
     notes += [*ground_notes(rules.settings), *tile_notes(rules.settings)]
     if rules.settings.endurance is None:
-        notes.append("endurance is unset: only PX4's own estimate, if it has one, ends a flight")
+        notes.append(
+            "endurance is unset: only a vehicle's own estimate, if it has one, ends a flight"
+        )
     return FleetFile(rules, links, tuple(notes), radio, team, cot)
 
 
 def drone_fleet(file: FleetFile, airframe: str) -> Fleet:
     """What runs on one companion computer."""
+    bridge = airframe_bridge(file, airframe)
+    number, shared = int(airframe), parameters_from(file.rules.settings)
+    # Our bridges report for preflight themselves. For a user's own, the drone's node does.
+    shared |= {"preflight": bool(bridge.command), "state_folder": str(state_folder())}
+    return _computer(file, number, [bridge, drone_node(number, shared)])
+
+
+def airframe_bridge(file: FleetFile, airframe: str) -> NodeSpec:
+    """Raises InputError unless this computer can run it."""
     rules = file.rules
     if airframe not in map(str, range(rules.airframes)):
         raise InputError(
             f"airframe must be a number from 0 to {rules.airframes - 1}, not {airframe!r}"
         )
-    number, shared = int(airframe), parameters_from(rules.settings)
-    link = file.links[number]
+    link = file.links[int(airframe)]
+    if link["link"] == OWN:
+        return own_bridge_node(rules, int(airframe), link)
     require_bridge(str(link["link"]))
-    return _computer(file, number, [bridge_node(rules, number, link), drone_node(number, shared)])
+    return bridge_node(rules, int(airframe), link)
 
 
 def base_fleet(
@@ -157,12 +171,17 @@ def _fleet(document: dict[str, Any], path: Path) -> tuple[Rules, tuple[dict[str,
     links = []
     for number in numbers:
         entry, where = entries[number], f"airframe {number}"
-        _check_keys(
-            entry, where, ("pad", "link", "address", "system_id"), (*_TUNING, "truth_address")
-        )
+        kind = str(_mapping(entry, where).get("link", "mavlink")).lower()
+        if kind not in ("mavlink", "dds", OWN):
+            raise InputError(f"{where}: link must be mavlink or dds for PX4, or own, not {kind!r}")
+        if kind == OWN:
+            _check_keys(entry, where, ("pad", "link", "command"))
+        else:
+            required = "pad", "link", "address", "system_id"
+            _check_keys(entry, where, required, (*_TUNING, "truth_address"))
         try:
             pads += _pad(entry["pad"])
-            links.append(_link(entry))
+            links.append(own_link(entry["command"], path.parent) if kind == OWN else _link(entry))
         except InputError as error:
             raise InputError(f"{where}: {error}") from error
     _check_distinct(links)
@@ -179,8 +198,6 @@ def _pad(value: object) -> list[float]:
 
 def _link(entry: dict[str, Any]) -> dict[str, object]:
     kind, system_id = str(entry["link"]).lower(), finite("system_id", entry["system_id"])
-    if kind not in ("mavlink", "dds"):
-        raise InputError(f"link must be mavlink or dds, not {kind!r}")
     if not (system_id.is_integer() and 1 <= system_id <= 254):
         raise InputError(f"system_id must be a whole number from 1 to 254, not {system_id:g}")
     address = str(entry["address"])
@@ -203,6 +220,8 @@ def _check_distinct(links: list[dict[str, object]]) -> None:
     """A MAVLink address is local to its computer, but a DDS namespace spans the mesh."""
     owners: dict[str, int] = {}
     for number, link in enumerate(links):
+        if link["link"] == OWN:
+            continue
         names = [f"system_id {link['system_id']}"]
         names += [f"the DDS namespace '{link['address']}'"] * (link["link"] == "dds")
         for name in names:

@@ -192,13 +192,20 @@ def _actions(fleet: Fleet, folder: Path) -> list[Any]:
 
 
 def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
-    return Node(
-        package=PACKAGE,
-        executable=f"lifeline_{node.module}",
-        exec_name=node.full_name.strip("/").replace("/", "."),
-        name=node.name,
-        namespace=node.namespace,
-        parameters=[str(node.write_parameters(folder))],
+    label = node.full_name.strip("/").replace("/", ".")
+    if node.command:
+        process = partial(ExecuteProcess, cmd=node.argv(folder), name=label, cwd=str(node.cwd))
+    else:
+        process = partial(
+            Node,
+            package=PACKAGE,
+            executable=f"lifeline_{node.module}",
+            exec_name=label,
+            name=node.name,
+            namespace=node.namespace,
+            parameters=[str(node.write_parameters(folder))],
+        )
+    return process(
         prefix=_prefix(),
         additional_env=fleet.env,
         output="screen",

@@ -10,6 +10,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.description import NodeSpec, Program
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.terrain import load_terrain
+from lifeline_ros.vehicles.contract.preflight import pad_of
 from lifeline_ros.vehicles.px4.sitl import agent_argv, px4_executable, sitl_process
 
 Processes = tuple[list[NodeSpec], list[Program]]
@@ -18,26 +19,33 @@ _ANYWHERE = {"base_latitude": 47.0, "base_longitude": 8.0, "base_altitude": 500.
 _BRIDGE_MODULES = ("pymavlink", "serial", "transforms3d")
 
 
-def bridge_node(rules: Rules, airframe: int, link: Mapping[str, object]) -> NodeSpec:
-    """`link` has the bridge's parameters that do not follow from the settings."""
-    east, north = rules.pads[airframe]
-    parameters: dict[str, object] = {
+def bridge_parameters(rules: Rules, airframe: int) -> dict[str, object]:
+    """What every bridge is told, ours or a user's own."""
+    east, north, up = pad_of(rules, airframe)
+    return {
         "airframe": airframe,
         "pad_x": east,
         "pad_y": north,
+        "pad_z": up,
         "tick": rules.settings.tick,
         "position_error": rules.settings.position_error,
         "endurance": rules.settings.endurance or 0.0,
+        **_base_position(rules),
     }
+
+
+def bridge_node(rules: Rules, airframe: int, link: Mapping[str, object]) -> NodeSpec:
+    """`link` has the bridge's parameters that do not follow from the settings."""
+    parameters = bridge_parameters(rules, airframe)
     if terrain := load_terrain(rules.settings):
-        parameters |= {"pad_z": terrain.height(east, north), "terrain_digest": terrain.digest}
+        parameters["terrain_digest"] = terrain.digest
         if terrain.site:
             parameters["terrain_altitude"] = terrain.site.altitude
     return NodeSpec(
         module="px4_bridge",
         name="vehicle",
         namespace=f"/airframe_{airframe}",
-        parameters={**parameters, **_base_position(rules), **link},
+        parameters={**parameters, **link},
         # A new bridge takes a flying vehicle back, unless a pilot or another failsafe has it.
         respawn=True,
     )

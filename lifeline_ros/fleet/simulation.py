@@ -54,6 +54,7 @@ def simulated_fleet(simulation: Simulation) -> Fleet:
         world |= {"speed": simulation.speed, "use_sim_time": False, "lockstep": True}
     # The world hands a track's fixes to each airframe that the team has a link to.
     on_board = shared if simulation.request.track == LIVE else shared | {"team_topic": "team"}
+    on_board = on_board | {"state_folder": str(simulation.folder)}
     module = "simulator" if builtin else "world"
     nodes = [
         NodeSpec(module=module, name=module, parameters=timed | world, final=True),

@@ -73,11 +73,8 @@ class Supervisor:
     def _start(self, spec: NodeSpec | Program) -> subprocess.Popen[bytes]:
         if isinstance(spec, Program):
             with self._log(spec).open("ab") as log:
-                return _spawn(list(spec.argv), self._env | spec.env, log.fileno(), spec.cwd)
-        argv = [*spec.prefix, sys.executable, "-m", f"lifeline_ros.nodes.{spec.module}"]
-        argv += ["--ros-args", "-r", f"__node:={spec.name}", "-r", f"__ns:={spec.namespace}"]
-        argv += ["--params-file", str(spec.write_parameters(self._folder))]
-        return _spawn(argv, self._env, sys.stderr.fileno(), None)
+                return spawn(list(spec.argv), self._env | spec.env, log.fileno(), spec.cwd)
+        return spawn(spec.argv(self._folder), self._env, sys.stderr.fileno(), spec.cwd)
 
     def _log(self, program: Program) -> Path:
         return self._logs / f"{program.name}.log"
@@ -131,7 +128,7 @@ def _lives(process: subprocess.Popen[bytes]) -> bool:
     return True
 
 
-def _spawn(
+def spawn(
     argv: list[str], env: dict[str, str], output: int, cwd: Path | None
 ) -> subprocess.Popen[bytes]:
     try:

@@ -8,6 +8,7 @@ from geometry_msgs.msg import Transform, Twist, Vector3
 from nav_msgs.msg import Odometry
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
+from lifeline_ros.core.settings.schema import unknown
 from lifeline_ros.core.vehicle import (
     ZERO,
     Action,
@@ -20,6 +21,8 @@ from lifeline_ros.core.vehicle import (
 from lifeline_ros.nodes.topics import FRAME
 
 _GIVE_BACK = "+give_back"
+_FLAGS = "ready", "airborne", "overridden"
+_NUMBERS = "flight_time_left_s", "position_error_m", "wind_east_m_s", "wind_north_m_s"
 
 
 def stamp_from_seconds(seconds: float) -> Time:
@@ -131,6 +134,22 @@ def status_from_message(message: DiagnosticStatus) -> VehicleStatus:
         cause=Cause.__members__.get(values.get("cause", "").upper(), Cause.NONE),
         wind=None if east is None or north is None else (east, north),
     )
+
+
+def status_mistake(message: DiagnosticStatus) -> str:
+    """What `status_from_message` would pass over in silence. Empty if there is nothing."""
+    values = {pair.key: pair.value.lower() for pair in message.values}
+    for key in _FLAGS:
+        if values.get(key) not in ("true", "false"):
+            return f"{key} must be True or False, not {values.get(key, 'absent')}"
+    for key, text in values.items():
+        if key in _NUMBERS and _number(values, key) is None:
+            return f"{key} must be a finite number or absent, not {text!r}"
+        if key not in (known := (*_FLAGS, *_NUMBERS, "cause")):
+            return unknown("key", key, known)
+    if values.get("cause", "none") not in (causes := [cause.name.lower() for cause in Cause]):
+        return unknown("cause", values["cause"], causes)
+    return ""
 
 
 def _number(values: dict[str, str], key: str) -> float | None:

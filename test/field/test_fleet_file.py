@@ -108,6 +108,40 @@ def test_a_drone_must_be_one_of_the_files(read, airframe):
         drone_fleet(read(GOOD), airframe)
 
 
+OWN = GOOD.replace('mavlink, address: "serial:/dev/ttyS1:57600", system_id: 7', "own, command: CMD")
+
+
+def test_a_users_own_bridge_gets_its_words_as_text_and_the_frame_as_parameters(read, tmp_path):
+    (tmp_path / "my bridge").touch(0o755)
+    file = read(OWN.replace("CMD", """ "'./my bridge' --port '$HOME; reboot'" """))
+    _, bridge, drone = drone_fleet(file, "0").nodes
+    words = [str(tmp_path / "my bridge"), "--port", "$HOME; reboot", "--ros-args", "-r"]
+    assert bridge.argv(tmp_path)[:6] == [*words, "__ns:=/airframe_0"]
+    assert (bridge.cwd, bridge.respawn, drone.parameters["preflight"]) == (tmp_path, True, True)
+    assert (bridge.parameters["pad_x"], bridge.parameters["base_altitude"]) == (-15, 1000)
+
+
+def test_only_its_own_computer_needs_to_have_a_users_bridge(read):
+    file = read(OWN.replace("CMD", "absent_bridge"))
+    base_fleet(file)
+    with pytest.raises(InputError, match="airframe 0: its bridge absent_bridge is no executable"):
+        drone_fleet(file, "0")
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("''", "command must be the line that starts your bridge"),
+        ("[a, b]", "command must be the line that starts your bridge"),
+        ('"a \'b"', "cannot read the command .* No closing quotation"),
+        ("a, system_id: 7", "unknown key 'system_id'"),
+    ],
+)
+def test_a_mistake_in_a_users_own_bridge_is_named(read, command, message):
+    with pytest.raises(InputError, match=f"airframe 0: {message}"):
+        read(OWN.replace("CMD", command))
+
+
 def test_the_base_has_no_simulated_operator_and_a_click_steers_nothing(read):
     fleet, _ = base_fleet(read(GOOD), view="8080")
     nodes = {node.module: node.parameters for node in fleet.nodes}

@@ -6,6 +6,8 @@ from functools import partial
 import pytest
 
 from lifeline_ros.core.vehicle import Action, Cause, Knot, Setpoint
+from lifeline_ros.vehicles.px4.batteries import Batteries
+from lifeline_ros.vehicles.px4.link import Battery, State, Telemetry
 from lifeline_ros.vehicles.px4.preflight import Verdict
 
 
@@ -181,6 +183,7 @@ def test_a_new_bridge_does_not_take_off_before_it_has_read_the_parameters(rig):
         ({"base_altitude": 1050, "terrain_altitude": 1000}, "puts at 1000 m above the sea"),
         ({"terrain_altitude": 950}, "+50.0 m from the terrain file's ground"),
         ({"terrain_altitude": 1000, "pad_z": 6}, "-6.0 m up"),
+        ({"position_error": 10, "pad_z": -6}, "must never read over 5 m high"),
     ],
 )
 def test_an_ellipsoid_height_or_a_pad_off_the_ground_is_named(make_rig, bridge, words):
@@ -235,17 +238,16 @@ def test_the_least_estimate_counts_and_ends_where_px4_lands(make_rig, px4_s, end
     assert rig.status.flight_time_left_s == left_s
 
 
-def test_px4s_own_time_left_counts_once_it_comes_from_the_measured_current(make_rig):
-    rig = make_rig("stand-in", bridge={"endurance": 1800})
-    rig.stand_in.battery_time_left_s = 300
-    rig.take_off()
-    rig.run(130)
-    assert rig.status.flight_time_left_s == 1800
-    rig.run(20)
-    assert rig.status.flight_time_left_s == 279
-    rig.land()
-    rig.run(2)
-    assert rig.status.flight_time_left_s == 1800
+def test_px4s_own_time_left_counts_once_it_comes_from_the_measured_current():
+    batteries = Batteries(endurance_s=1800)
+
+    def left_s(now, armed):
+        state = State(now, 1, "Offboard", armed, failsafe=False, can_arm=True)
+        battery = Battery(now, 1.0, 16.8, px4_time_left_s=300, critical=False)
+        return batteries.time_left_s(Telemetry(state, batteries={0: battery}), now)
+
+    flight = (0, False), (500, True), (640, True), (660, True), (700, False), (710, True)
+    assert [left_s(*moment) for moment in flight] == [1800, 1800, 1800, 279, 1800, 1800]
 
 
 def test_what_px4_does_not_tell_is_not_checked(make_rig):

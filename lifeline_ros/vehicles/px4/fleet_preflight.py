@@ -55,8 +55,7 @@ def outcome(checks: Mapping[int, list[Check]]) -> Outcome:
     for airframe, rows in sorted(checks.items()):
         lines = [f"airframe {airframe}"]
         for name, verdict, detail in rows:
-            word = verdict.value.upper() if verdict is Verdict.FAILED else verdict.value
-            lines.append(f"  {name:<{width}}  {word:<11}  {detail}")
+            lines.append(f"  {name:<{width}}  {verdict.word:<11}  {detail}")
             if verdict is Verdict.FAILED:
                 failures.append(f"airframe {airframe}: {name}: {detail}")
         tables.append("\n".join(lines))
@@ -71,7 +70,7 @@ def _clock(report: Report) -> Check:
 
 def _system_id(report: Report, others: Mapping[int, Report]) -> Check:
     if report.system_id is None:
-        return Check("system id", Verdict.NOT_CHECKED, "no link")
+        return Check("system id", Verdict.NOT_CHECKED, "its bridge reports none")
     twins = [str(number) for number, other in others.items() if other.system_id == report.system_id]
     if twins:
         detail = f"{report.system_id}, as on airframe {', '.join(twins)}; change MAV_SYS_ID"

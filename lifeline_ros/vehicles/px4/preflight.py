@@ -4,12 +4,15 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
+from lifeline_ros.core.settings.rules import PAD_HOVER
 from lifeline_ros.core.vehicle import ZERO, Vec3, VehicleStatus
 from lifeline_ros.vehicles.px4.link import Telemetry
 from lifeline_ros.vehicles.px4.parameters import EQUIPMENT_RULES, RULES, WIND_ESTIMATION, Rule
 
 _TRACKING_M = 1.0
 """The part of `position_error` that is kept for following a trajectory, or a third if less."""
+_HIGHEST_M = PAD_HOVER - _TRACKING_M
+"""A vehicle that believes itself higher would fly into the ground on its way to land."""
 _UNEVEN_GROUND_M = 2.0
 """What an elevation file may get wrong between the base and a pad."""
 _TERRAIN_TOLERANCE_M = 16.0
@@ -31,6 +34,11 @@ class Verdict(Enum):
     PASSED = "passed"
     FAILED = "failed"
     NOT_CHECKED = "not checked"
+
+    @property
+    def word(self) -> str:
+        """For a table, in which a failure must stand out."""
+        return "FAILED" if self is Verdict.FAILED else str(self.value)
 
 
 class Check(NamedTuple):
@@ -113,12 +121,16 @@ def check_place(position_m: Vec3 | None, expected: Expected) -> list[Check]:
     detail = f"{east:+.1f} m east, {north:+.1f} m north, {up:+.1f} m up"
     detail += f"; at most {most_m:.3g} m across and {most_up_m:.3g} m in height"
     detail += f", for position_error={expected.position_error_m:g}"
-    if abs(up) > most_up_m:
+    if abs(up) > most_up_m or up > _HIGHEST_M:
         detail += (
             f"; check the base's altitude, which this vehicle puts at {by_px4_m:.0f} m above the "
             "sea (phones and NavSatFix give heights above the ellipsoid)"
         )
-    placed = math.hypot(east, north) <= most_m and abs(up) <= most_up_m
+    if up > _HIGHEST_M:
+        detail += (
+            f"; it must never read over {_HIGHEST_M:g} m high, as it hovers at {PAD_HOVER:g} m"
+        )
+    placed = math.hypot(east, north) <= most_m and -most_up_m <= up <= min(most_up_m, _HIGHEST_M)
     checks = [judge("on its pad", placed, detail)]
     if by_file_m is not None:
         agrees = abs(by_px4_m - by_file_m) <= _TERRAIN_TOLERANCE_M
