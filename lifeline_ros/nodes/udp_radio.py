@@ -34,6 +34,8 @@ OPTIONS: Options = {
     "flooded": (False, "The mesh repeats broadcasts, so take only those within radio_range"),
 }
 _COMPLAIN_EVERY_S = 30.0
+_ROUTE_PATIENCE_S = 15.0
+"""A router that has just started, or lost a link, needs some seconds to find a route."""
 
 
 class UdpRadioNode(BeatNode):
@@ -58,7 +60,7 @@ class UdpRadioNode(BeatNode):
         self._clouds = Clouds(rules)
         self._suspect = 0
         self._complained: dict[str, float] = {}
-        self._last_beat_at = self.seconds()
+        self._last_beat_at = self._routed_at = self.seconds()
         self._neighbours = self.create_publisher(PointCloud2, topics.NEIGHBOURS, topics.BURSTS)
         self._team = self.create_publisher(PointStamped, topics.TEAM, topics.RELIABLE)
         self._carrier = (BaseEnd if at_base else DroneEnd)(self, self._send)
@@ -84,6 +86,7 @@ class UdpRadioNode(BeatNode):
             self._report(beat, now)
         self._count_drops(now)
         self._complain("interface", self._sockets.problem)
+        self._watch_route(now)
         if self._gate:
             known = self._sockets.neighbours
             shunned = {known[peer] for peer in station.shunned(now) if peer in known}
@@ -142,6 +145,14 @@ class UdpRadioNode(BeatNode):
         for status in message.status:
             if status.level != DiagnosticStatus.OK:
                 self._complain(status.name, f"{status.name} {status.message}")
+
+    def _watch_route(self, now: float) -> None:
+        """The base sends by a route only now and then, and reports a missing answer itself."""
+        if self._me == BASE_STATION or not self._sockets.unrouted:
+            self._routed_at = now
+        elif now - self._routed_at > _ROUTE_PATIENCE_S:
+            advice = "If the base is on and in range, check the router on both computers"
+            self._complain("route", f"{self._sockets.unrouted}. {advice}")
 
     def _count_drops(self, now: float) -> None:
         seal = self._station.seal

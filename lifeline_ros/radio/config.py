@@ -32,6 +32,8 @@ def radio_parameters(section: dict[str, Any], folder: Path) -> dict[str, object]
         raise InputError(f"port must be a whole number from 1024 to 65535, not {port:g}")
     flooded = _choice(section, "flooded", ("false", "true")) == "true"
     router = _choice(section, "router", ("none",) if flooded else ("babel", "none"))
+    if base.version == 6 and router == "babel":
+        raise InputError(f"the mesh routes IPv4, so base_address cannot be {base}: try 10.0.0.1")
     return {
         "key_file": str((folder / user_path(key_file)).absolute()),
         "interface": interface,

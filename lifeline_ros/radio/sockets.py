@@ -26,6 +26,8 @@ class Sockets:
     def __init__(self, interface: str, base: str, port: int, *, at_base: bool) -> None:
         self.problem = ""
         """Why the last broadcast failed, if it did."""
+        self.unrouted = ""
+        """Why the last datagram that needed a route did not leave, if it did not."""
         self.neighbours: dict[int, str] = {}
         """Link-local addresses, from which their routers speak too."""
         self._routes: dict[int, tuple[Any, ...]] = {BASE_STATION: (base, port)}
@@ -56,10 +58,12 @@ class Sockets:
             self.problem = f"cannot send on {self._interface}: {error}"
 
     def route(self, airframe: int, datagram: bytes) -> None:
-        """Having no route is as ordinary as losing a datagram."""
         if address := self._routes.get(airframe):
-            with contextlib.suppress(OSError):
+            try:
                 self._far.sendto(datagram, address)
+                self.unrouted = ""
+            except OSError as error:
+                self.unrouted = f"cannot send to {address[0]}: {error.strerror}"
 
     def wait(self, seconds: float) -> bool:
         """Whether there is something to read. Another thread may call this."""

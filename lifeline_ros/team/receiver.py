@@ -15,9 +15,11 @@ from lifeline_ros.team.config import SerialPort, Source
 from lifeline_ros.team.reading import Reading, Refused, check_device
 
 MOST_BYTES = 8192
-"""Of a datagram, a line or a request."""
+"""Of a datagram or a request."""
+LONGEST_LINE = 65_536
+"""gpsd reports all the satellites in one line, with about 80 bytes for each signal."""
 MOST_A_SECOND = 200
-"""Messages from one sender. All senders together may have five times as many."""
+"""Datagrams or requests from one sender. All senders together may have five times as many."""
 MOST_CONNECTIONS = 4
 """Open at once from one sender, and again five times as many from all."""
 PATIENCE_S = 5.0
@@ -27,8 +29,6 @@ _LIBRARIES = {"serial": ["serial"], "cot": ["takproto"], "osmand": ["h11"]}
 
 
 def _cause(error: Exception) -> str:
-    if isinstance(error, ValueError):
-        return f"a line has more than {MOST_BYTES} bytes" if "limit" in str(error) else str(error)
     return os.strerror(error.errno) if isinstance(error, OSError) and error.errno else str(error)
 
 
@@ -61,7 +61,8 @@ class Receiver:
 
     async def _keep_reading(self) -> None:
         protocol, place, _ = self._source
-        while True:
+        # Before Python 3.12, wait_for loses a cancellation that comes together with its result.
+        while not self._closing.is_set():
             try:
                 if isinstance(place, SerialPort):
                     await self._read_serial(place)
@@ -82,7 +83,7 @@ class Receiver:
     async def _read_serial(self, place: SerialPort) -> None:
         from serial import Serial
 
-        lines = asyncio.StreamReader(MOST_BYTES)
+        lines = asyncio.StreamReader(LONGEST_LINE)
         with Serial(place.path, place.baud) as port:
             pipe, _ = await asyncio.get_running_loop().connect_read_pipe(
                 lambda: asyncio.StreamReaderProtocol(lines), port
@@ -92,7 +93,7 @@ class Receiver:
                 await self._read_lines(lines, self._sentences.read)
 
     async def _read_gpsd(self, place: Address) -> None:
-        connecting = asyncio.open_connection(place.host, place.port, limit=MOST_BYTES)
+        connecting = asyncio.open_connection(place.host, place.port, limit=LONGEST_LINE)
         lines, writer = await asyncio.wait_for(connecting, PATIENCE_S)
         with closing(writer):
             self.problem = ""
@@ -103,11 +104,17 @@ class Receiver:
     async def _read_lines(
         self, lines: asyncio.StreamReader, read: Callable[[bytes, float], Reading | None]
     ) -> None:
+        """Every line is read, however many come: one that was left out could be the fix."""
         self.is_open = True
-        while line := await asyncio.wait_for(lines.readline(), PATIENCE_S):
-            if self._allows(""):
-                self._take(read, line)
-        raise OSError("it has closed")
+        while not self._closing.is_set():
+            try:
+                line = await asyncio.wait_for(lines.readline(), PATIENCE_S)
+            except ValueError:
+                self.problem = f"a line has more than {LONGEST_LINE} bytes"
+                continue
+            if not line:
+                raise OSError("it has closed")
+            self._take(read, line)
 
     async def _read_udp(self, place: Address) -> None:
         loop, readable = asyncio.get_running_loop(), asyncio.Event()
@@ -174,7 +181,7 @@ class Receiver:
         if (second := int(time.monotonic())) != self._second:
             self._second, self._messages = second, Counter()
         if self._messages[sender] >= MOST_A_SECOND or self._messages.total() >= 5 * MOST_A_SECOND:
-            self.problem = f"too many messages a second, the last from {sender or 'the receiver'}"
+            self.problem = f"too many messages a second, the last from {sender}"
             return False
         self._messages[sender] += 1
         return True

@@ -192,6 +192,7 @@ def test_with_radio_no_computer_starts_without_the_key_and_ros_stays_inside_each
         ("wlan0", "[a]", "interface must be a name"),
         ("10.0.0.1", "10.0.0.1/24", "must be one IP address"),
         ("10.0.0.1", "224.0.0.1", "an address that the mesh routes"),
+        ("10.0.0.1", "'fd00::1'", "the mesh routes IPv4"),
         ("}", ", port: 80}", "from 1024 to 65535"),
         ("}", ", router: olsr}", "router must be babel or none"),
         ("}", ", flooded: maybe}", "flooded must be false or true"),

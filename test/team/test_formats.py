@@ -226,3 +226,13 @@ def test_only_a_device_s_own_measured_position_is_followed(
     else:
         with pytest.raises(Refused, match=reason):
             cot.read_event(datagram, device, NOW)
+
+
+def test_the_callsign_of_a_contact_with_a_phone_number_is_found_in_the_protobuf_s_xml():
+    takproto = pytest.importorskip("takproto")
+    message = takproto.parse_mesh(takproto.xml2proto(event(THEN)))
+    message.cotEvent.detail.Clear()
+    contact = '<contact endpoint="*:-1:stcp" callsign="Rope 1" phone="+41 00 000 00 00"/>'
+    message.cotEvent.detail.xmlDetail = contact
+    reading = cot.read_event(b"\xbf\x01\xbf" + message.SerializeToString(), "Rope 1", NOW)
+    assert gate().admit(reading, NOW) == (2, ON_MAP)

@@ -1,6 +1,7 @@
 """Real sockets on loopback, a pseudo-terminal, and gpsd itself."""
 
 import http.client
+import json
 import os
 import random
 import shutil
@@ -12,7 +13,18 @@ from contextlib import ExitStack, closing, suppress
 from types import SimpleNamespace
 
 import pytest
-from team.devices import PLACE, event, free_port, gga, receiving, rmc, send_udp, traccar, until
+from team.devices import (
+    PLACE,
+    event,
+    free_port,
+    gga,
+    receiving,
+    rmc,
+    send_udp,
+    sentence,
+    traccar,
+    until,
+)
 
 from lifeline_ros.team import receiver as module
 from lifeline_ros.team.address import parse_address, send
@@ -75,6 +87,22 @@ def test_gpsd_started_late_gives_its_good_and_poor_fixes_and_no_void_one(tmp_pat
     assert {reading.time - start for reading in good} >= {9, 33}
     assert 22 in {reading.time - start for reading in poor}
     assert not any(10 <= reading.time - start < 20 for reading in seen)
+
+
+@pytest.mark.parametrize("signals", [112, 2000], ids=["a full sky", "too long a line"])
+def test_a_fix_is_read_after_gpsd_s_list_of_satellites_and_all_their_sentences(signals):
+    one = {"PRN": 12, "el": 45.0, "az": 123.0, "ss": 41.0, "used": True, "gnssid": 0, "svid": 12}
+    sky = json.dumps({"class": "SKY", "satellites": [one] * signals})
+    assert len(sky) > module.MOST_BYTES
+    fix = json.dumps({"class": "TPV", "mode": 3, "lat": PLACE[0], "lon": PLACE[1]})
+    in_view = sentence("GPGSV,3,1,12,01,45,123,41") * 3 * module.MOST_A_SECOND
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        receiving(f"gpsd:{server.getsockname()[1]}") as receiver,
+        server.accept()[0] as gpsd,
+    ):
+        gpsd.sendall(in_view + gga(time.time()) + f"{sky}\r\n{fix}\r\n".encode())
+        assert places(receiver) == [HERE]
 
 
 def test_a_serial_receiver_is_read_through_noise_and_after_it_is_plugged_in_again(tmp_path):
