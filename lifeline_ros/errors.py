@@ -1,5 +1,6 @@
 """The one exception that means "the user can fix this", and how to fix a missing package."""
 
+import importlib.metadata
 import importlib.util
 import shlex
 import sysconfig
@@ -23,9 +24,19 @@ def _install_command(modules: list[str]) -> str:
     virtual = sysconfig.get_config_var("base") != sysconfig.get_config_var("installed_base")
     if virtual:
         python = f"{sysconfig.get_path('scripts')}/python"
-        return shlex.join([python, "-m", "pip", "install", *(_PYPI.get(m, m) for m in modules)])
+        packages = (_PYPI.get(name, name) for name in modules)
+        return shlex.join([python, "-m", "pip", "install", *packages, _same_numpy()])
     apt = [f"python3-{name}" for name in modules if name in _UBUNTU]
     if pip := " ".join(name for name in modules if name not in _UBUNTU):
         # Ubuntu 24.04 refuses pip without this, and the pip of 22.04 does not know it as a flag.
-        apt.append(f"python3-pip && PIP_BREAK_SYSTEM_PACKAGES=1 pip3 install --user {pip}")
+        command = f"PIP_BREAK_SYSTEM_PACKAGES=1 pip3 install --user {pip} {_same_numpy()}"
+        apt.append(f"python3-pip && {command}")
     return f"sudo apt install {' '.join(apt)}"
+
+
+def _same_numpy() -> str:
+    """pip would otherwise bring a newer one, on which the system's own packages fail to import."""
+    try:
+        return f"numpy=={importlib.metadata.version('numpy')}"
+    except importlib.metadata.PackageNotFoundError:
+        return "numpy"
