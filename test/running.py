@@ -18,6 +18,8 @@ from pathlib import Path
 
 import pytest
 
+from lifeline_ros.nodes.discovery import discovery_of_nodes
+
 LIFELINE = (sys.executable, "-m", "lifeline_ros")
 DOMAINS = range(41, 50)
 PATIENCE_S = 600
@@ -27,6 +29,8 @@ LOCAL = (
     if os.environ.get("ROS_DISTRO") == "humble"
     else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 )
+"""For a test's own nodes, and for a fleet without radios that is tried on one computer, whose
+DDS would otherwise leave this machine. No `lifeline` command is given it."""
 
 
 @contextlib.contextmanager
@@ -73,7 +77,8 @@ class Running:
         self.scratch = self._folder / "scratch"
         """The command's temporary folder. Its name is on the command line of all that it starts."""
         own = {"ROS_LOG_DIR": str(self._folder / "log"), "STATE_DIRECTORY": str(self._folder)}
-        self.env = os.environ | LOCAL | own | (env or {})
+        self.env = os.environ | own | (env or {})
+        self._discovery = {} if tuple(self._argv[: len(LIFELINE)]) == LIFELINE else LOCAL
 
     def __enter__(self):
         with contextlib.ExitStack() as stack:
@@ -82,7 +87,7 @@ class Running:
             self.scratch.mkdir()
             self.process = subprocess.Popen(
                 self._argv,
-                env=self.env | {"TMPDIR": str(self.scratch)},
+                env=self.env | self._discovery | {"TMPDIR": str(self.scratch)},
                 stdin=subprocess.DEVNULL,
                 stdout=stack.enter_context((self._folder / "out").open("w")),
                 stderr=stack.enter_context((self._folder / "err").open("w")),
@@ -147,7 +152,8 @@ class Running:
         return self.processes()
 
     def lifeline(self, *words):
-        """Another `lifeline` command, from a second terminal."""
+        """Another `lifeline` command, from a plain second terminal, once a node is up."""
+        self.until(lambda: discovery_of_nodes(self.domain))
         argv = [*LIFELINE, *map(str, words)]
         return subprocess.run(
             argv, env=self.env, capture_output=True, text=True, timeout=PATIENCE_S

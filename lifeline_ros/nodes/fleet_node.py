@@ -153,7 +153,7 @@ def run_node(make: Callable[[], Node]) -> int:
     """A node's `main`. A node that is done raises SystemExit."""
     # rclpy ends the spin on a signal. KeyboardInterrupt would also cut a callback off halfway.
     signal.signal(signal.SIGINT, lambda *_: None)
-    start_ros()
+    start_ros(as_node=True)
     node = None
     try:
         node = make()
