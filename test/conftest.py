@@ -1,7 +1,7 @@
-"""Lets tests import their helpers, and skips those that need an extra which is not installed."""
+"""Lets tests import their helpers. With LIFELINE_NEEDS_EXTRAS=1, none skips for a missing extra."""
 
-import importlib.util
-import re
+import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -10,22 +10,16 @@ import pytest
 # The `pythonpath` option would need pytest 7.
 sys.path.insert(0, str(Path(__file__).parent))
 
-EXTRAS = "bokeh fitdecode h11 markdown_it mcap PIL playwright rasterio rosbags takproto utm z3"
-ABSENT = {name for name in EXTRAS.split() if importlib.util.find_spec(name) is None}
-LACK = re.compile(r"^E .*(?:No module named '| needs )(\w+)", re.MULTILINE)
+IN_NO_EXTRA = "px4_msgs", "tf2_msgs"
+"""Only a ROS distribution or workspace has these."""
+import_or_skip = pytest.importorskip
 
 
-def skip_for_an_extra(report):
-    if report.failed and (lacking := ABSENT.intersection(LACK.findall(str(report.longrepr)))):
-        report.outcome = "skipped"
-        report.longrepr = report.fspath, 0, f"needs {', '.join(sorted(lacking))}, from an extra"
+def import_or_fail(name, **options):
+    if name.partition(".")[0] in IN_NO_EXTRA:
+        return import_or_skip(name, **options)
+    return importlib.import_module(name)
 
 
-@pytest.hookimpl(hookwrapper=True)
-def pytest_make_collect_report():
-    skip_for_an_extra((yield).get_result())
-
-
-@pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport():
-    skip_for_an_extra((yield).get_result())
+if os.environ.get("LIFELINE_NEEDS_EXTRAS") == "1":
+    pytest.importorskip = import_or_fail

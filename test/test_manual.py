@@ -1,6 +1,5 @@
 """The manual: its links and its commands, run as a new user would run them."""
 
-import importlib.util
 import re
 import shlex
 from pathlib import Path
@@ -103,8 +102,7 @@ def bring_files(folder):
 )
 def test_commands_run_in_the_order_given(page, tmp_path, monkeypatch):
     for module in "rclpy", "bokeh", "mcap", "rasterio":
-        if importlib.util.find_spec(module) is None:
-            pytest.skip(f"the manual's reader has the extras, and {module} is absent")
+        pytest.importorskip(module, reason="the manual's reader has the extras")
     bring_files(tmp_path)
     monkeypatch.chdir(tmp_path)
     for words in filter(runs_here, commands(page, "lifeline")):
