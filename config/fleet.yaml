@@ -14,6 +14,9 @@ radio:                  # Without this section beacons go unsigned, by DDS, to e
   key_file: fleet.key   # Beside this file. Make it with `lifeline keygen fleet.key`
   interface: wlan0      # The radio's, on every computer
   base_address: 10.0.0.1
+  frequency: 2437       # Ad hoc Wi-Fi on this channel, MHz. Leave it out for any other radio
+  team_network: 192.168.4.0/24    # The team's phones, behind the computer that it carries
+  base_network: 192.168.5.0/24    # The laptops behind the base's computer
 
 team:                   # On the computer that the team carries. See docs/team.md
   source: gpsd

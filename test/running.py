@@ -153,7 +153,7 @@ class Running:
 
     def lifeline(self, *words):
         """Another `lifeline` command, from a plain second terminal, once a node is up."""
-        self.until(lambda: discovery_of_nodes(self.domain))
+        self.until(lambda: discovery_of_nodes(self.domain) or self.process.poll() is not None)
         argv = [*LIFELINE, *map(str, words)]
         return subprocess.run(
             argv, env=self.env, capture_output=True, text=True, timeout=PATIENCE_S

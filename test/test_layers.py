@@ -8,7 +8,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "lifeline_ros"
 LAYERS = [
-    {"__init__", "__main__", "cli", "fleet", "mesh"},
+    {"__init__", "__main__", "cli", "fleet", "deploy", "mesh"},
     {"nodes"},
     {"vehicles", "sim", "tracks", "terrain", "radio", "team", "views", "console", "recording"}
     | {"settings_file", "textfile", "geodesy"},

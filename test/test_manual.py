@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -93,6 +94,7 @@ def bring_files(folder):
         for n in range(31)
     )
     (folder / "walk.gpx").write_text(f"<gpx><trk><trkseg>{points}</trkseg></trk></gpx>")
+    shutil.copy(ROOT / "config" / "fleet.yaml", folder)
     (folder / "config").symlink_to(ROOT / "config")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lifeline_ros.cli import options
 from lifeline_ros.cli.require_link import add_require_link
+from lifeline_ros.errors import InputError
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import Supervisor
 from lifeline_ros.fleet.vehicles import VEHICLES
@@ -28,10 +29,14 @@ def register(add_parser: options.AddParser) -> None:
     add("--view", nargs="?", const="8080", default="", metavar="[HOST:]PORT", help=view)
     mesh = "give each computer a network namespace, and send the team's packets through the chain"
     add("--mesh", action="store_true", help=mesh)
+    fill = "with --mesh: the team sends all that the chain will take"
+    add("--fill-link", action="store_true", help=fill)
     parser.set_defaults(action=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.fill_link and not args.mesh:
+        raise InputError("--fill-link needs --mesh, since only there has the team any traffic")
     rules = options.rules_from(args)
     options.require_ros()
     with tempfile.TemporaryDirectory(prefix="lifeline_") as name, contextlib.ExitStack() as held:
@@ -50,7 +55,9 @@ def run(args: argparse.Namespace) -> int:
             progress=not args.json,
         )
         fleet = (
-            held.enter_context(mesh_fleet(simulation)) if args.mesh else simulated_fleet(simulation)
+            held.enter_context(mesh_fleet(simulation, fills_link=args.fill_link))
+            if args.mesh
+            else simulated_fleet(simulation)
         )
         supervisor = Supervisor(fleet, folder)
         supervisor.run()

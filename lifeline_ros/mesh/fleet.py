@@ -1,16 +1,13 @@
-"""The field's nodes and a router on each computer of a simulated mesh."""
+"""The field's nodes and set-up on each computer of a simulated mesh, with a device at each end."""
 
 import contextlib
-import json
-import re
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
+from ipaddress import IPv4Address, IPv4Network
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
-from lifeline_ros.errors import InputError
+from lifeline_ros.errors import InputError, require
 from lifeline_ros.fleet.description import (
     Fleet,
     NodeSpec,
@@ -21,78 +18,83 @@ from lifeline_ros.fleet.description import (
     parameters_from,
     radio_node,
 )
+from lifeline_ros.fleet.px4 import base_site
 from lifeline_ros.fleet.simulation import Simulation, check_simulation, world_parameters
 from lifeline_ros.fleet.watchers import watchers
-from lifeline_ros.mesh.namespaces import INTERFACE, Prefix, network, tool
+from lifeline_ros.mesh import devices
+from lifeline_ros.mesh.computer import as_its_service, set_up
+from lifeline_ros.mesh.namespaces import INTERFACE, namespaces
+from lifeline_ros.radio.config import PORT
 from lifeline_ros.radio.keys import make_key
 from lifeline_ros.radio.messages import TEAM
+from lifeline_ros.radio.network import TEAM_RATE, Network
 from lifeline_ros.sim.scenario import LIVE
+from lifeline_ros.team.address import Address
 
 FASTEST = 10.0
 """babeld counts its intervals in hundredths of a second."""
-_NETWORK = "192.0.2"
-"""Reserved for documentation. It exists only inside the namespaces."""
+# These addresses are reserved for documentation. They exist only inside the namespaces.
+_TEAM_NETWORK, _BASE_NETWORK = IPv4Network("198.51.100.0/24"), IPv4Network("203.0.113.0/24")
+NETWORK = Network(
+    interface=INTERFACE,
+    base=IPv4Address("192.0.2.1"),
+    port=PORT,
+    team_network=_TEAM_NETWORK,
+    base_network=_BASE_NETWORK,
+)
+_PHONE_MAP = Address(str(_TEAM_NETWORK[2]), devices.MAP_PORT)
 
 
 @contextlib.contextmanager
-def mesh_fleet(simulation: Simulation) -> Iterator[Fleet]:
+def mesh_fleet(simulation: Simulation, *, fills_link: bool = False) -> Iterator[Fleet]:
+    """`fills_link` has the team send all that the chain will take."""
     _check(simulation)
-    rules, folder, speed = simulation.rules, simulation.folder, simulation.speed
-    numbers = BASE_STATION, TEAM, *range(rules.airframes)
-    addresses = {number: f"{_NETWORK}.{index}" for index, number in enumerate(numbers, 1)}
-    make_key(key := folder / "fleet.key")
-    (babel := folder / "babeld.conf").write_text(babel_configuration(speed))
-    settings = parameters_from(rules.settings)
-    shared = settings | {"wall_speed": speed, "wall_epoch": time.time()}
-    base: dict[str, object] = {"base_address": addresses[BASE_STATION]}
-    radio = base | {"key_file": str(key), "interface": INTERFACE}
-    wired = shared | base | {"folder": str(folder)}
-    with network(addresses) as made:
-        fleet, air = Fleet(nodes=[], env=local_discovery()), json.dumps(made.air_from_computer)
+    folder, speed, epoch = simulation.folder, simulation.speed, time.time()
+    network = replace(NETWORK, team_rate_kbit_s=TEAM_RATE * speed)
+    make_key(folder / "fleet.key")
+    numbers = BASE_STATION, TEAM, *range(simulation.rules.airframes)
+    with namespaces(numbers, folder, speed) as made:
+        fleet = Fleet(nodes=[], env=local_discovery())
         for number, prefix in made.computers.items():
-            nodes = [radio_node(number, shared, radio)]
-            if number == BASE_STATION:
-                world = wired | world_parameters(simulation) | {"air": air}
-                nodes += [
-                    NodeSpec(module="mesh_world", name="world", parameters=world, final=True),
-                    *ground_nodes(shared, preflight=False),
-                    *watchers(settings, record=simulation.record, view="", steerable=False),
-                ]
-            else:
-                tether = NodeSpec(
-                    module="tether", name="tether", parameters=wired | {"airframe": number}
-                )
-                nodes.append(replace(tether, namespace=nodes[0].namespace))
-                nodes += [drone_node(number, shared)] if number != TEAM else []
-            fleet.nodes += [replace(node, prefix=prefix) for node in nodes]
-            fleet.programs.append(router(number, prefix, babel))
+            fleet.programs += set_up(
+                prefix, network, number, folder, maps=[_PHONE_MAP], speed=speed
+            )
+            service = as_its_service(prefix, network, number)
+            fleet.nodes += [replace(n, prefix=service) for n in _nodes(simulation, number, epoch)]
+        ends = str(_TEAM_NETWORK[1]), str(_BASE_NETWORK[2])
+        setting = devices.Setting(str(folder), speed, epoch, *ends, fills_link)
+        for device, computer in ("phone", TEAM), ("laptop", BASE_STATION):
+            prefix = made.join_behind(computer, network.behind[computer])
+            argv = *prefix, *devices.command(device, setting)
+            fleet.programs.append(Program(name=device, argv=argv))
         yield fleet
 
 
-def router(number: int, prefix: Prefix, configuration: Path) -> Program:
-    # babeld deletes and rewrites these two files, which by default are the machine's.
-    pid, state = (str(configuration.with_name(f"{number}.{kind}")) for kind in ("pid", "state"))
-    options = "-c", str(configuration), "-I", pid, "-S", state
-    return Program(name=f"babeld{number}", argv=(*prefix, tool("babeld"), *options, INTERFACE))
-
-
-def babel_configuration(speed: float) -> str:
-    """The shipped file, with its intervals on the faster clock."""
-    return re.sub(
-        r"(?<=-interval )[\d.]+",
-        lambda seconds: f"{float(seconds[0]) / speed:.2f}",
-        _shipped("babeld.conf").read_text(encoding="utf-8"),
-    )
-
-
-def _shipped(name: str) -> Path:
-    """In a checkout, or in `share` beside wherever the package was installed."""
-    package = Path(__file__).resolve().parents[1]
-    shares = (root / "share" / package.name for root in (*package.parents, Path(sys.prefix)))
-    for folder in (package.parent, *shares):
-        if (path := folder / "config" / name).exists():
-            return path
-    raise InputError(f"config/{name} was not installed with this package")
+def _nodes(simulation: Simulation, computer: int, epoch: float) -> list[NodeSpec]:
+    """Those of the field, with the world in place of each vehicle's bridge."""
+    folder, (frame, _) = simulation.folder, base_site(simulation.rules)
+    settings = parameters_from(simulation.rules.settings)
+    shared = settings | {"wall_speed": simulation.speed, "wall_epoch": epoch}
+    wired = shared | {"folder": str(folder)}
+    place = {"latitude": frame.latitude_deg, "longitude": frame.longitude_deg}
+    on_earth = shared | {f"base_{name}": degrees for name, degrees in place.items()}
+    udp = {"base_address": NETWORK.base, "key_file": folder / "fleet.key", "interface": INTERFACE}
+    radio = radio_node(computer, shared, {name: str(value) for name, value in udp.items()})
+    if computer == BASE_STATION:
+        world, maps = wired | place | world_parameters(simulation), {"cot": str(_PHONE_MAP)}
+        return [
+            radio,
+            NodeSpec(module="mesh_world", name="world", parameters=world, final=True),
+            *ground_nodes(shared, preflight=False),
+            NodeSpec(module="team_map", name="team_map", parameters=on_earth | maps, respawn=True),
+            *watchers(settings, record=simulation.record, view="", steerable=False),
+        ]
+    if computer == TEAM:
+        source = f"osmand:{_TEAM_NETWORK[1]}:{devices.TRACCAR_PORT}"
+        phone = on_earth | {"source": source, "device": devices.PHONE_ID}
+        return [radio, NodeSpec(module="team", name="team_source", parameters=phone, respawn=True)]
+    tether = NodeSpec(module="tether", name="tether", parameters=wired | {"airframe": computer})
+    return [radio, replace(tether, namespace=radio.namespace), drone_node(computer, shared)]
 
 
 def _check(simulation: Simulation) -> None:
@@ -110,3 +112,4 @@ def _check(simulation: Simulation) -> None:
         if applies:
             raise InputError(f"--mesh {reason}")
     check_simulation(simulation)
+    require("--mesh, for the team's phone,", "h11")

@@ -15,13 +15,13 @@ import re
 import socket
 from pathlib import Path
 
-_LOCAL = {"ROS_LOCALHOST_ONLY": "1", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+LOCAL_SETTINGS = {"ROS_LOCALHOST_ONLY": "1", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 """Humble's setting, and that of later releases."""
 
 
 def mark_local_discovery() -> None:
     """Leaves this node's mark until the process ends, if it keeps to localhost."""
-    for name, value in _LOCAL.items():
+    for name, value in LOCAL_SETTINGS.items():
         if os.environ.get(name) == value:
             with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as mark:
                 mark.bind(f"\0lifeline/{_own_domain()}/{name}/{os.getpid()}")
@@ -35,7 +35,7 @@ def discovery_of_nodes(domain: int | None = None) -> dict[str, str]:
     except OSError:
         return {}
     marked = re.findall(rf"@lifeline/{_own_domain() if domain is None else domain}/(\w+)/", sockets)
-    return {name: value for name, value in _LOCAL.items() if name in marked}
+    return {name: value for name, value in LOCAL_SETTINGS.items() if name in marked}
 
 
 def _own_domain() -> int:

@@ -8,7 +8,7 @@ import rclpy
 
 from lifeline_ros.nodes.discovery import discovery_of_nodes, mark_local_discovery
 
-PROFILE_NAMES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+_PROFILE_NAMES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
 """Fast DDS 3 changed the name."""
 
 
@@ -22,7 +22,7 @@ def start_ros(*, as_node: bool = False, **options: Any) -> None:
         mark_local_discovery()
     else:
         os.environ.update(discovery_of_nodes())
-    if not any(os.environ.get(name) for name in PROFILE_NAMES):
+    if not any(os.environ.get(name) for name in _PROFILE_NAMES):
         profile = str(Path(__file__).with_name("udp_only.xml"))
-        os.environ.update(dict.fromkeys(PROFILE_NAMES, profile))
+        os.environ.update(dict.fromkeys(_PROFILE_NAMES, profile))
     rclpy.init(**options)

@@ -1,7 +1,7 @@
-"""In a simulated mesh: what joins one computer to the simulated world, as wires do to a vehicle.
+"""In a simulated mesh: what joins one drone to the simulated world, as wires do to a vehicle.
 
-It brings a drone its sensors and takes its setpoints, and shows the judge its beacons. It brings
-the team its position, and sends the team's traffic. Nothing passes here between two computers.
+It brings a drone its sensors and takes its setpoints, and shows the judge its beacons. Nothing
+passes here between two computers.
 """
 
 import contextlib
@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import PointCloud2
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -20,19 +19,13 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from lifeline_ros.core.settings.schema import MOST_RELAYS
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
-from lifeline_ros.radio.messages import TEAM
-from lifeline_ros.radio.stream import start_sending
 
-SHARED: Options = {
-    "folder": ("", "Where the world's sockets are"),
-    "base_address": ("", "The base's IP address in the mesh"),
-}
+SHARED: Options = {"folder": ("", "Where the world's sockets are")}
 FROM_DRONE = {topics.SETPOINT: MultiDOFJointTrajectory, topics.BEACONS: PointCloud2}
 _TO_DRONE = {
     topics.ODOMETRY: (Odometry, topics.RELIABLE),
     topics.STATUS: (DiagnosticStatus, topics.LATCHED),
 }
-_TO_TEAM = {topics.TEAM: (PointStamped, topics.RELIABLE)}
 
 
 class Wire:
@@ -61,16 +54,13 @@ class TetherNode(BeatNode):
     phase = 0.8
 
     def __init__(self) -> None:
-        super().__init__("tether", {**SHARED, "airframe": (0, "Whose it is", TEAM, MOST_RELAYS)})
-        given, team = self.options, self.options["airframe"] == TEAM
+        super().__init__("tether", {**SHARED, "airframe": (0, "Whose it is", 0, MOST_RELAYS)})
+        given = self.options
         self._wire = Wire(given["folder"], given["airframe"], at_world=False)
         self._outlets = {
             topic: self.create_publisher(kind, topic, quality)
-            for topic, (kind, quality) in (_TO_TEAM if team else _TO_DRONE).items()
+            for topic, (kind, quality) in _TO_DRONE.items()
         }
-        if team:
-            start_sending(given["base_address"], self.seconds, given["wall_speed"])
-            return
         for topic, kind in FROM_DRONE.items():
             send = partial(self._wire.send, topic)
             self.create_subscription(kind, topic, send, topics.RELIABLE, raw=True)

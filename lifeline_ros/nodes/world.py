@@ -122,11 +122,15 @@ class WorldNode(BeatNode):
         self.deliver(beat, inboxes)
         command = world.command(beat)
         if command and (command != "start" or self._may_start(beat)):
-            self.reply = self._operator[command].call_async(Trigger.Request())
+            self.reply = self.give(command)
             self.reply.add_done_callback(partial(self.on_reply, command))
         self._progress.status(world)
         if world.ended:
             raise SystemExit(0)
+
+    def give(self, command: str) -> Future:
+        """The operator's command, whose result is the base's reply."""
+        return self._operator[command].call_async(Trigger.Request())
 
     def deliver(self, beat: int, inboxes: Inboxes) -> None:
         """What each radio receives. `team_fix` also moves the team, so call it on every beat."""

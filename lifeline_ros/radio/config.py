@@ -7,11 +7,12 @@ from typing import Any
 
 from lifeline_ros.core.settings.schema import finite
 from lifeline_ros.errors import InputError
+from lifeline_ros.radio.network import KEYS, network_options
 from lifeline_ros.textfile import user_path
 
 PORT = 7388
 REQUIRED = ("key_file", "interface", "base_address")
-OPTIONAL = ("port", "router", "flooded")
+OPTIONAL = ("port", "router", "flooded", *KEYS)
 
 
 def radio_parameters(section: dict[str, Any], folder: Path) -> dict[str, object]:
@@ -19,7 +20,7 @@ def radio_parameters(section: dict[str, Any], folder: Path) -> dict[str, object]
     key_file, interface, address = (str(section[key] or "") for key in REQUIRED)
     if re.fullmatch(r"[0-9a-fA-F]{64}", key_file) or not key_file:
         raise InputError("key_file is the path of the key's file, and never the key itself")
-    if not re.fullmatch(r"[\w.-]{1,15}", interface, re.ASCII):
+    if not re.fullmatch(r"\w[\w.-]{0,14}", interface, re.ASCII):
         raise InputError(f"interface must be a name such as wlan0, not {interface!r}")
     try:
         base = ipaddress.ip_address(address)
@@ -34,6 +35,7 @@ def radio_parameters(section: dict[str, Any], folder: Path) -> dict[str, object]
     router = _choice(section, "router", ("none",) if flooded else ("babel", "none"))
     if base.version == 6 and router == "babel":
         raise InputError(f"the mesh routes IPv4, so base_address cannot be {base}: try 10.0.0.1")
+    network_options(section)  # A mistake in these is named by whichever command reads the file.
     return {
         "key_file": str((folder / user_path(key_file)).absolute()),
         "interface": interface,

@@ -1,61 +1,127 @@
-"""The team's own traffic in a simulated mesh: numbered datagrams to the base, which echoes them.
+"""What the team gets of the chain in a rehearsal, from what its phone and the laptop write down.
 
-A datagram's number is the tenth of a second in which it is due, so the base knows what to expect.
+The phone sends numbered datagrams. A datagram's number is the tenth of a second in which it is
+due, so the judge knows what to expect. All times are on the mission's clock.
 """
 
-import contextlib
-import select
-import socket
-import struct
-import threading
+import json
 from collections import Counter
-from collections.abc import Callable
+from pathlib import Path
 
-STREAM_PORT = 7389
 PER_SECOND = 10
-_DATAGRAM = struct.Struct("<qdd176x")
-"""200 bytes: the number, when it left, and the last round trip (negative if none is new)."""
 _IN_FLIGHT_S = 2.0
 """How long a datagram may take before it counts as lost."""
-
-Clock = Callable[[], float]
-
-
-def start_sending(base: str, clock: Clock, speed: float) -> None:
-    """Until the process ends. `speed` is that of the clock."""
-    threading.Thread(target=_send, args=(base, clock, speed), daemon=True).start()
+_DIARY, _PLACE = "devices.log", "phone.json"
 
 
-def _send(base: str, clock: Clock, speed: float) -> None:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK) as out:
-        number, round_trip = int(clock() * PER_SECOND), -1.0
-        while True:
-            wait = number / PER_SECOND - clock()
-            with contextlib.suppress(OSError):
-                if wait <= 0:
-                    datagram = _DATAGRAM.pack(number, clock(), round_trip)
-                    number, round_trip = number + 1, -1.0
-                    out.sendto(datagram, (base, STREAM_PORT))
-                elif select.select([out], [], [], wait / speed)[0]:
-                    round_trip = (clock() - _DATAGRAM.unpack(out.recv(_DATAGRAM.size))[1]) / speed
+def write_place(folder: str, wall_time: float, latitude: float, longitude: float) -> None:
+    """What the phone's own GNSS receiver measures."""
+    (draft := Path(folder, f"{_PLACE}.new")).write_text(
+        json.dumps([wall_time, latitude, longitude])
+    )
+    draft.replace(Path(folder, _PLACE))
+
+
+def read_place(folder: str) -> list[float] | None:
+    path = Path(folder, _PLACE)
+    return json.loads(path.read_text()) if path.exists() else None
+
+
+class Diary:
+    """One file, to which both devices append and which the judge reads."""
+
+    def __init__(self, folder: str) -> None:
+        self._path, self._read = Path(folder, _DIARY), 0
+
+    def write(self, kind: str, *numbers: float) -> None:
+        with self._path.open("a") as file:
+            file.write(json.dumps([kind, *numbers]) + "\n")
+
+    def news(self) -> list[tuple[str, list[float]]]:
+        with self._path.open("a+b") as file:
+            file.seek(self._read)
+            *lines, _unfinished = file.read().split(b"\n")
+        self._read += sum(len(line) + 1 for line in lines)
+        return [(kind, numbers) for kind, *numbers in map(json.loads, lines)]
+
+
+class Arrivals:
+    """The share of the drones' own beacons that reach the base."""
+
+    def __init__(self) -> None:
+        self._expected: set[tuple[int, int]] = set()
+        self._arrived: set[tuple[int, int]] = set()
+        self._due = self._delivered = 0
+
+    def expect(self, airframe: int, beat: int) -> None:
+        self._expected.add((airframe, beat))
+
+    def arrive(self, airframe: int, beat: int) -> None:
+        self._arrived.add((airframe, beat))
+
+    def settle(self, last_beat: int) -> None:
+        """Judges the beacons up to this beat."""
+        due = {each for each in self._expected if each[1] <= last_beat}
+        self._due += len(due)
+        self._delivered += len(due & self._arrived)
+        self._expected -= due
+        self._arrived = {each for each in self._arrived if each[1] > last_beat}
+
+    def share(self) -> float | None:
+        return round(self._delivered / self._due, 4) if self._due else None
+
+
+class Silence:
+    """The longest wait for something that should keep coming, while it counts."""
+
+    def __init__(self) -> None:
+        self.longest: float | None = None
+        self._since: float | None = None
+
+    def hear(self, time: float) -> None:
+        if self._since is not None:
+            self.longest = max(self.longest or 0.0, round(time - self._since, 1))
+            self._since = max(self._since, time)
+
+    def settle(self, now: float, *, counts: bool) -> None:
+        self._since = (self._since or now) if counts else None
+        if self._since is not None:
+            self.longest = max(self.longest or 0.0, round(now - self._since, 1))
 
 
 class Tally:
-    """What has arrived of the datagrams that were due while they counted."""
+    """What has arrived of all that was due while the fleet served the team."""
 
     def __init__(self) -> None:
         self.due = self.delivered = self.gap = self.longest_gap = 0
         self._arrived: set[int] = set()
         self._next: int | None = None
         self._round_trips: Counter[float] = Counter()
+        self._counts = False
+        self._tcp, self._map = Silence(), Silence()
+        self._tcp_bytes = self._tcp_breaks = 0
 
-    def arrive(self, number: int, round_trip_s: float) -> None:
-        self._arrived.add(number)
-        if round_trip_s >= 0 and self.due:
-            self._round_trips[float(f"{1000 * round_trip_s:.2g}")] += 1
+    def take(self, kind: str, numbers: list[float]) -> None:
+        """One entry of the diary."""
+        if kind == "datagram":
+            self._arrived.add(int(numbers[0]))
+        elif not self._counts:
+            return
+        elif kind == "round_trip":
+            self._round_trips[float(f"{1000 * numbers[0]:.2g}")] += 1
+        elif kind == "map":
+            self._map.hear(numbers[0])
+        elif kind == "tcp":
+            self._tcp.hear(numbers[0])
+            self._tcp_bytes += int(numbers[1])
+        elif kind == "tcp_break":
+            self._tcp_breaks += 1
 
     def settle(self, now: float, *, counts: bool) -> list[float]:
-        """Judges those that have had their time. Returns the length of each gap that has ended."""
+        """Judges the datagrams that have had their time. Returns each gap that has ended, in s."""
+        self._counts = counts
+        for silence in self._tcp, self._map:
+            silence.settle(now, counts=counts)
         last, ended = int((now - _IN_FLIGHT_S) * PER_SECOND), []
         for number in range(self._next or last, last) if counts else ():
             self.due += 1
@@ -66,32 +132,20 @@ class Tally:
                 self.gap += 1
                 self.longest_gap = max(self.longest_gap, self.gap)
         self._next = last
-        self._arrived -= {number for number in tuple(self._arrived) if number < last}
+        self._arrived = {number for number in self._arrived if number >= last}
         return ended
 
     def is_flowing(self) -> bool:
         return bool(self._arrived)
 
     def figures(self) -> dict[str, float | None]:
-        trips = sorted(self._round_trips.copy().elements())
+        trips, seconds = sorted(self._round_trips.elements()), self.due / PER_SECOND
         return {
             "delivered_share": round(self.delivered / self.due, 4) if self.due else None,
             "longest_gap_s": self.longest_gap / PER_SECOND if self.due else None,
             "round_trip_ms": trips[len(trips) // 2] if trips else None,
+            "tcp_kbit_s": round(self._tcp_bytes * 8 / 1000 / seconds, 1) if self.due else None,
+            "tcp_longest_gap_s": self._tcp.longest,
+            "tcp_breaks": self._tcp_breaks if self.due else None,
+            "map_longest_gap_s": self._map.longest,
         }
-
-
-def start_receiving(base: str) -> Tally:
-    tally, listener = Tally(), socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    listener.bind((base, STREAM_PORT))
-    threading.Thread(target=_receive, args=(listener, tally), daemon=True).start()
-    return tally
-
-
-def _receive(listener: socket.socket, tally: Tally) -> None:
-    while True:
-        with contextlib.suppress(OSError, struct.error):
-            datagram, sender = listener.recvfrom(_DATAGRAM.size)
-            number, _, round_trip = _DATAGRAM.unpack(datagram)
-            tally.arrive(number, round_trip)
-            listener.sendto(datagram, sender)

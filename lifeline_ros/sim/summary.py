@@ -129,6 +129,13 @@ def summary_text(summary: Summary) -> str:
             f"{percent(share)} of the team's arrived; longest gap "
             f"{shown('longest_gap_s', 's')}; round trip {shown('round_trip_ms', 'ms')}"
         )
+        rows["TCP"] = (
+            f"{shown('tcp_kbit_s', 'kbit/s')} each way; longest gap "
+            f"{shown('tcp_longest_gap_s', 's')}; broken {shown('tcp_breaks', 'times')}"
+        )
+        rows["phone's map"] = shown("map_longest_gap_s", "s at the most without news of the drones")
+        if summary["telemetry_share"] is not None:
+            rows["telemetry"] = f"{percent(summary['telemetry_share'])} reached the base"
         rows["radio"] = shown("peak_radio_kbit_s", "kbit/s at the most from one, for the protocol")
     body = [f"  {name:<13}{text}" for name, text in rows.items()]
     warnings = [f"WARNING: {warning}" for warning in summary["warnings"]]

@@ -143,6 +143,7 @@ def test_a_mistake_in_a_users_own_bridge_is_named(read, command, message):
 
 
 def test_the_base_has_no_simulated_operator_and_a_click_steers_nothing(read):
+    pytest.importorskip("bokeh")
     fleet, _ = base_fleet(read(GOOD), view="8080")
     nodes = {node.module: node.parameters for node in fleet.nodes}
     assert set(nodes) == {"radio", "base", "monitor", "team", "viewer"}

@@ -8,6 +8,8 @@ from functools import cache
 from itertools import product
 
 import pytest
+
+pytest.importorskip("z3")
 from proof.any_rules import IN_BOUNDS, SETTINGS, any_rules, exact_arithmetic
 from proof.lemmas import statements
 from proof.protocol import Round

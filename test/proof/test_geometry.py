@@ -1,6 +1,8 @@
 """`towards` and `nearest_in_both`, run on z3 terms, keep their contract anywhere on the plane."""
 
 import pytest
+
+pytest.importorskip("z3")
 import z3
 from proof.contracts import in_both_discs
 from proof.solver import can_be_met, proves, refutes, without

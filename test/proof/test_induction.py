@@ -1,6 +1,8 @@
 """The invariants hold at the start and after every round, for any number of robots."""
 
 import pytest
+
+pytest.importorskip("z3")
 from proof.lemmas import USES, statements
 from proof.protocol import BASE_LINK, Configuration, Round
 from proof.solver import can_be_met, proves, refutes, without

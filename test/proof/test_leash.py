@@ -1,6 +1,8 @@
 """`leashed` and `leashes_on`, run on z3 terms, keep a link within Dmax + D of the loose zones."""
 
 import pytest
+
+pytest.importorskip("z3")
 import z3
 from proof.contracts import by_contract
 from proof.solver import can_be_met, proves, refutes, without

@@ -7,6 +7,8 @@ import random
 from unittest.mock import patch
 
 import pytest
+
+pytest.importorskip("z3")
 import z3
 from proof.protocol import Round
 from proof.symbolic import DMAX, D

@@ -1,6 +1,8 @@
 """A stall of one round stretches a link by at most D, and the error budget allows for that."""
 
 import pytest
+
+pytest.importorskip("z3")
 from proof.any_rules import IN_BOUNDS, SETTINGS, any_rules
 from proof.lemmas import statements
 from proof.protocol import Round

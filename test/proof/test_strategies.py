@@ -5,6 +5,8 @@ A relay sees up to three robots here, anywhere.
 """
 
 import pytest
+
+pytest.importorskip("z3")
 from proof.contracts import by_contract
 from proof.protocol import Round
 from proof.solver import can_be_met, proves, refutes, without

@@ -3,6 +3,8 @@
 from types import SimpleNamespace
 
 import pytest
+
+pytest.importorskip("z3")
 import z3
 from proof.solver import can_be_met, proves, refutes, without
 from proof.symbolic import D, always, replaced, truth

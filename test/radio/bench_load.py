@@ -24,14 +24,15 @@ from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.fleet.description import local_discovery, radio_node
-from lifeline_ros.mesh.fleet import babel_configuration, router
-from lifeline_ros.mesh.namespaces import INTERFACE, network
+from lifeline_ros.mesh.computer import set_up
+from lifeline_ros.mesh.fleet import NETWORK
+from lifeline_ros.mesh.namespaces import INTERFACE, namespaces
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_messages import message_from_fix
 from lifeline_ros.nodes.fleet_node import run_node
 from lifeline_ros.nodes.udp_radio import UdpRadioNode
 from lifeline_ros.nodes.vehicle_messages import message_from_status
-from lifeline_ros.radio.air import Air, port_of
+from lifeline_ros.radio.air import Air
 from lifeline_ros.radio.keys import make_key
 from lifeline_ros.radio.messages import TEAM
 
@@ -83,20 +84,18 @@ def measure(redundancy, folder, stack):
     beats, team, numbers, links = record(redundancy)
     (folder / "beats").write_bytes(pickle.dumps((beats, team)))
     (folder / "heard").write_text("0\n")
-    (folder / "babeld.conf").write_text(babel_configuration(1))
     make_key(folder / "key")
-    addresses = {number: f"192.0.2.{index}" for index, number in enumerate(numbers, 1)}
-    made = stack.enter_context(network(addresses))
-    air = Air(made.air)
+    made = stack.enter_context(namespaces(numbers, folder))
+    air = Air(folder)
     air.open(dict.fromkeys(links, 0.05))
     udp = {"key_file": str(folder / "key"), "interface": INTERFACE}
-    udp |= {"base_address": addresses[BASE_STATION]}
+    udp |= {"base_address": str(NETWORK.base)}
     env = os.environ | local_discovery() | {"ROS_LOG_DIR": str(folder)}
     for number, prefix in made.computers.items():
         spec = radio_node(number, {"relays": ALOFT + 2, "redundancy": redundancy}, udp)
         node = *prefix, sys.executable, __file__, "--ros-args", "-r", f"__ns:={spec.namespace}"
         node += "--params-file", spec.write_parameters(folder)
-        for argv in (node, router(number, prefix, folder / "babeld.conf").argv):
+        for argv in (node, *(router.argv for router in set_up(prefix, NETWORK, number, folder))):
             process = subprocess.Popen(argv, env=env, start_new_session=True)
             stack.callback(stack.enter_context(process).terminate)
 
@@ -113,7 +112,7 @@ def measure(redundancy, folder, stack):
         time.sleep(5 - (time.time() - 0.2) % 5)
         samples.append((time.monotonic(), air.sent()))
     rates = [
-        max(later[port_of(n)] - earlier[port_of(n)] for n in numbers) * 8 / 1000 / (end - begin)
+        max(later[n] - earlier[n] for n in numbers) * 8 / 1000 / (end - begin)
         for (begin, earlier), (end, later) in pairwise(samples)
     ]
     print(

@@ -1,15 +1,14 @@
 import pytest
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.mesh.namespaces import network
+from lifeline_ros.mesh.namespaces import namespaces
 
 
 @pytest.fixture(scope="session")
-def namespaces():
+def needs_namespaces(tmp_path_factory):
     """Skips the test where `lifeline run --mesh` cannot work, with the reason that it gives."""
-    pytest.importorskip("rclpy")
     try:
-        with network({0: "192.0.2.1"}):
+        with namespaces([0], tmp_path_factory.mktemp("air")):
             pass
     except InputError as error:
         pytest.skip(str(error))

@@ -14,7 +14,7 @@ from running import LIFELINE, LOCAL, PATIENCE_S
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.fleet.description import parameters_from, radio_node
 from lifeline_ros.fleet.field import read_fleet_file
-from lifeline_ros.mesh.namespaces import network, tool
+from lifeline_ros.mesh.namespaces import namespaces, tool
 from lifeline_ros.radio.air import Air
 from lifeline_ros.radio.keys import make_key
 
@@ -30,12 +30,13 @@ ADDRESSES = {BASE_STATION: "192.0.2.1", 0: "192.0.2.2", 1: "192.0.2.3"}
 class Computers:
     def __init__(self, folder, stack):
         self.folder, self._stack = folder, stack
-        self.network = stack.enter_context(network(ADDRESSES))
-        self.air = Air(self.network.air)
-        self.env = os.environ | LOCAL | {"ROS_LOG_DIR": str(folder / "log")}
-        for number in ADDRESSES:
-            route = tool("ip"), "route", "add", "192.0.2.0/24", "dev", "mesh0"
-            assert self.run(number, *route).returncode == 0
+        self.network = stack.enter_context(namespaces(ADDRESSES, folder))
+        self.air = Air(folder)
+        self.env = os.environ | {"ROS_LOG_DIR": str(folder / "log")}
+        # Without the firewall of `lifeline deploy`, so that the radio node's own is what is tried.
+        for number, address in ADDRESSES.items():
+            for words in f"address add {address}/24 dev mesh0", "link set mesh0 up":
+                assert self.run(number, tool("ip"), *words.split()).returncode == 0
 
     def run(self, number, *argv):
         argv = [*self.network.computers[number], *argv]
@@ -47,7 +48,7 @@ class Computers:
         out = self._stack.enter_context((self.folder / f"{number}.out").open("a"))
         argv = [*self.network.computers[number], sys.executable, *map(str, words)]
         # The stranger's ROS names the drone as a peer, which discovery on localhost alone accepts.
-        env = self.env | ({"ROS_STATIC_PEERS": ADDRESSES[0]} if number == 1 else {})
+        env = self.env | LOCAL | ({"ROS_STATIC_PEERS": ADDRESSES[0]} if number == 1 else {})
         process = subprocess.Popen(argv, env=env, stdout=out, stderr=out)
         self._stack.enter_context(process)
         self._stack.callback(process.terminate)
@@ -70,7 +71,8 @@ class Computers:
 
 
 @pytest.mark.slow
-def test_all_that_the_base_needs_crosses_and_ros_does_not(namespaces, tmp_path):
+def test_all_that_the_base_needs_crosses_and_ros_does_not(needs_namespaces, tmp_path):
+    pytest.importorskip("rclpy")
     with contextlib.ExitStack() as stack:
         computers = Computers(tmp_path, stack)
         computers.air.open({(BASE_STATION, 0): 0.0, (0, 1): 0.0})

@@ -1,6 +1,9 @@
 """The report's page in real Chromium, on the screen of a phone."""
 
 import pytest
+
+pytest.importorskip("bokeh")
+pytest.importorskip("utm")
 from console.rig import chromium
 from released.surface import figures
 
