@@ -8,13 +8,15 @@ from lifeline_ros.cli import options
 _HELP = {
     "start": "take off and follow the team",
     "hold": "stop the companion where it is",
-    "resume": "follow the team again",
+    "resume": "follow the team again, after hold, recall or clear",
     "recall": "bring everyone home, with the line whole to the end",
+    "clear": "clear the air for a helicopter: every drone flies home at once",
     "land": "land every drone now, where it is",
 }
 _FOR_ONE_AIRFRAME = {
     "battery-changed": "put a landed airframe back in the queue",
     "send-home": "bring one airframe home, once another has taken its place",
+    "cancel-send-home": "keep an airframe that still waits for its relief at its post",
     "give-back": "let an airframe fly on after a failsafe",
 }
 

@@ -5,12 +5,18 @@ from dataclasses import dataclass, field
 from itertools import count
 from math import inf
 
-from lifeline_ros.core.monitor.verdict import SAFETY_CHECKS, Check, Level
+from lifeline_ros.core.monitor.logbook import SAME_WARNING_S
+from lifeline_ros.core.monitor.verdict import COMMITMENT_CHECKS, SAFETY_CHECKS, Check, Level
 
 RANKS = {Level.WARN: 1, Level.STALE: 2, Level.ERROR: 3}
 WORDS = {Level.WARN: "warning", Level.STALE: "no data", Level.ERROR: "alarm"}
 FLICKER_S = 30.0
-"""An acknowledged cause that is back within this time is the same event, and stays quiet."""
+"""An acknowledged alarm that is back within this time is the same event, and stays quiet."""
+LINK_LOST = Check("link", Level.ERROR, "the team has no link")
+_ECHOES = "team", "chain", "path", "base_link", "reach"
+"""While the team has no link, these checks only say so again in other words."""
+ECHO_S = 10.0
+"""They take this long to follow when the link comes back."""
 _FIGURE = re.compile(r"(?<!airframe )(?<![\d.])-?\d[\d.,]*(?![\d.,]* more)")
 """Any number but an airframe's, or a count of further airframes."""
 
@@ -28,6 +34,12 @@ class Alarm:
     def cause(self) -> tuple[str, Level, str]:
         return _cause(self.check)
 
+    @property
+    def text(self) -> str:
+        """The messages of some checks make sense only after their names."""
+        name, _, message, _ = self.check
+        return f"{name}: {message}" if name in (*SAFETY_CHECKS, "clocks", "beacons") else message
+
 
 @dataclass
 class Alarms:
@@ -36,8 +48,13 @@ class Alarms:
     _standing: dict[tuple[str, Level, str], Alarm] = field(default_factory=dict)
     _known_until: dict[tuple[str, Level, str], float] = field(default_factory=dict)
     _numbers: "count[int]" = field(default_factory=count)
+    _link_lost_at: float = -inf
 
     def hear(self, checks: list[Check], now: float) -> None:
+        if LINK_LOST in checks:
+            self._link_lost_at = now
+        if now - self._link_lost_at <= ECHO_S:
+            checks = [c for c in checks if c.name not in _ECHOES or c.level is Level.WARN]
         present = {_cause(check): check for check in _worth_raising(checks)}
         for cause, check in present.items():
             if cause not in self._standing:
@@ -49,7 +66,8 @@ class Alarms:
         for cause, alarm in list(self._standing.items()):
             alarm.over = cause not in present
             if alarm.acknowledged:
-                self._known_until[cause] = now + FLICKER_S
+                is_warning = alarm.check.level is Level.WARN
+                self._known_until[cause] = now + (SAME_WARNING_S if is_warning else FLICKER_S)
             if alarm.over:
                 if alarm.acknowledged or alarm.check.level is Level.WARN or cause[:2] in told:
                     del self._standing[cause]
@@ -75,12 +93,16 @@ def _urgency(alarm: Alarm) -> tuple[bool, int, bool, float]:
 
 
 def _cause(check: Check) -> tuple[str, Level, str]:
-    return check.name, check.level, _FIGURE.sub("", check.message)
+    # Whatever stops the line, the operator's part is to tell the team.
+    message = check.message.partition(":")[0] if check.name == "reach" else check.message
+    return check.name, check.level, _FIGURE.sub("", message)
 
 
 def _worth_raising(checks: list[Check]) -> list[Check]:
     """One silence makes a dozen checks stale. `contact` names it, and the rest would bury that."""
     raised = [check for check in checks if check.level is not Level.OK and check.applies]
+    # A breach that a fault has excused asks nothing of the operator. The log has it.
+    raised = [c for c in raised if c.level is not Level.WARN or c.name not in COMMITMENT_CHECKS]
     if any(check.name == "contact" for check in raised):
         return [c for c in raised if c.level is not Level.STALE or c.name in ("contact", "team")]
     unknown = [c for c in raised if c.level is Level.STALE and c.name in SAFETY_CHECKS]

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lifeline_ros.console.situation import Link, Situation, length
+from lifeline_ros.console.situation import Link, Situation
+from lifeline_ros.console.words import length
 from lifeline_ros.core.messages.beacon import Beacon, Mode, Phase
 from lifeline_ros.core.monitor.verdict import Level
 from lifeline_ros.core.vehicle import Vec3
@@ -44,7 +45,8 @@ def map_layers(now: Situation, trail: list[Point]) -> dict[str, list[Row]]:
     for link in now.links:
         ends = [link.inner.position[:2] if link.inner else BASE, link.outer.position[:2]]
         lines.append(_link(link, ends))
-    marks += [_drone(drone, drone.position[:2], now) for drone in report.drones]
+    shown = (drone for drone in report.drones if drone.airframe not in now.fetched)
+    marks += [_drone(drone, drone.position[:2], now) for drone in shown]
     notes = [row for line in lines if (row := _note(line))]
     return {"lines": lines, "marks": marks, "notes": notes, "pads": _pads(rules.pads)}
 
@@ -133,6 +135,7 @@ def _drone(drone: Beacon, at: Point, now: Situation) -> Row:
     state, quiet = now.states[drone.airframe], drone.airframe in now.unheard_s
     at_home = drone.phase is Phase.PARKED and not now.is_afield(drone)
     text = "" if at_home else f"{drone.airframe}{'?' * quiet}"
+    state = State.SILENT if drone in now.flying_unheard else state
     size = _SIZES.get(state, 13)
     return _mark(at, MARKERS[state], state.colour, text, size, hollow=quiet)
 

@@ -2,7 +2,7 @@
 import { Chart, Profile } from "./plots.js";
 import { beep, isAudible, sound } from "./sound.js";
 
-const ASK_EVERY_MS = 450, LIVE_FOR_MS = 2500, GIVE_UP_MS = 10000, MOST_LOG_ROWS = 300;
+const ASK_EVERY_MS = 450, LIVE_FOR_MS = 2500, GIVE_UP_MS = 10000, EXPIRES_MS = 5000, MOST_LOG_ROWS = 300;
 const $ = (selector) => document.querySelector(selector);
 const dark = matchMedia("(prefers-color-scheme: dark)");
 const get = async (path) => {
@@ -11,9 +11,9 @@ const get = async (path) => {
   return reply.json();
 };
 const setup = await get(`setup?dark=${+dark.matches}`);
-let picture = { stale: "Connecting" }, run = setup.run, token = "", events = [], lastEvent = 0;
+let picture = { stale: "Connecting" }, run = "", token = "", events = [], lastEvent = 0;
 let shownAt = Date.now(), askedAt = 0, asking = false, wasLive = false, staleSeen = false;
-let muted = false, sorting = { column: 4, sign: 1 };
+let clockOffset = NaN, muted = false, sorting = { column: 4, sign: 1 };
 
 function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -46,12 +46,12 @@ async function post(path, body) {
   try {
     const reply = await fetch(path, {
       method: "POST", body: JSON.stringify(body), headers: { Authorization: `Bearer ${token}` },
-      signal: AbortSignal.timeout(GIVE_UP_MS),
+      signal: AbortSignal.timeout(EXPIRES_MS),
     });
     if (reply.status === 401) sessionStorage.token = token = "";
     if (!reply.ok) toast(`Refused: ${(await reply.json()).error}`);
   } catch {
-    toast("The console did not answer. Use the lifeline commands in a terminal.");
+    toast("The console did not answer, and will not send this later. Use the lifeline commands in a terminal.");
   }
   askedAt = 0;
 }
@@ -64,7 +64,9 @@ async function unlock(text) {
 
 function give(name, airframe = null) {
   if (name === "preflight") return $("#checks").showModal();
-  const { label, warning } = setup.commands[name], send = () => post("command", { name, airframe });
+  const { label } = setup.commands[name], warning = picture.warnings?.[name] ?? setup.commands[name].warning;
+  // By the console's own clock, so that it can tell how long the command has waited.
+  const send = () => post("command", { name, airframe, pressed_at: performance.now() / 1000 + clockOffset });
   if (!warning) return send();
   write($("#question"), airframe === null ? `${label}?` : `${label}: airframe ${airframe}?`);
   write($("#confirm p"), warning);
@@ -118,7 +120,7 @@ function showAlarms() {
 function showOrders() {
   const { tasks, order } = picture;
   write($("#next small"), tally(tasks));
-  const todo = tasks.length ? tasks : [{ text: "Nothing to do" }];
+  const todo = tasks.length ? tasks : [{ text: picture.over ? "The mission is over, and nothing is left to fetch" : "Nothing to do" }];
   list($("#tasks"), todo, (task, index) => (task.name ? [task.name, task.airframe] : index), ["li", "span", "button"],
     (task, item, text, button) => {
       write(text, task.text);
@@ -138,6 +140,14 @@ function showPreflight({ failures, table }) {
   write($("#checks h2"), failures.length ? `Preflight: ${failures.length} failed` : "Preflight: nothing failed");
   list($("#checks ul"), failures, (_, index) => index, ["li"], (text, item) => write(item, text));
   write($("#checks pre"), table || (setup.simulated ? "These simulated vehicles have no checks of their own." : ""));
+}
+
+function showAir(air) {
+  $("#air").hidden = !air;
+  if (!air) return;
+  $("#air").dataset.rank = air.is_clear ? 0 : 3;
+  write($("#air b"), air.is_clear ? "Air clear" : "Air not clear");
+  write($("#air span"), air.text);
 }
 
 function showTeam() {
@@ -176,6 +186,8 @@ function show() {
   $("#verdict").dataset.rank = picture.verdict.rank;
   write($("#verdict b"), picture.verdict.level);
   write($("#verdict span"), picture.verdict.text);
+  showAir(picture.air);
+  write($("#packs"), picture.packs);
   showAlarms();
   showOrders();
   showFleet();
@@ -189,7 +201,14 @@ async function ask() {
   [asking, askedAt] = [true, Date.now()];
   try {
     const began = askedAt, answer = await get(`picture?after=${lastEvent}`);
-    if (answer.run !== run) return location.reload();
+    if (answer.launch !== setup.launch) return location.reload();
+    clockOffset = answer.clock - performance.now() / 1000;
+    if (answer.run !== run) {
+      // The console numbers its events anew after a restart. The page keeps the log that it has.
+      const missed = lastEvent > 0;
+      [run, lastEvent] = [answer.run, 0];
+      if (missed) answer.events = [];
+    }
     picture = answer;
     show();
     shownAt = began;
@@ -204,22 +223,27 @@ async function ask() {
 function judge() {
   const age = Math.abs(Date.now() - shownAt);
   const stale = age > LIVE_FOR_MS ? `No answer from the console for ${Math.floor(age / 1000)} s` : picture.stale;
-  document.body.classList.toggle("stale", Boolean(stale));
+  // Once the mission is over, the end of the data is no cause for alarm.
+  const ended = Boolean(stale && picture.over);
+  document.body.classList.toggle("stale", Boolean(stale) && !ended);
+  document.body.classList.toggle("ended", ended);
   write($("#stale span"), stale);
+  write($("#ended span"), `${picture.over} This is the last picture.`);
   if (!stale) [wasLive, staleSeen] = [true, false];
-  const unseen = (picture.alarms ?? []).filter((alarm) => !alarm.acknowledged);
-  const blind = Boolean(stale) && wasLive && !staleSeen, rank = Math.max(3 * blind, ...unseen.map((a) => a.rank));
+  const unseen = ended ? [] : (picture.alarms ?? []).filter((alarm) => !alarm.acknowledged);
+  const blind = Boolean(stale) && !ended && wasLive && !staleSeen, rank = Math.max(3 * blind, ...unseen.map((a) => a.rank));
   sound(muted && !token ? 0 : rank);
-  document.title = `${stale ? "NOT LIVE" : picture.verdict.level.toUpperCase()} · Life line`;
+  document.title = `${ended ? "MISSION OVER" : stale ? "NOT LIVE" : picture.verdict.level.toUpperCase()} · Life line`;
   $("#acknowledge").hidden = !(blind || (unseen.length && token));
   $("#steering").hidden = !(setup.simulated && token);
   $("#unlock").hidden = Boolean(token);
   $("#sound").classList.toggle("off", !isAudible());
   write($("#sound"), !isAudible() ? "Sound is off: turn it on" : token ? "Test sound" : muted ? "Unmute" : "Mute");
   $("#follow").ariaPressed = chart.following;
-  // With no live picture the mode is unknown, and the base is left to judge.
+  // If a mission's picture has gone stale the mode is unknown, and the base is left to judge.
+  const allowed = ended || !picture.fleet && !wasLive ? [] : stale ? setup.fleet_commands : picture.allowed;
   for (const name of setup.fleet_commands) {
-    $(`#buttons [name=${name}]`).disabled = !token || !(stale || picture.allowed.includes(name));
+    $(`#buttons [name=${name}]`).disabled = !token || !allowed.includes(name);
   }
 }
 

@@ -8,9 +8,11 @@ import logging
 import secrets
 import socket
 import threading
+import time
 from contextlib import suppress
 from importlib.resources import files
-from math import hypot
+from math import hypot, inf
+from pathlib import Path
 from typing import Any
 
 from bokeh.util.paths import static_path
@@ -27,6 +29,7 @@ from lifeline_ros.core.messages.beacon import FARTHEST
 from lifeline_ros.views.legend import DARK, LIGHT, colours_css
 
 MOST_BODY_BYTES = 10_000
+LAST_PICTURE_S = 5.0
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _HEADERS = {
     # Bokeh writes styles into the page. Nothing may come from elsewhere, and nobody may frame it.
@@ -42,15 +45,28 @@ _HEADERS = {
 class Server:
     """Serves on a thread of its own, from its making until `close`."""
 
-    def __init__(self, desk: Desk, wanted: Address) -> None:
+    def __init__(self, desk: Desk, wanted: Address, memory: Path | None = None) -> None:
+        """With `memory`, a private file, a restart keeps the port and the token."""
         self.desk, self.token = desk, secrets.token_urlsafe(16)
+        self.launch = secrets.token_hex(4)
+        """Tells a page that this may be another fleet, with other settings."""
         self.run = secrets.token_hex(4)
         """Tells a page that the console has restarted, and that its numbers are void."""
+        self.asked_at = -inf
+        if memory and memory.exists():
+            port, self.token, self.launch = json.loads(memory.read_text(encoding="utf-8"))
+            wanted = wanted._replace(port=port)
+            desk.was_restarted()
         name = desk.rules.settings.tiles
         self.tiles = Tiles(name) if name else None
         listener = listen(wanted)
         listener.setblocking(False)
         self.address = wanted._replace(port=listener.getsockname()[1])
+        if memory:
+            draft = memory.with_suffix(".new")
+            draft.touch(0o600)
+            draft.write_text(json.dumps([self.address.port, self.token, self.launch]), "utf-8")
+            draft.replace(memory)
         computer = socket.gethostname().lower()
         self.names = {wanted.host.lower(), "localhost", computer, f"{computer}.local"}
         self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
@@ -59,6 +75,13 @@ class Server:
             target=self._loop.run_until_complete, args=(serving,), daemon=True
         )
         self._thread.start()
+
+    def see_pages_off(self) -> None:
+        """Waits until the pages that are open have had the picture as it is now."""
+        began = time.monotonic()
+        if began - self.asked_at < LAST_PICTURE_S:
+            while self.asked_at < began + 1 and time.monotonic() < began + LAST_PICTURE_S:
+                time.sleep(0.05)
 
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
@@ -139,7 +162,7 @@ class _Setup(_Handler):
         kinds = orders.FLEET | orders.AIRFRAME
         self.write(
             {
-                "run": self.server.run,
+                "launch": self.server.launch,
                 "simulated": desk.simulated,
                 "colours": colours,
                 "figures": figures(colours, desk.zones),
@@ -154,7 +177,10 @@ class _Setup(_Handler):
 class _Picture(_Handler):
     def get(self) -> None:
         events = self.desk.events(after=int(self.numbers("after")[0]))
-        self.write(self.desk.picture() | {"run": self.server.run, "events": events})
+        server = self.server
+        stamps = {"run": server.run, "launch": server.launch, "clock": self.desk.clock()}
+        self.write(self.desk.picture() | stamps | {"events": events})
+        server.asked_at = time.monotonic()
 
 
 class _Backdrop(_Handler):
@@ -187,7 +213,7 @@ class _Act(_Handler):
 
     def _act(self, action: str, body: Any) -> None:
         if action == "command":
-            self.desk.give(body["name"], body.get("airframe"))
+            self.desk.give(body["name"], body.get("airframe"), float(body["pressed_at"]))
         elif action == "acknowledge":
             self.desk.acknowledge(list(body["numbers"]))
         elif action == "steer":

@@ -1,17 +1,14 @@
-"""The fleet table, the preflight list, and places as rescuers write them."""
+"""The fleet table and the preflight list."""
 
-from math import atan2, degrees, hypot, inf
+from math import inf
 from typing import Any
 
-import utm
-
 from lifeline_ros.console.orders import offered
-from lifeline_ros.console.situation import Situation, duration, length
+from lifeline_ros.console.situation import Situation
+from lifeline_ros.console.words import duration
 from lifeline_ros.core.messages.beacon import Beacon, Phase, Trouble
 from lifeline_ros.core.monitor import advisories
 from lifeline_ros.core.monitor.verdict import Level
-from lifeline_ros.geodesy import MapFrame
-from lifeline_ros.paper.model import Point
 from lifeline_ros.views.legend import State
 
 
@@ -20,34 +17,29 @@ def troubles(drone: Beacon) -> list[str]:
     return [*advisories.troubles(drone), *spent]
 
 
-def place(point: Point, frame: MapFrame | None) -> dict[str, str]:
-    """From the base, and where the base's own place is known, in degrees and UTM (WGS 84)."""
-    bearing = round(degrees(atan2(*point))) % 360
-    words = {"bearing": f"{length(hypot(*point))} from the base, {bearing:03d}° true"}
-    if frame:
-        latitude, longitude = frame.wgs84_from_map(*point)
-        words["degrees"] = f"{latitude:.5f}, {longitude:.5f}"
-        if -80 <= latitude <= 84:
-            east, north, zone, band = utm.from_latlon(latitude, longitude)
-            words["utm"] = f"{zone}{band} {east:.0f}E {north:.0f}N"
-    return words
+def packs(now: Situation) -> str:
+    """The base's count of the batteries that are in no airframe."""
+    if (count := now.order.packs) is None:
+        return ""
+    waiting = f", {count.spent} waiting for a charger" * bool(count.spent)
+    return f"Packs: {count.full} full, {count.charging} on charge{waiting}"
 
 
-def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
+def rows(now: Situation) -> list[dict[str, Any]]:
     """One for each airframe of the fleet, heard or not. `keys` sort the columns."""
     links = {link.outer.airframe: link for link in now.links}
     found = []
     for airframe in range(now.rules.airframes):
         drone, link = now.drones.get(airframe), links.get(airframe)
         state = now.states.get(airframe, State.SILENT)
-        wrong = _wrong(drone, now, frame) if drone else ["never heard"]
+        wrong = _wrong(drone, now) if drone else ["never heard"]
         quiet = drone is None or airframe in now.unheard_s
         left = drone.flight_left if drone else inf
         flying = drone is not None and drone.phase is not Phase.PARKED
         spent = drone is not None and not flying and bool(drone.trouble & Trouble.SPENT)
         time = "spent" if spent else "not known" if left == inf else duration(left)
         margin = link.margin if link and link.margin is not None else 1e9
-        role = _role(drone, state) if drone else state.words
+        role = _role(drone, state, now) if drone else state.words
         rank = list(State).index(state), drone.role.robot.identifier if drone and drone.role else 0
         found.append(
             {
@@ -71,13 +63,19 @@ def rows(now: Situation, frame: MapFrame | None) -> list[dict[str, Any]]:
                     if spent and len(wrong) == 1
                     else -2 * (2 * bool(wrong) + (quiet and flying) + flying),
                 ],
-                "commands": offered(drone) if drone and not quiet else [],
+                "commands": offered(drone, now) if drone else [],
             }
         )
     return found
 
 
-def _role(drone: Beacon, state: State) -> str:
+def _role(drone: Beacon, state: State, now: Situation) -> str:
+    if drone.airframe in now.fetched:
+        return "fetched"
+    if drone in now.flying_unheard:
+        return "cut off"
+    if now.comes_down_afield(drone) and drone.phase is not Phase.PARKED:
+        return "landing afield"
     if (role := drone.live_role) and state is not State.LOST:
         name = f"relay {role.robot.identifier}" if role.robot.identifier else "companion"
         return name + f", {state.words}" * (state in (State.LIT, State.SILENT))
@@ -86,13 +84,14 @@ def _role(drone: Beacon, state: State) -> str:
     return state.words
 
 
-def _wrong(drone: Beacon, now: Situation, frame: MapFrame | None) -> list[str]:
+def _wrong(drone: Beacon, now: Situation) -> list[str]:
+    if drone.airframe in now.fetched:
+        return []
     wrong = troubles(drone)
     if drone.airframe in now.unheard_s:
         wrong.insert(0, f"not heard for {duration(now.unheard_s[drone.airframe])}")
-    if now.is_afield(drone):
-        where = place(drone.position[:2], frame)
-        wrong.append(f"last at {where.get('degrees', where['bearing'])}")
+    if now.is_afield(drone) or drone in now.flying_unheard:
+        wrong.append(f"last at {now.where(drone)}")
     return wrong
 
 

@@ -1,9 +1,11 @@
 """The base's node: the operator's services, and the base's own beacon."""
 
 import sys
+import time
 from functools import partial
 from itertools import product
 
+from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
@@ -17,6 +19,11 @@ from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.preflight import fleet_collector
 from lifeline_ros.terrain.fence import zone_notes
 
+STALL_S = 5.0
+"""A command that has waited through a longer stall of this process is refused."""
+BACKLOG_S = 0.5
+"""After a stall, the requests that have waited are all delivered within this time."""
+
 
 class BaseNode(BeatNode):
     def __init__(self) -> None:
@@ -28,6 +35,10 @@ class BaseNode(BeatNode):
         self._telemetry = Inbox(self, topics.TELEMETRY, self._clouds)
         self._beacons = self.create_publisher(PointCloud2, topics.BEACONS, topics.RELIABLE)
         self._preflight = fleet_collector(self, self.rules) if self.options["preflight"] else None
+        self._awake_at, self._stalled_until = time.monotonic(), 0.0
+        self.create_timer(
+            BACKLOG_S, self._has_stalled, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
         for command in COMMANDS:
             callback = partial(self._on_command, command, NOBODY)
             self.create_service(Trigger, topics.command_service(command), callback)
@@ -45,12 +56,24 @@ class BaseNode(BeatNode):
         if beacons := base.step(beat, heard, telemetry):
             self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
 
+    def _has_stalled(self) -> bool:
+        """A request bears no time, so only the base can tell that it has lain in a queue."""
+        now = time.monotonic()
+        if now - self._awake_at > STALL_S:
+            self._stalled_until = now + BACKLOG_S
+        self._awake_at = now
+        return now < self._stalled_until
+
     def _on_command(
         self, command: str, airframe: int, _: Trigger.Request, reply: Trigger.Response
     ) -> Trigger.Response:
         # Vehicles in flight send no preflight reports, and the base refuses that start itself.
         starts = command == "start" and (self._base is None or self._base.order.mode is Mode.IDLE)
-        if starts and self._preflight and (failures := self._preflight.result().failures):
+        if self._has_stalled():
+            reply.message = (
+                f"{command} refused: the base had stalled; give it again if it still holds"
+            )
+        elif starts and self._preflight and (failures := self._preflight.result().failures):
             reply.message = "start refused: preflight failed:\n" + "\n".join(failures)
         elif self._base is None:
             reply.message = f"{command} refused: the base's clock has not started"

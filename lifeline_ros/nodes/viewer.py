@@ -1,20 +1,24 @@
 """The console's node. It judges the telemetry itself, with the monitor's code."""
 
+import json
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.client import Client
 from rclpy.clock import Clock, ClockType
 from rclpy.task import Future
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from lifeline_ros.console.address import check_address
-from lifeline_ros.console.orders import Command
+from lifeline_ros.console.orders import EXPIRES_S, Command
 from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS
-from lifeline_ros.core.messages.beacon import BASE_STATION
+from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
 from lifeline_ros.core.monitor.machine import Report
 from lifeline_ros.nodes import topics
 from lifeline_ros.nodes.fleet_node import Options, run_node
@@ -25,10 +29,10 @@ from lifeline_ros.paper.model import Point
 OPTIONS: Options = {
     "address": ("8080", "[HOST:]PORT to listen on; loopback if no host is given"),
     "steerable": (False, "This is a simulation, whose team a click may send"),
+    "memory": ("", "A private file, in which the port and the token outlast a restart"),
+    "summary": ("", "The file to which a simulation writes its summary as it ends"),
 }
 PERIOD_S = 0.1
-SEND_WITHIN_S = 5.0
-"""A command that could not be sent by then is dropped: later, the operator may not want it."""
 ANSWER_WITHIN_S = 30.0
 _WORLDS = {"/simulator", "/world"}
 _HARMLESS = {"/recorder"}
@@ -43,16 +47,19 @@ class ViewerNode(WatchingNode):
         from lifeline_ros.console.server import Server
 
         self._desk = Desk(self.rules, simulated=simulated)
-        self._server = Server(self._desk, wanted)
+        memory = Path(self.options["memory"]) if self.options["memory"] else None
+        self._server = Server(self._desk, wanted, memory)
         self._bridges: PreflightCollector | None = None
         self._callers: dict[str, Client] = {}
         self._calls: list[tuple[Command, Future]] = []
         if simulated:
             self._goals = self.create_publisher(PoseStamped, topics.GOAL, topics.RELIABLE)
+            self.create_subscription(String, topics.RECALLED, self._on_recall, topics.RELIABLE)
         self.create_subscription(DiagnosticArray, topics.LINKS, self._on_links, topics.RELIABLE)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD_S, self._act, clock=wall)
         self.create_timer(1.0, self._read_preflight, clock=wall)
+        self.create_timer(1.0, self._call_the_roll, clock=wall)
         address, token = self._server.address, self._server.token
         moved = "" if wanted.port in (0, address.port) else f" (port {wanted.port} is busy)"
         # Not through the logger, which would publish the token on /rosout.
@@ -63,7 +70,20 @@ class ViewerNode(WatchingNode):
         self._desk.hear(report, self._monitor.peers.beacons.get(BASE_STATION))
 
     def close(self) -> None:
+        # The world writes its summary as it ends, and only then are the other nodes stopped.
+        with suppress(OSError, ValueError):
+            if summary := self.options["summary"]:
+                self._desk.end(_verdict(json.loads(Path(summary).read_bytes())))
+                self._server.see_pages_off()
         self._server.close()
+
+    def _on_recall(self, message: String) -> None:
+        self._desk.hear_recall(message.data)
+
+    def _call_the_roll(self) -> None:
+        """Every watcher listens to the telemetry, with an identity that is new at each start."""
+        listeners = self.get_subscriptions_info_by_topic(topics.TELEMETRY)
+        self._desk.hear_watchers([(each.node_name, bytes(each.endpoint_gid)) for each in listeners])
 
     def _on_links(self, message: DiagnosticArray) -> None:
         for status in message.status:
@@ -99,9 +119,13 @@ class ViewerNode(WatchingNode):
         service = _service(command)
         if service not in self._callers:
             self._callers[service] = self.create_client(Trigger, service)
-        if time.monotonic() - command.given_at > SEND_WITHIN_S:
-            self._desk.answer(command, False, f"not sent: nobody serves {service}")
-        elif self._callers[service].service_is_ready():
+        is_served = self._callers[service].service_is_ready()
+        if time.monotonic() - command.given_at > EXPIRES_S:
+            why = f"it expired {EXPIRES_S:.0f} s after the press"
+            self._desk.answer(
+                command, False, f"not sent: {why if is_served else f'nobody serves {service}'}"
+            )
+        elif is_served:
             self._calls.append((command, self._callers[service].call_async(Trigger.Request())))
         else:
             self._desk.outbox.append(command)
@@ -126,12 +150,31 @@ class ViewerNode(WatchingNode):
             return f"Not sent: {min(others)} listens for goals, and may lead a real fleet."
         if not listeners & _WORLDS:
             return "Not sent: no simulated world listens for goals."
+        if (mode := self._desk.mode) in (Mode.DISMISS, Mode.LAND):
+            return "Not sent: the fleet is landing, and the mission ends with that."
         message = PoseStamped()
         message.header.frame_id = topics.FRAME
         message.header.stamp = self.get_clock().now().to_msg()
         message.pose.position.x, message.pose.position.y = map(float, goal)
         self._goals.publish(message)
-        return f"The team was sent to east {goal[0]:.0f} m, north {goal[1]:.0f} m."
+        sent = f"The team was sent to east {goal[0]:.0f} m, north {goal[1]:.0f} m."
+        return sent + " The fleet follows once you resume." * (mode in (Mode.HOLD, Mode.RECALL))
+
+
+def _verdict(summary: dict[str, Any]) -> str:
+    share = summary["team_linked_share"]
+    words = (
+        []
+        if share is None
+        else [f"The team was linked for {int(share * 1000) / 10:g}% of its walk."]
+    )
+    if summary["harm"]:
+        words.append("A drone came to harm.")
+    elif not summary["held"]:
+        words.append("The invariants did not hold.")
+    if aloft := summary["airborne_at_end"]:
+        words.append(f"The simulation was stopped with {aloft} aloft.")
+    return " ".join([*words, "The terminal has the whole verdict."])
 
 
 def _service(command: Command) -> str:

@@ -18,6 +18,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from lifeline_ros.core.base.commands import COMMANDS
@@ -37,7 +38,7 @@ from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
 from lifeline_ros.sim.scenario import Request, load_scenario
 from lifeline_ros.sim.summary import Summary, summarise, summary_text
-from lifeline_ros.sim.world import World
+from lifeline_ros.sim.world import REST_S, World
 from lifeline_ros.tracks import track_warnings
 
 OPTIONS: Options = {
@@ -88,6 +89,9 @@ class WorldNode(BeatNode):
         # With a history, so that a recorder that comes up late still gets the take-off.
         kept = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._judged = self.create_publisher(PointCloud2, TRUTH, kept)
+        self._recalled = self.create_publisher(String, topics.RECALLED, topics.RELIABLE)
+        self._recalls = sorted(time for time, command in scenario.commands if command == "recall")
+        self._is_steered = False
         self._operator = {
             command: self.create_client(Trigger, _service(command))
             for command in {*COMMANDS, *(command for _, command in scenario.commands)}
@@ -124,6 +128,8 @@ class WorldNode(BeatNode):
         if command and (command != "start" or self._may_start(beat)):
             self.reply = self.give(command)
             self.reply.add_done_callback(partial(self.on_reply, command))
+        if command == "recall":
+            self._recalled.publish(String(data=self._why_recalled()))
         self._progress.status(world)
         if world.ended:
             raise SystemExit(0)
@@ -191,6 +197,13 @@ class WorldNode(BeatNode):
             self.world.ended = "stuck"
         return not absent
 
+    def _why_recalled(self) -> str:
+        if self._recalls and self._recalls[0] <= self.world.time:
+            return f"it was told to at {self._recalls.pop(0):g} s"
+        if self._is_steered:
+            return f"the team has rested for {REST_S / 60:g} min where it was sent"
+        return "the team has come to the end of its track"
+
     def _on_truth(self, airframe: int, message: Odometry) -> None:
         sample = seconds_from_stamp(message.header.stamp), xyz(message.pose.pose.position)
         self._truth.setdefault(airframe, deque(maxlen=30)).append(sample)
@@ -198,6 +211,7 @@ class WorldNode(BeatNode):
     def _on_goal(self, message: PoseStamped) -> None:
         goal = message.pose.position.x, message.pose.position.y
         if message.header.frame_id == topics.FRAME and hypot(*goal) < FARTHEST:
+            self._is_steered = True
             self.world.steer(goal)
 
 

@@ -1,6 +1,7 @@
 """A console on a simulated mission, without ROS, and a real Chromium to look at it."""
 
 import contextlib
+import re
 import shutil
 
 import pytest
@@ -40,6 +41,18 @@ class Watched:
         self.mission.step()
         self.desk.hear(monitor.check(beat), monitor.peers.beacons.get(BASE_STATION))
 
+    def command(self, name, airframe=None):
+        """Presses the button, and carries the command to the fleet as the console's node would."""
+        self.desk.give(name, airframe, self.wall)
+        while self.desk.outbox:
+            command = self.desk.outbox.pop()
+            if name == "battery_changed":
+                self.mission.drones[airframe].health.battery_changed()
+                answer = True, "accepted"
+            else:
+                answer = self.mission.base.command(name, *[airframe] * (airframe is not None))
+            self.desk.answer(command, *answer)
+
     def fly_to(self, time):
         while self.mission.world.zero is None or self.time < time:
             self.step()
@@ -63,14 +76,15 @@ def serving(desk, port=0):
 
 
 @contextlib.contextmanager
-def chromium():
+def chromium(wrap=lambda program: program):
+    """`wrap` may give a script to start in the browser's place."""
     playwright = pytest.importorskip("playwright.sync_api")
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
     if program is None:
         pytest.skip("chromium is not on PATH")
     flags = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with playwright.sync_playwright() as driver:
-        yield (browser := driver.chromium.launch(executable_path=program, args=flags))
+        yield (browser := driver.chromium.launch(executable_path=wrap(program), args=flags))
         browser.close()
 
 
@@ -89,6 +103,15 @@ def page_at(browser, url, width=1280, height=800, **options):
     context.close()
     assert not errors
     assert all(each.startswith(url.partition("#")[0].rstrip("/") + "/") for each in urls)
+
+
+def address(run):
+    return run.until(lambda: re.search(r"with commands: (\S+)\n", run.output))[1]
+
+
+def confirm(page, button):
+    page.click(button)
+    page.click("#confirmed")
 
 
 def shows(page, selector, text):

@@ -11,7 +11,7 @@ pytest.importorskip("utm")
 from console.rig import Watched
 
 from lifeline_ros.console.alarms import FLICKER_S, Alarms
-from lifeline_ros.console.table import place
+from lifeline_ros.console.words import place
 from lifeline_ros.core.monitor.verdict import Check, Level
 from lifeline_ros.geodesy import MapFrame
 
@@ -34,7 +34,7 @@ def test_a_sound_mission_raises_no_alarm_and_marks_nobody():
         assert (picture["stale"], picture["alarms"]) == ("", [])
         assert not any(row["quiet"] for row in picture["fleet"])
     json.dumps(picture, allow_nan=False)
-    assert picture["verdict"]["text"] == "the line is whole"
+    assert picture["verdict"]["text"] == "The team has its link, through the companion (airframe 0)"
     assert picture["team"]["bearing"] == "400 m from the base, 090° true"
     assert [mark["text"] for mark in picture["profile"]["marks"]] == ["base", "2", "1", "0", ""]
     assert picture["profile"]["marks"][-1]["x"] == pytest.approx(400, abs=15)
@@ -52,13 +52,13 @@ def test_silence_shows_within_three_seconds_and_its_alarm_waits_to_be_seen():
     picture = watched.fly_to(303)
     assert wrong(picture, relay).startswith("not heard for")
     assert picture["fleet"][relay]["cells"][3] == "no data"
-    assert picture["verdict"]["level"] != "OK"
+    assert picture["verdict"]["level"] == "in doubt"
     assert f"{relay}?" in [mark["text"] for mark in picture["map"]["marks"]]
     assert not picture["reach"]
 
     picture = watched.fly_to(315)
-    alarm, fix = picture["alarms"]
-    assert fix["text"] == "team: the team's fix has stopped"  # It comes along the chain.
+    alarm, link = picture["alarms"]
+    assert link["text"] == "the team has no link"
     assert f"relay 1 (airframe {relay}) is silent" in alarm["text"]
     assert "is given up in" in picture["tasks"][0]["text"]
     alarms = watched.fly_to(350)["alarms"]
@@ -109,32 +109,13 @@ def test_an_order_is_seen_to_travel_outward():
     assert all(hops == sorted(hops, reverse=True) for hops in seen)
     assert len({sum(hops) for hops in seen}) >= 4
     assert all(seen[-1])
-    assert watched.desk.picture()["allowed"] == ["resume", "recall", "land"]
-
-
-def test_a_battery_changed_by_its_deadline_is_there_when_the_base_calls_for_it():
-    watched = Watched(60, relays=2, endurance=700, battery_swap=None)
-    picture = watched.until(lambda p: any("within" in task["text"] for task in p["tasks"]))
-    task = picture["tasks"][0]
-    figure, unit = re.fullmatch(
-        rf"Change the battery of airframe {task['airframe']} within (\d+) (s|min)", task["text"]
-    ).groups()
-    assert picture["fleet"][task["airframe"]]["commands"] == ["battery_changed"]
-    due = watched.time + int(figure) * (60 if unit == "min" else 1)
-    watched.fly_to(due - 10)
-    watched.desk.give("battery_changed", task["airframe"])
-    watched.mission.drones[task["airframe"]].health.battery_changed()
-    watched.desk.answer(watched.desk.outbox.pop(), True, "accepted")
-    watched.until(lambda p: p["commands"][0]["done"])
-    watched.until(lambda p: p["fleet"][task["airframe"]]["cells"][1].startswith("relief"))
-    assert due - 10 < watched.time < due + 80
+    assert watched.desk.picture()["allowed"] == ["resume", "recall", "clear", "land"]
 
 
 def test_an_airframe_that_is_sent_home_is_seen_to_be_relieved_first():
     watched = Watched(100, relays=3)
     assert watched.fly_to(90)["fleet"][0]["commands"] == ["send_home"]
-    watched.desk.give("send_home", 0)
-    watched.desk.answer(watched.desk.outbox.pop(), *watched.mission.base.command("send_home", 0))
+    watched.command("send_home", 0)
     for stage in "waits for a relief", "flies out to relieve it", "has left for its pad":
         picture = watched.until(lambda p, stage=stage: stage in p["commands"][0]["words"])
     assert picture["commands"][0]["done"]

@@ -1,6 +1,7 @@
 """The page in real Chromium, on a mission that the test steps by hand."""
 
 import json
+import re
 import socket
 
 import pytest
@@ -88,6 +89,19 @@ def test_nothing_looks_live_once_the_reports_or_the_console_stop(browser):
         until_true(page, f"beeps.includes({GRAVE_HZ})")
         watched.step()
         live(page)
+
+        # The console stalls with the request already on its way.
+        held = []
+        page.route("**/command", lambda route: held.append(route))
+        page.click("[name=hold]")
+        while not held:
+            page.wait_for_timeout(50)
+        watched.wall += 19
+        watched.step()
+        held[0].continue_()
+        shows(page, "#commands", re.compile(r"Hold: not sent: it came 1\d s after the press"))
+        assert not watched.desk.outbox
+        page.unroute("**/command")
 
         first.__exit__(None, None, None)
         shows(page, ".stale #stale", "No answer from the console")

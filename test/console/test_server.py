@@ -25,7 +25,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import MapFrame
 from lifeline_ros.terrain import generate
 
-LAND = '{"name": "land"}'
+LAND = '{"name": "land", "pressed_at": 0}'
 
 
 @pytest.fixture
@@ -100,6 +100,8 @@ def test_a_bad_request_is_refused_with_a_reason(server):
     right = {"Authorization": f"Bearer {server.token}"}
     commands = [{"name": "fly"}, {"name": ["land"]}, {"name": "land", "airframe": 1}, {}, [], None]
     commands += [{"name": "battery_changed", "airframe": a} for a in (None, 3, -1, True, "1")]
+    commands = [*commands, *(c | {"pressed_at": 0} for c in commands if isinstance(c, dict))]
+    commands += [{"name": "land"}, {"name": "land", "pressed_at": "now"}]
     bodies = [("/command", body) for body in ("", "{", "[" * 5000, *map(json.dumps, commands))]
     for path, body in [*bodies, ("/steer", '{"x": 1, "y": 1}'), ("/acknowledge", '{"numbers": 1}')]:
         status, reply, _ = ask(server, path, body, **right)
