@@ -9,6 +9,7 @@ from pathlib import Path
 from lifeline_ros.cli import options
 from lifeline_ros.cli.require_link import add_require_link
 from lifeline_ros.errors import InputError
+from lifeline_ros.fleet.description import SUMMARY
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import Supervisor
 from lifeline_ros.fleet.vehicles import VEHICLES
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     options.require_ros()
     with tempfile.TemporaryDirectory(prefix="lifeline_") as name, contextlib.ExitStack() as held:
         folder = Path(name)
-        result = folder / "summary.json"
+        result = folder / SUMMARY
         simulation = Simulation(
             rules=rules,
             request=options.request_from(args),

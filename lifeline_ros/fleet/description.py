@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,10 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.radio.messages import TEAM
 
 HEAD_START_S = 5.0
+SUMMARY = "summary.json"
+"""The file in a launch's private folder to which a simulation writes its summary."""
+_WATCHERS = "recorder", "viewer", "monitor", "team_map"
+LONGEST_PAUSE_S = 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +25,8 @@ class NodeSpec:
     name: str
     namespace: str = "/"
     parameters: dict[str, object]
+    files: dict[str, str] = field(default_factory=dict)
+    """Further parameters, each the name of a file in the launch's private folder."""
     respawn: bool = False
     final: bool = False
     """The mission is over when this node ends."""
@@ -28,6 +35,11 @@ class NodeSpec:
     command: tuple[str, ...] = ()
     """For a node of the user's own, which has no `module`. It runs in the folder `cwd`."""
     cwd: Path | None = None
+
+    @property
+    def is_watcher(self) -> bool:
+        """It decides nothing, so the fleet flies on whatever becomes of it."""
+        return self.module in _WATCHERS
 
     @property
     def full_name(self) -> str:
@@ -44,9 +56,32 @@ class NodeSpec:
     def write_parameters(self, folder: Path) -> Path:
         """A file keeps users' text as text, which neither `-p` nor a launch substitution would."""
         path = folder / f"{self.full_name.strip('/').replace('/', '.')}.yaml"
-        document = {"/**": {"ros__parameters": self.parameters}}
+        files = {parameter: str(folder / name) for parameter, name in self.files.items()}
+        document = {"/**": {"ros__parameters": self.parameters | files}}
         path.write_text(yaml.dump(document, Dumper=_Quoting, width=2**30), encoding="utf-8")
         return path
+
+
+class Restarts:
+    """When to start a watcher again. One that keeps failing must not take the base's processor."""
+
+    def __init__(self, node: NodeSpec) -> None:
+        self.pause_s = 0.0
+        self._name, self._due = node.full_name, time.monotonic()
+
+    def after_death(self, status: int) -> str:
+        """Sets the pause, and returns the alarm."""
+        has_lasted = time.monotonic() - self._due > LONGEST_PAUSE_S
+        self.pause_s = 1.0 if has_lasted else min(max(2 * self.pause_s, 1.0), LONGEST_PAUSE_S)
+        self._due = time.monotonic() + self.pause_s
+        return (
+            f"alarm: {self._name} ended with status {status}. The fleet flies on, "
+            f"and it is started again in {self.pause_s:.0f} s"
+        )
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
 
 
 class _Quoting(yaml.SafeDumper):
@@ -128,5 +163,5 @@ def ground_nodes(shared: dict[str, object], *, preflight: bool) -> list[NodeSpec
     base = shared | {"preflight": preflight}
     return [
         NodeSpec(module="base", name="base", namespace="/base", parameters=base, respawn=True),
-        NodeSpec(module="monitor", name="monitor", parameters=shared, respawn=True),
+        NodeSpec(module="monitor", name="monitor", parameters=shared),
     ]

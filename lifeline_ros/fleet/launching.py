@@ -23,14 +23,14 @@ from launch.actions import (
     Shutdown,
     TimerAction,
 )
-from launch.logging import launch_config
+from launch.logging import get_logger, launch_config
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from lifeline_ros.core.settings.schema import SPECS, finite
 from lifeline_ros.errors import InputError
-from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec
+from lifeline_ros.fleet.description import HEAD_START_S, SUMMARY, Fleet, NodeSpec, Restarts
 from lifeline_ros.fleet.simulation import Simulation, simulated_fleet
 from lifeline_ros.fleet.supervisor import own_domain
 from lifeline_ros.settings_file import load_settings
@@ -63,7 +63,6 @@ _SIMULATION: Arguments = {
     **WATCHING,
 }
 DEMO_RELAYS = 4
-_SUMMARY = "summary.json"
 _PATHS = ("track", "config", "trace", "record", "fleet")
 
 
@@ -129,7 +128,7 @@ def simulation_description(
             gui=flag("gui", values.get("gui", "false")),
             record=values["record"],
             view=values["view"],
-            summary=folder / _SUMMARY,
+            summary=folder / SUMMARY,
         )
         notes += site_notes(simulation.rules.settings, request.track, request.team)
         return simulated_fleet(simulation), notes
@@ -191,7 +190,13 @@ def _actions(fleet: Fleet, folder: Path) -> list[Any]:
     return programs + nodes
 
 
-def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
+def _node(node: NodeSpec, fleet: Fleet, folder: Path, restarts: Restarts | None = None) -> Any:
+    if node.is_watcher:
+        on_exit = partial(_on_watcher_exit, node, fleet, folder, restarts or Restarts(node))
+    elif node.final:
+        on_exit = partial(_on_verdict, node.full_name, folder / SUMMARY)
+    else:
+        on_exit = partial(_on_exit, node.full_name, node.respawn)
     label = node.full_name.strip("/").replace("/", ".")
     if node.command:
         process = partial(ExecuteProcess, cmd=node.argv(folder), name=label, cwd=str(node.cwd))
@@ -209,16 +214,26 @@ def _node(node: NodeSpec, fleet: Fleet, folder: Path) -> Any:
         prefix=_prefix(),
         additional_env=fleet.env,
         output="screen",
-        respawn=node.respawn,
+        respawn=node.respawn and not node.is_watcher,
         respawn_delay=1.0,
         # On a busy machine the default 5 s would cut the trace or the recording short.
         sigterm_timeout="30",
-        on_exit=(
-            partial(_on_verdict, node.full_name, folder / _SUMMARY)
-            if node.final
-            else partial(_on_exit, node.full_name, node.respawn)
-        ),
+        on_exit=on_exit,
     )
+
+
+def _on_watcher_exit(
+    node: NodeSpec,
+    fleet: Fleet,
+    folder: Path,
+    restarts: Restarts,
+    event: Any,
+    context: LaunchContext,
+) -> list[Any]:
+    if context.is_shutdown:
+        return []
+    get_logger("launch.user").error(restarts.after_death(event.returncode))
+    return [TimerAction(period=restarts.pause_s, actions=[_node(node, fleet, folder, restarts)])]
 
 
 def _on_exit(name: str, respawn: bool, event: Any, context: LaunchContext) -> list[Any]:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lifeline_ros.errors import InputError
-from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec, Program
+from lifeline_ros.fleet.description import HEAD_START_S, Fleet, NodeSpec, Program, Restarts
 from lifeline_ros.fleet.logs import new_log_folder
 
 MOST_RESTARTS = 20
@@ -27,6 +27,8 @@ class _Child:
     spec: NodeSpec | Program
     process: subprocess.Popen[bytes]
     restarts: int = 0
+    pauses: Restarts | None = None
+    awaits_restart: bool = False
 
 
 class Supervisor:
@@ -88,6 +90,8 @@ class Supervisor:
                 if spec.essential:
                     tail = self._log(spec).read_text(errors="replace").splitlines()[-10:]
                     raise InputError("\n".join([f"{spec.name} ended with status {status}", *tail]))
+            elif spec.is_watcher:
+                self._restart_watcher(child, spec, status)
             elif spec.final and status == 0:
                 return True
             elif not spec.respawn or status == 2 or child.restarts >= MOST_RESTARTS:
@@ -97,8 +101,17 @@ class Supervisor:
                 child.process, child.restarts = self._start(spec), child.restarts + 1
         return False
 
+    def _restart_watcher(self, child: _Child, spec: NodeSpec, status: int) -> None:
+        pauses = child.pauses = child.pauses or Restarts(spec)
+        if not child.awaits_restart:
+            print(pauses.after_death(status), file=sys.stderr)
+        child.awaits_restart = not pauses.is_due
+        if not child.awaits_restart:
+            child.process = self._start(spec)
+
     def _stop_all(self) -> None:
-        processes = [child.process for child in self._children]
+        # The number of a process that ended a while ago may be somebody else's by now.
+        processes = [child.process for child in self._children if not child.awaits_restart]
         # SIGINT would draw a traceback from a node that is still importing.
         nodes = [child.process for child in self._children if isinstance(child.spec, NodeSpec)]
         for number, patience in (

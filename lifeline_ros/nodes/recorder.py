@@ -1,6 +1,7 @@
 """The recorder: writes the fleet's topics to a rosbag2, without decoding them."""
 
 import importlib.util
+import itertools
 import sys
 import time
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from lifeline_ros.recording.messages import CLOUD
 
 OPTIONS: Options = {
     "directory": ("", "The new folder to write the bag to"),
+    "go_on": (False, "If the folder exists, this is a restart: write the next part inside it"),
     "lockstep": (False, "Has no effect: the simulator does not wait for the recorder"),
 }
 FLUSH_S = 1.0
@@ -80,6 +82,11 @@ class RecorderNode(FleetNode):
             if importlib.util.find_spec(topic.type.partition("/")[0])
         }
         folder = Path(self.options["directory"])
+        if self.options["go_on"] and folder.is_dir():
+            parts = (folder / f"part_{number}" for number in itertools.count(2))
+            folder = next(part for part in parts if not part.exists())
+            print(f"warning: the recording has a gap, and goes on in {folder}", file=sys.stderr)
+        self._folder = folder
         self._bag: BagWriter | None = BagWriter(folder, self.rules.settings, self._queues)
         self._drains = 0
         self.create_timer(FLUSH_S / DRAINS_PER_FLUSH, self._drain)
@@ -101,10 +108,11 @@ class RecorderNode(FleetNode):
             elif self._drains % DRAINS_PER_FLUSH == 0:
                 self._bag.flush()
         except OSError as error:
-            # If this node ended, the launch would stop the base with it, in mid-flight.
             self._bag = None
-            folder = self.options["directory"]
-            print(f"error: the recording {folder} ends here: {error.strerror}", file=sys.stderr)
+            words = f"the recording {self._folder} ends here: {error.strerror}"
+            if not last:
+                raise InputError(words) from error
+            print(f"error: {words}", file=sys.stderr)
 
     def _take(self) -> Iterator[tuple[int, int, Topic, bytes]]:
         for topic, queue in self._queues.items():

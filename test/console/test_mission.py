@@ -1,6 +1,8 @@
 """The console's node in a fleet of real nodes, and an operator in real Chromium."""
 
+import os
 import re
+import signal
 import socket
 import sys
 from contextlib import ExitStack
@@ -11,8 +13,9 @@ import pytest
 pytest.importorskip("rclpy")
 pytest.importorskip("bokeh")
 pytest.importorskip("utm")
+pytest.importorskip("mcap")
 
-from console.rig import chromium, page_at, shows, until_true
+from console.rig import address, chromium, confirm, page_at, shows, until_true
 from field.fleet_files import write_fleet_file
 from geometry_msgs.msg import PoseStamped
 from nodes.probe import probing
@@ -22,15 +25,6 @@ from lifeline_ros.nodes import topics
 
 pytestmark = pytest.mark.slow
 ONE_COMPUTER = Path(__file__).parents[1] / "field" / "one_computer.py"
-
-
-def address(run):
-    return run.until(lambda: re.search(r"with commands: (\S+)\n", run.output))[1]
-
-
-def confirm(page, button):
-    page.click(button)
-    page.click("#confirmed")
 
 
 def click_the_map_until(run, page, words):
@@ -48,12 +42,12 @@ def test_a_whole_mission_with_a_fault(tmp_path):
     def see(name):
         page.screenshot(path=tmp_path / f"{name}.png")
 
-    track = tmp_path / "walk.csv"
+    track, bag = tmp_path / "walk.csv", tmp_path / "bag"
     track.write_text("time,x,y\n0,0,0\n120,200,40\n90000,200,40\n")
     fleet = settings(relays=3, auto_start=0, endurance=3000, battery_swap="null", radio_loss=0.05)
     options = "--track", track, "--fault", "silence:1@150+40", "--speed", 20, "--json"
     with (
-        lifeline_run(tmp_path, *fleet, *options, "--view", 0) as run,
+        lifeline_run(tmp_path, *fleet, *options, "--view", 0, "--record", bag) as run,
         chromium() as browser,
         page_at(browser, address(run)) as page,
     ):
@@ -71,11 +65,18 @@ def test_a_whole_mission_with_a_fault(tmp_path):
         shows(page, "#alarms .new", "alarm, over")
         heard = page.evaluate("beeps.length")
         until_true(page, f"beeps.length > {heard}")
-        shows(page, "#verdict", "the line is whole")
+        shows(page, "#verdict", "The team has its link")
         page.click("#acknowledge")
         page.locator("#alarms .new").first.wait_for(state="detached")
 
         shows(page, "#fleet", re.compile(r"\d+ m, [1-9]\d?% lost"))
+
+        for node, name in ("recorder", "recorder"), ("viewer", "console"):
+            os.kill(run.pid_of(f"__node:={node} "), signal.SIGKILL)
+            shows(page, "#alarms .new", f"the {name} stopped, and was started again")
+            assert f"alarm: /{node} ended with status -9" in run.output
+        page.click("#acknowledge")
+        shows(page, "#log", "is silent")
 
         for name, mode in ("hold", "holding"), ("resume", "following the team"):
             page.click(f"#buttons [name={name}]")
@@ -106,11 +107,20 @@ def test_a_whole_mission_with_a_fault(tmp_path):
         confirm(page, "#buttons [name=recall]")
         shows(page, "#order", "coming home")
         see("recall")
+        confirm(page, "#buttons [name=clear]")
+        shows(page, "#air", re.compile("Air not clear.*down in about"))
+        see("clearing")
         confirm(page, "#buttons [name=land]")
         shows(page, "#commands", "Land: accepted")
         summary = run.summary()
-        shows(page, ".stale #stale", "No answer from the console")
+        shows(page, ".ended #ended", "The team was linked for")
+        shows(page, "#tasks", re.compile("fetched from|nothing is left to fetch"))
+        heard = page.evaluate("beeps.length")
+        page.wait_for_timeout(3000)
+        assert page.is_visible("#ended")
+        assert page.evaluate("beeps.length") == heard
         see("ended")
+    assert (bag / "part_2" / "metadata.yaml").exists()
     assert (summary["ended"], summary["hand_overs"], summary["airborne_at_end"]) == ("landed", 1, 0)
 
 

@@ -1,7 +1,10 @@
 """The launch files as a user meets them: through the `ros2 launch` command."""
 
+import json
 import os
+import re
 import signal
+import time
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -122,6 +125,68 @@ def test_a_killed_node_is_started_again(tmp_path):
         assert run.lifeline("recall", "--timeout", "120").returncode == 0
         assert run.wait() == 0
         assert "every airframe that could has landed" in run.output
+
+
+def picture(run):
+    url = re.search(r"browser view: (\S+)", run.output)
+    try:
+        with build_opener(ProxyHandler({})).open(f"{url[1]}/picture", timeout=60) as reply:
+            return json.load(reply)
+    except (OSError, TypeError):
+        return {}
+
+
+def kill_and_see_the_alarm(run, node, words):
+    os.kill(run.pid_of(f"__node:={node} "), signal.SIGKILL)
+    run.until_said(f"alarm: /{node} ended with status -9")
+    run.until(lambda: any(words in event[3] for event in picture(run).get("events", ())))
+
+
+@pytest.mark.slow
+def test_a_fleet_in_the_air_outlives_its_watchers(tmp_path):
+    for extra in "bokeh", "mcap":
+        pytest.importorskip(extra)
+    bag = tmp_path / "bag"
+    with ros2_launch(tmp_path, "sim.launch.py", *LONE, f"record:={bag}", "view:=0") as run:
+        run.until_said("is launched")
+        run.until(lambda: "fleet" in picture(run))
+        time.sleep(3)  # The console has yet to find the others.
+        kill_and_see_the_alarm(run, "recorder", "the recorder stopped")
+        kill_and_see_the_alarm(run, "monitor", "the monitor stopped")
+        kill_and_see_the_alarm(run, "viewer", "the console stopped")
+        assert len(set(re.findall(r"with commands: \S+", run.output))) == 1
+        assert run.lifeline("recall", "--timeout", "120").returncode == 0
+        assert run.wait() == 0
+        assert "every airframe that could has landed" in run.output
+        assert run.survivors() == {}
+    assert (bag / "part_2" / "metadata.yaml").exists()
+
+
+@pytest.mark.slow
+def test_the_field_s_base_outlives_its_watchers_and_one_that_cannot_start_again(tmp_path):
+    for extra in "bokeh", "mcap", "pymavlink":
+        pytest.importorskip(extra)
+    from field.test_field_flights import stand_ins
+
+    with stand_ins(1) as (vehicle,):
+        file, bag = write_fleet_file(tmp_path, [vehicle.bridge_parameters]), tmp_path / "bag"
+        file.write_text(f"{file.read_text()}cot: 127.0.0.1:{free_port()}\n")
+        options = f"fleet:={file}", f"record:={bag}", "view:=0"
+        with ros2_launch(tmp_path, "base.launch.py", *options) as run:
+            drone = "ros2", "launch", "lifeline_ros", "drone.launch.py", options[0], "airframe:=0"
+            with Running(["env", f"ROS_DOMAIN_ID={run.domain}", *drone], tmp_path):
+                run.until(lambda: "fleet" in picture(run))
+                time.sleep(3)  # The console has yet to find the others.
+                base = run.pid_of("lifeline_base ")
+                kill_and_see_the_alarm(run, "team_map", "the map's publisher stopped")
+                bag.rename(tmp_path / "elsewhere")
+                bag.touch()
+                os.kill(run.pid_of("__node:=recorder "), signal.SIGKILL)
+                run.until_said(
+                    "ended with status 2. The fleet flies on, and it is started again in 4"
+                )
+                run.until(lambda: "the recorder has stopped" in str(picture(run)["alarms"]))
+                assert run.pid_of("lifeline_base ") == base
 
 
 @pytest.mark.slow
