@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from missions import assert_alike, mission
+from missions import assert_alike, fly, mission
 from released.surface import figures
 
 import lifeline_ros
@@ -95,3 +95,13 @@ def test_a_report_judges_over_the_same_ground_or_says_that_it_cannot(tmp_path):
 def test_without_terrain_it_is_said_to_do_nothing():
     assert Ground(Settings(map_error=8), seed=0).terrain is None
     assert any("map_error does nothing" in note for note in site_notes(Settings(map_error=8)))
+
+
+@pytest.mark.parametrize(("place", "harm"), [((-300, 0), []), ((0, 300), ["hit_ground"])])
+def test_a_landing_strikes_ground_that_is_higher_than_its_last_hover(place, harm):
+    walk = Track(times=(0, 160, 400), points=((0, 0), place, place))
+    settings = {"terrain": "generated:slope", "map_error": 15, "radio_range": 600, "relays": 0}
+    result = fly(walk, commands=["land@190"], seed=7, **settings)
+    error = result.world.judge.ground.elevation(*place) - result.world.rules.space.ground(place)[2]
+    assert (error > 6) == bool(harm)
+    assert [case["kind"] for case in result.harm] == harm
