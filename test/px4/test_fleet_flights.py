@@ -8,8 +8,10 @@ import signal
 import time
 
 import pytest
+from missions import judge_trace
 from running import lifeline_run, needs_ros2_launch, read_trace, ros2_launch, settings
 
+from lifeline_ros.core.messages.beacon import Mode
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.vehicle import Cause
@@ -97,6 +99,33 @@ def test_fresh_airframes_take_over_before_the_batteries_run_out(fly, tmp_path):
     witness = fly(walk, relays=3, endurance=480, reserve=40, battery_swap=20)
     assert see_it_end_safely(witness, tmp_path)["hand-overs"] >= 2
     assert re.search(r"the companion \(airframe \d\) takes over", witness.fleet.output)
+    assert witness.tracking_errors().max() < DEFAULTS.position_error
+
+
+def test_clear_brings_everyone_down_and_resume_links_the_team_again(fly, tmp_path):
+    team = 170, 0
+    witness = fly(((0, 0, 0), (95, *team), (900, *team)), relays=2)
+    probe = witness.probe
+
+    def is_over_the_team():
+        return probe.holder(0) and probe.companion_from(team) < 10
+
+    probe.until(is_over_the_team)
+    began = time.monotonic()
+    assert probe.command("clear").success
+    probe.until(lambda: not any(witness.armed))
+    print(f"all were down {time.monotonic() - began:.0f} s after clear")
+    witness.wait(15)
+    assert (probe.mode, any(witness.armed)) == (Mode.CLEAR, False)
+
+    began = time.monotonic()
+    assert probe.command("resume").success
+    probe.until(lambda: probe.holder(0) and probe.checks["team"].message.endswith("with the team"))
+    print(f"the team was linked {time.monotonic() - began:.0f} s after resume")
+    probe.until(is_over_the_team)
+    assert probe.command("recall").success
+    see_it_end_safely(witness, tmp_path)
+    assert judge_trace(tmp_path / "trace.csv", 100)[1] >= 2
     assert witness.tracking_errors().max() < DEFAULTS.position_error
 
 
