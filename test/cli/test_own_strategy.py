@@ -3,10 +3,12 @@
 import json
 
 import pytest
+from missions import mission
 from walks import out_and_back, write_csv
 
 from lifeline_ros.cli import main
 from lifeline_ros.paper import Homeward
+from lifeline_ros.views.report.replay import Replay
 
 IN_THE_CHECK = 9
 """The identifier that `check_strategy` gives the relay. The fleets here never get that far."""
@@ -64,6 +66,17 @@ def test_every_axiom_is_enforced_in_flight(lifeline, strategy, words):
     status, summary, errors = lifeline("simulate", strategy)
     assert (status, json.loads(summary)["broken_invariants"]) == (1, ["strategy"])
     assert errors.count(words) == 1
+
+
+def test_the_report_of_a_recording_finds_the_failure_in_the_beacons():
+    flight = mission(
+        out_and_back(400), relays=2, duration=150, strategy=f"{__name__}:RaisesInFlight"
+    )
+    replay = Replay(flight.world.rules)
+    while not flight.world.ended:
+        flight.step()
+        replay.hear(flight.beat * flight.world.rules.beat, flight.world.latest.values())
+    assert "strategy" in replay.logbook.broken
 
 
 def test_a_misspelt_class_needs_no_traceback(lifeline):

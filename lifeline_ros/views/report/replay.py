@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import floor
 
-from lifeline_ros.core.messages.beacon import ON_MISSION, Beacon, Mode, Phase
+from lifeline_ros.core.messages.beacon import ON_MISSION, Beacon, Mode, Phase, Trouble
 from lifeline_ros.core.monitor.logbook import Event, Logbook
 from lifeline_ros.core.monitor.machine import Monitor
 from lifeline_ros.core.settings.rules import Rules
@@ -38,6 +38,8 @@ class Replay:
             self.monitor.hear(self.beat + 1, [beacon])
             if known.get(beacon.airframe) is beacon:
                 news.append(beacon)
+                if beacon.trouble & Trouble.STRATEGY:
+                    self.logbook.broken.add("strategy")
         return news
 
     def finish(self) -> None:
