@@ -10,6 +10,7 @@ from lifeline_ros.cli import main
 from lifeline_ros.paper import Homeward
 from lifeline_ros.views.report.replay import Replay
 
+MODULE = "cli.test_own_strategy"
 IN_THE_CHECK = 9
 """The identifier that `check_strategy` gives the relay. The fleets here never get that far."""
 
@@ -38,7 +39,7 @@ class IgnoresDanger(Homeward):
 def lifeline(tmp_path, capsys):
     def lifeline(command, strategy):
         track = str(write_csv(out_and_back(400), tmp_path / "walk.csv"))
-        words = [command, "--track", track, "--json", "--set", f"strategy={__name__}:{strategy}"]
+        words = [command, "--track", track, "--json", "--set", f"strategy={MODULE}:{strategy}"]
         return main(words), *capsys.readouterr()
 
     return lifeline
@@ -69,9 +70,7 @@ def test_every_axiom_is_enforced_in_flight(lifeline, strategy, words):
 
 
 def test_the_report_of_a_recording_finds_the_failure_in_the_beacons():
-    flight = mission(
-        out_and_back(400), relays=2, duration=150, strategy=f"{__name__}:RaisesInFlight"
-    )
+    flight = mission(out_and_back(400), relays=2, duration=150, strategy=f"{MODULE}:RaisesInFlight")
     replay = Replay(flight.world.rules)
     while not flight.world.ended:
         flight.step()
