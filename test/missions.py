@@ -17,7 +17,15 @@ from lifeline_ros.terrain.airspace import rules_for
 
 
 def mission(
-    track, *faults, commands=(), listener=None, trace=None, seed=0, duration=None, **settings
+    track,
+    *faults,
+    commands=(),
+    route=(),
+    listener=None,
+    trace=None,
+    seed=0,
+    duration=None,
+    **settings,
 ):
     scenario = Scenario(
         track=track,
@@ -26,6 +34,7 @@ def mission(
         faults=tuple(map(parse_fault, faults)),
         commands=tuple(map(parse_command, commands)),
         trace=trace,
+        route=route,
     )
     return Mission(rules_for(Settings(**settings)), scenario, listener)
 

@@ -11,7 +11,7 @@ LAYERS = [
     {"__init__", "__main__", "cli", "fleet", "deploy", "mesh"},
     {"nodes"},
     {"vehicles", "sim", "tracks", "terrain", "radio", "team", "views", "console", "recording"}
-    | {"settings_file", "textfile", "geodesy"},
+    | {"settings_file", "route_file", "textfile", "geodesy"},
     {"core"},
     {"paper", "errors"},
 ]

@@ -6,17 +6,20 @@ from functools import partial
 from itertools import product
 
 from rclpy.clock import Clock, ClockType
+from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
 from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS
 from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.messages.beacon import NOBODY, Mode
+from lifeline_ros.core.monitor.machine import Fix
 from lifeline_ros.nodes import topics
-from lifeline_ros.nodes.fleet_messages import Clouds
+from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
 from lifeline_ros.nodes.inbox import Inbox
 from lifeline_ros.nodes.preflight import fleet_collector
+from lifeline_ros.route_file import load_route
 from lifeline_ros.terrain.fence import zone_notes
 
 STALL_S = 5.0
@@ -30,6 +33,9 @@ class BaseNode(BeatNode):
         super().__init__("base", {"preflight": (True, "Refuse to start unless preflight passes")})
         self._base: Base | None = None
         self._zone_notes = zone_notes(self.rules.settings)
+        self._route = load_route(self.rules.settings)
+        self._team: Fix | None = None
+        self.create_subscription(PointStamped, topics.TEAM, self._on_team, topics.RELIABLE)
         self._clouds = Clouds(self.rules)
         self._neighbours = Inbox(self, topics.NEIGHBOURS, self._clouds)
         self._telemetry = Inbox(self, topics.TELEMETRY, self._clouds)
@@ -46,14 +52,17 @@ class BaseNode(BeatNode):
             name = topics.command_service(f"airframe_{airframe}/{command}")
             self.create_service(Trigger, name, partial(self._on_command, command, airframe))
 
+    def _on_team(self, message: PointStamped) -> None:
+        self._team = fix_from_message(message) or self._team
+
     def has_inputs(self, beat: int) -> bool:
         return self._neighbours.is_complete(beat) and self._telemetry.is_complete(beat)
 
     def on_beat(self, beat: int) -> None:
-        base = self._base = self._base or Base(self.rules, beat)
+        base = self._base = self._base or Base(self.rules, beat, self._route)
         (heard, unreadable), (telemetry, _) = self._neighbours.take(), self._telemetry.take()
         base.neighbourhood.peers.dropped += unreadable
-        if beacons := base.step(beat, heard, telemetry):
+        if beacons := base.step(beat, heard, telemetry, self._team):
             self._beacons.publish(self._clouds.pack(beat * self.rules.beat, beacons))
 
     def _has_stalled(self) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
-from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, TEAM_AT
+from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.messages.beacon import NOBODY
 from lifeline_ros.core.settings.schema import Settings, unknown
 from lifeline_ros.errors import InputError
+from lifeline_ros.paper.model import Point
 
 FORMS = {
     "crash": "crash:ID@T",
@@ -83,10 +85,12 @@ def parse_command(spec: str) -> tuple[float, str]:
     """The time, and the command as `split_command` takes it."""
     command, _, time = spec.partition("@")
     name = command.partition(":")[0]
-    known = [known for known in (*COMMANDS, *AIRFRAME_COMMANDS) if known != "start"]
+    known = [known for known in (*COMMANDS, *AIRFRAME_COMMANDS, TEAM_AT) if known != "start"]
     if name not in known:
         raise InputError(unknown("command", name, known))
     who, form = (r":\d{1,9}", ":AIRFRAME@T") if name in AIRFRAME_COMMANDS else ("", "@T")
+    if name == TEAM_AT:
+        who, form = f":[-+]?{_NUMBER},[-+]?{_NUMBER}", ":EAST,NORTH@T"
     if not re.fullmatch(f"{name}{who}@{_NUMBER}", spec, re.ASCII):
         raise InputError(f"command '{spec}' must have the form {name}{form}, with T in seconds")
     return float(time), command
@@ -95,7 +99,19 @@ def parse_command(spec: str) -> tuple[float, str]:
 def split_command(command: str) -> tuple[str, int]:
     """Its name, and the airframe that it is for, if any."""
     name, _, airframe = command.partition(":")
-    return name, int(airframe or NOBODY)
+    return name, int(airframe) if name in AIRFRAME_COMMANDS else NOBODY
+
+
+def place_in(command: str) -> Point | None:
+    """Where it says that the team is, if it is a `team_at`."""
+    name, _, place = command.partition(":")
+    east, _, north = place.partition(",")
+    return (float(east), float(north)) if name == TEAM_AT else None
+
+
+def obey(base: Base, command: str) -> tuple[bool, str]:
+    place = place_in(command)
+    return base.team_at(place) if place else base.command(*split_command(command))
 
 
 def check_playable(

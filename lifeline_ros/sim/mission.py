@@ -11,7 +11,7 @@ from lifeline_ros.core.monitor.machine import Fix, Monitor
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Setpoint
 from lifeline_ros.sim.airfield import Airfield
-from lifeline_ros.sim.faults import split_command
+from lifeline_ros.sim.faults import obey
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.world import World
@@ -28,7 +28,7 @@ class Mission:
         self.world = World(rules, scenario, listener)
         self.airfield = Airfield(rules, scenario.seed)
         self.drones = {a: Drone(rules, a, self.beat) for a in range(rules.airframes)}
-        self.base: Base | None = Base(rules, self.beat)
+        self.base: Base | None = Base(rules, self.beat, scenario.route)
         self.monitor: Monitor | None = Monitor(rules)
         self._rules = rules
         self.inboxes: Inboxes = defaultdict(list)
@@ -55,7 +55,7 @@ class Mission:
         sent = self._step_drones(clock)
         if self.base:
             sent[BASE_STATION] = self.base.step(
-                beat, inboxes[BASE_STATION], inboxes[GROUND_STATION]
+                beat, inboxes[BASE_STATION], inboxes[GROUND_STATION], self._fixes.get(BASE_STATION)
             )
         if self.monitor:
             self.monitor.hear(beat, inboxes[GROUND_STATION])
@@ -69,7 +69,7 @@ class Mission:
             if self.monitor and BASE_STATION in hearers:
                 self.monitor.team = fix
         if self.base and (command := world.command(beat)):
-            world.answered(command, *self.base.command(*split_command(command)))
+            world.answered(command, *obey(self.base, command))
         self.beat += 1
         if world.scenario.faults:
             self._stop_and_restart()
@@ -104,7 +104,11 @@ class Mission:
                 if airframe in self._used_batteries:
                     self._used_batteries.remove(airframe)
                     drone.health.battery_spent(now)
-        self.base = None if BASE_STATION in down else self.base or Base(rules, self.beat)
+        if BASE_STATION in down:
+            self.base = None
+            self._fixes.pop(BASE_STATION, None)
+        elif self.base is None:
+            self.base = Base(rules, self.beat, self.world.scenario.route)
         blind = any(fault.who == "monitor" for fault, _ in mishaps.of("restart"))
         self.monitor = None if blind else self.monitor or Monitor(rules)
 

@@ -20,7 +20,7 @@ from lifeline_ros.textfile import read_text, user_path
 FORMAT = 1
 NAME = "mission.json"
 MOST_BYTES = 100_000_000
-_FILE_SETTINGS = ("terrain", "geofence", "no_fly")
+_FILE_SETTINGS = ("terrain", "geofence", "no_fly", "route")
 
 
 @dataclass(kw_only=True)

@@ -7,6 +7,8 @@ from pathlib import Path
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.geodesy import map_frame as map_frame
+from lifeline_ros.paper.model import Point
+from lifeline_ros.route_file import load_route
 from lifeline_ros.sim.faults import Fault, check_playable, parse_command, parse_fault
 from lifeline_ros.tracks import Track, demo_track, read_track
 from lifeline_ros.tracks import track_warnings as track_warnings
@@ -48,6 +50,8 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     commands: tuple[tuple[float, str], ...] = ()
     trace: Path | None = None
+    route: tuple[Point, ...] = ()
+    """What the base is told of the team's plans, which the track need not keep to."""
 
 
 def load_scenario(request: Request, settings: Settings) -> Scenario:
@@ -73,4 +77,5 @@ def load_scenario(request: Request, settings: Settings) -> Scenario:
         faults=faults,
         commands=commands,
         trace=trace,
+        route=load_route(settings),
     )

@@ -16,7 +16,7 @@ from lifeline_ros.tracks import demo_track, read_track
 def rules_on_site(settings: Settings, track: str = "", team: str = "") -> Rules:
     s = settings
     unplaced = (
-        (s.terrain or s.geofence or s.no_fly)
+        (s.terrain or s.geofence or s.no_fly or s.route)
         and s.base_latitude is None
         and s.base_longitude is None
     )

@@ -1,5 +1,6 @@
 """The space in which a fleet flies over terrain or trees, or inside a geofence of polygons."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
@@ -7,8 +8,9 @@ from math import ceil, dist, hypot, inf
 
 import numpy as np
 
+from lifeline_ros.core.ground.chains import Chains, Upkeep
 from lifeline_ros.core.ground.hills import Margins
-from lifeline_ros.core.ground.space import Flat
+from lifeline_ros.core.ground.space import TEAM_ANTENNA, Flat
 from lifeline_ros.core.settings.rules import Rules, transit_speed
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.settings.validation import PEAK_SPEED
@@ -17,6 +19,9 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
+from lifeline_ros.terrain.cover.horizons import Horizons
+from lifeline_ros.terrain.cover.lattice import Lattice
+from lifeline_ros.terrain.cover.planner import Planner
 from lifeline_ros.terrain.fence import Zone, load_fence
 from lifeline_ros.terrain.forest import Forest, airfield_radius
 from lifeline_ros.terrain.grid import CELL, Terrain
@@ -60,8 +65,8 @@ def _rules(s: Settings, zones: tuple[Zone, ...]) -> Rules:
         return Rules(s)
     if s.redundancy > 1 or s.strategy != "homeward":
         raise InputError(
-            "over terrain, and with geofence, no_fly or tree_height, the line has a rule of its "
-            "own: leave strategy and redundancy unset"
+            "over terrain, and with geofence, no_fly, tree_height or follow=cover, the line has a "
+            "rule of its own: leave strategy and redundancy unset"
         )
     clearing = airfield_radius(s) if s.tree_height else inf
     space = _airspace(load_terrain(s) or level_ground(s), zones, _shaping(s), clearing)
@@ -98,6 +103,31 @@ class Airspace:
 
     def margins(self, follower: Point | None, target: Point) -> Margins:
         return self.sight.margins(follower, target)
+
+    def chains(
+        self, upkeep: Callable[[float, float], Upkeep], range_margin: float, sight: float
+    ) -> Chains:
+        s, height = self._settings, self.surface.height
+
+        def distance(place: Point) -> float:
+            return self.distance(place, BASE)
+
+        def base_hears(place: Point) -> bool:
+            x, y, z = self.ground(place)
+            return self.link(self.antenna, (x, y, z + TEAM_ANTENNA)) >= 0
+
+        reach = self.sight.reach - 2 * s.step
+        return Planner(
+            Lattice(self.sight, distance, upkeep, range_margin, sight),
+            Horizons(self.terrain if self.is_real else None, reach, s.tree_height),
+            reach,
+            price=lambda place: upkeep(distance(place), height(*place)),
+            on_the_line=lambda place: (*place, height(*place)),
+            base_hears=base_hears,
+            flight_s=lambda length, rise: np.maximum(
+                length / self._speed, abs(rise) / self._climb_rate
+            ),
+        )
 
     def path(self, knots: tuple[Knot, ...]) -> tuple[Knot, ...]:
         return tuple(map(self._knot, knots))

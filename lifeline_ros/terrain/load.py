@@ -42,17 +42,18 @@ def load_terrain(settings: Settings) -> Terrain | None:
 
 def needs_a_grid(s: Settings) -> bool:
     """Whether the fleet flies by the rule for terrain, and not on the paper's open plane."""
-    return bool(s.terrain or s.tree_height or s.geofence or s.no_fly)
+    return bool(s.terrain or s.tree_height or s.geofence or s.no_fly or s.follow == "cover")
 
 
 def level_ground(settings: Settings) -> Terrain:
-    """What zones and trees stand on when `terrain` is unset."""
+    """What zones, trees and cover stand on when `terrain` is unset."""
     return _level(ceil(radius_for(settings) / CELL))
 
 
 def radius_for(settings: Settings) -> float:
     """How much ground a fleet can use, with a margin."""
-    reach = min((settings.relays + 1) * settings.radio_range, settings.geofence_radius or 1e9)
+    hops = settings.relays + 1 + (settings.follow == "cover")
+    reach = min(hops * settings.radio_range, settings.geofence_radius or 1e9)
     return min(reach + MARGIN, LARGEST_RADIUS)
 
 

@@ -133,6 +133,13 @@ class Sight:
             sight=self._step + rise - needed,
         )
 
+    def approaches(self, xs: Floats, ys: Floats, z: Floats, shares: Floats) -> Floats:
+        """`Margins.approach` of many links, each a row of points from its target at height `z`."""
+        heights, obstacles = self.surface.heights_with(self.obstacles, xs, ys)
+        lowest = np.minimum.accumulate(((heights - z) / shares)[:, ::-1], axis=1)[:, ::-1]
+        least: Floats = (z - obstacles + lowest * shares).min(axis=1)
+        return self._step + least
+
     def view(self, target: Point, reach: float, sight: float) -> tuple[Floats, Floats]:
         """East and north of places in `reach`, from which all the way to `target` has `sight`."""
         xs, ys, shares = self._fan(target, reach)

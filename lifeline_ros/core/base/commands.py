@@ -14,6 +14,8 @@ COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command to the fleet, the mode that it sets and the modes in which it is accepted."""
+TEAM_AT = "team_at"
+"""The one command that comes with a place, and so has its own method in `Base`."""
 CANCEL_SEND_HOME = "cancel_send_home"
 AIRFRAME_COMMANDS = {
     "send_home": Job.GO_HOME,

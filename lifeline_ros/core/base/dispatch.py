@@ -3,7 +3,7 @@
 from collections import deque
 from enum import Enum, auto
 from itertools import pairwise
-from math import hypot, inf
+from math import ceil, hypot, inf
 
 from lifeline_ros.core.airspace.claims import will_not_move
 from lifeline_ros.core.base.spares import CALLED, Budget, Spares
@@ -22,6 +22,8 @@ RATE_TICKS = 120
 """The rate of the line's rounds is taken over this many ticks."""
 USUAL_RATE, LEAST_RATE = 0.85, 0.2
 """Rounds a tick. The prices already allow for the stalls of a line that makes the usual rate."""
+STUCK_TICKS = 4
+"""With cover, a relay that was not planned is called when a launch has been due for so long."""
 
 
 class Urgency(Enum):
@@ -37,6 +39,7 @@ class Dispatch:
         self.spares = Spares(rules, line_rule.radius_rule())
         self._rules, self._line_rule, self._assignments = rules, line_rule, assignments
         self._forecast = line_rule.forecast()
+        self._stuck_for = 0
         self._rounds: deque[int] = deque(maxlen=RATE_TICKS + 1)
         self._set_out: dict[tuple[int, int], int] = {}
         """For each identifier and relief on its way there, the beat at which it set out."""
@@ -85,7 +88,7 @@ class Dispatch:
     def _standbys_wanted(
         self, order: Order, line: Line, budget: Budget, called: int, urgency: Urgency
     ) -> int:
-        count = max(self._forecast.launches(line, called), int(urgency is not Urgency.NONE))
+        count = max(self._launches(order, line, called), int(urgency is not Urgency.NONE))
         if COMPANION in line:
             place = line[COMPANION][1].robot.position
             if order.mode is Mode.RECALL and not self._line_rule.needs_a_relay(place):
@@ -96,6 +99,26 @@ class Dispatch:
         if urgency is Urgency.GAP or COMPANION not in line:
             return count
         return int(min(count, budget.relays))
+
+    def _launches(self, order: Order, line: Line, called: int) -> int:
+        """How many could fall due before an airframe that is called now is in place."""
+        rules, foreseen = self._rules, self._forecast.launches(line, called)
+        if rules.covers and order.posting(COMPANION):
+            # The plan says what is needed. But the way to a post may need a relay that it does not.
+            is_stuck = line and self._line_rule.needs_a_relay(line[max(line)][1].robot.position)
+            self._stuck_for = self._stuck_for + 1 if is_stuck else 0
+            foreseen = max(
+                sum(each.identifier == NOBODY for each in order.postings) + (not line),
+                self._stuck_for > STUCK_TICKS,
+            )
+        elif rules.covers and not line:
+            foreseen = 1
+        if COMPANION in line and (goal := line[COMPANION][1].bound_for):
+            # A line that hurries outruns any forecast.
+            prices, out = self.spares.prices, hypot(*line[COMPANION][1].robot.position)
+            soon = min(hypot(*goal), out + prices.transit_speed * prices.time_to_launch())
+            return max(foreseen, ceil(soon / rules.zones.launch) - len(line))
+        return foreseen
 
     def _distance_left(self, line: Line, budget: Budget, candidates: int) -> float:
         rules = self._rules

@@ -71,7 +71,7 @@ class LineEnd:
             return None
         fades = neighbourhood.fades(self.role.target)
         rule = line_rule(rules, self._link_limit.update(self.role, fades=fades))
-        target, due = rule.base(self.role, seen)
+        target, due = rule.base(self.role, seen, neighbourhood.order)
         near = CROWDED * rules.zones.D
         crowded = any(dist(robot.position, launch_point) <= near for robot in seen.robots)
         return Round(target, due or self.link_fades, crowded, rule.launch(target))

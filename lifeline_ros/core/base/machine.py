@@ -4,11 +4,12 @@ Each beat it listens, and sends its beacon. Once a tick it goes through these st
 
 1. It ends the assignments that have been obeyed, and changes the fleet's mode if a phase is over.
 2. It notes which airframes are silent (`lost.py`) and which posts are empty (`gaps.py`).
-3. It calls reliefs and standbys (`dispatch.py`), as far as the batteries allow (`spares.py`).
-4. It takes its part in the line's round (`line_end.py`), and launches the standby if that is due.
+3. It says where it would like the line to be (`postings.py`).
+4. It calls reliefs and standbys (`dispatch.py`), as far as the batteries allow (`spares.py`).
+5. It takes its part in the line's round (`line_end.py`), and launches the standby if that is due.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import hypot
 
 from lifeline_ros.core.airspace.lane import Lane
@@ -24,6 +25,7 @@ from lifeline_ros.core.base.commands import (
 from lifeline_ros.core.base.dispatch import Dispatch, Urgency
 from lifeline_ros.core.base.gaps import Gaps, has_lost_its_target, joined_to
 from lifeline_ros.core.base.line_end import LineEnd, Round
+from lifeline_ros.core.base.postings import Postings
 from lifeline_ros.core.base.weather import fleet_wind
 from lifeline_ros.core.line import line_rule
 from lifeline_ros.core.messages.beacon import (
@@ -37,6 +39,7 @@ from lifeline_ros.core.messages.beacon import (
     Job,
     Mode,
     Order,
+    Packs,
     Phase,
     Role,
     Trouble,
@@ -47,9 +50,9 @@ from lifeline_ros.core.protocols.grants import STATES, Line, Register, holds, li
 from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
 from lifeline_ros.core.protocols.peers import PROMPT, Peer, Peers, age_at
 from lifeline_ros.core.settings.air import CALM
-from lifeline_ros.core.settings.rules import BEATS, Rules
+from lifeline_ros.core.settings.rules import BEATS, LONGEST_HOVER_S, Rules
 from lifeline_ros.core.vehicle import ZERO
-from lifeline_ros.paper.model import COMPANION
+from lifeline_ros.paper.model import COMPANION, Point
 
 LISTEN = 2 * BEATS
 """Beats for which a base that has just started listens to the fleet before it speaks."""
@@ -57,12 +60,15 @@ WORTH_A_RUSH = 8
 """Steps. A shorter gap is closed just as soon by ordinary rounds."""
 HOME, HOME_AFTER_A_DETOUR = 0.5, 3
 """Steps from the launch point within which the companion counts as home."""
+FARTHEST_TEAM = 100_000.0
+WATCHING_S = 120.0
+"""A new companion stays up for this long at least, to see whether the team is setting out."""
 _LAUNCH_JOBS = Job.LAUNCH, Job.RUSH
 _MISSION_JOBS = *_LAUNCH_JOBS, Job.STAND_BY, Job.BACK_UP, Job.RELIEVE, Job.GUIDE, Job.TAKE
 
 
 class Base:
-    def __init__(self, rules: Rules, beat: int) -> None:
+    def __init__(self, rules: Rules, beat: int, route: Sequence[Point] = ()) -> None:
         self.order = Order()
         self.fleet = Peers(rules, beat)
         """Every airframe, as far as the mesh brings its beacons here."""
@@ -71,13 +77,14 @@ class Base:
         self._register = Register()
         self._assignments = Assignments()
         self._dispatch = Dispatch(rules, self._line_rule, self._assignments)
+        self._postings = Postings(rules, self._line_rule, route, beat * rules.beat)
         self._gaps = Gaps(rules)
         self._line_end = LineEnd(rules, self.neighbourhood)
         self._lease = rules.lease(rules.airframes)
         self._tick = beat // BEATS
         self._first_heard: int | None = None
         self._listening = self._has_news = True
-        self._mode_after_wait = Mode.FOLLOW
+        self._mode_after_wait, self._launched_at = Mode.FOLLOW, 0.0
         self._unsure_until = beat
         """After a restart in a mission, an airframe that it has not heard may be anywhere."""
 
@@ -86,6 +93,20 @@ class Base:
         accepted, words = self._obey(name, airframe)
         self._has_news |= accepted
         return accepted, f"{name} {'accepted' if accepted else 'refused'}{words and ': '}{words}"
+
+    def team_at(self, place: Point) -> tuple[bool, str]:
+        """The operator says where the team is. It is answered like any other command."""
+        if not hypot(*place) < FARTHEST_TEAM:
+            far = f"{FARTHEST_TEAM / 1000:.0f} km from the base: check the coordinates"
+            return False, f"team_at refused: that place is over {far}"
+        if self._postings.team.has_fix(self._now):
+            return False, "team_at refused: the team's own fixes are arriving, and they count"
+        self._postings.team.tell(self._now, place)
+        return True, f"team_at accepted: {hypot(*place):.0f} m from the base, until a fix arrives"
+
+    @property
+    def _now(self) -> float:
+        return self.fleet.beat * self._rules.beat
 
     def _obey(self, name: str, airframe: int) -> tuple[bool, str]:
         if self._listening:
@@ -115,10 +136,20 @@ class Base:
             self._assignments.cancel(Job.GO_HOME, beacon.airframe)
         return not why, why
 
-    def step(self, beat: int, heard: Iterable[Beacon], telemetry: Iterable[Beacon]) -> list[Beacon]:
-        """Once a beat. `heard` came directly, and `telemetry` is all that the mesh forwards."""
+    def step(
+        self,
+        beat: int,
+        heard: Iterable[Beacon],
+        telemetry: Iterable[Beacon],
+        team: tuple[float, Point] | None = None,
+    ) -> list[Beacon]:
+        """Once a beat. `heard` came directly, and `telemetry` is all that the mesh forwards.
+
+        `team` is the newest fix.
+        """
         self.neighbourhood.hear(beat, heard)
         self.fleet.beat = beat
+        self._postings.team.hear(self._now, team)
         news = [b for b in telemetry if b.airframe != BASE_STATION and self.fleet.take(b)]
         if any(age_at(beat, beacon) <= PROMPT for beacon in news):
             self.neighbourhood.radio_works()
@@ -153,6 +184,7 @@ class Base:
         self.order = echo = max((beacon.order for beacon in beacons), key=lambda order: order.beat)
         self._register = Register.after_restart(echo, beat, rules.airframes, self._lease)
         self._assignments.take_up(echo.assignments)
+        self._dispatch.spares.packs.take_up(echo.packs, self._now)
         if echo.mode is not Mode.IDLE:
             self._unsure_until = beat + rules.longest_hover
         self._listening = False
@@ -180,10 +212,15 @@ class Base:
         self.order = self.order._replace(wind=fleet_wind(self.order.wind, peers))
         self._update_mode(peers, line)
         self._warn_of_the_lost(beat, peers)
+        packs = self._dispatch.spares.count_packs(self._now, peers)
         if self.order.mode not in ON_MISSION:
-            self._end_line()
+            self._postings.update(self._now, self.order, {})
+            self._end_line(packs)
             return
         joined = joined_to(self._line_end.role.target, line, self._rules)
+        postings = self._postings.update(self._now, self.order, joined)
+        is_wanted = self.order.mode is Mode.FOLLOW and not self.order.drawing_in
+        self.order = self.order._replace(postings=postings * is_wanted, packs=packs)
         self._mind_the_gaps(beat, peers, joined)
         # A drone that does not steer will leave a gap after `give_up`, unless it is given back.
         unsteered = any(beacon.trouble & UNSTEERED for beacon, _ in line.values())
@@ -225,6 +262,11 @@ class Base:
         elif mode is Mode.WAIT:
             if not line and any(map(self._dispatch.spares.is_ready, heard)):
                 mode = self._mode_after_wait
+        elif mode is Mode.DIRECT:
+            if not self._postings.base_suffices(self._now, is_down=True):
+                mode, self._mode_after_wait = Mode.WAIT, Mode.FOLLOW
+        elif mode is Mode.FOLLOW and self._base_can_take_over(line, heard):
+            mode = Mode.DIRECT
         elif is_home and self.order.drawing_in and self._must_land(line[COMPANION][0], heard):
             mode, self._mode_after_wait = Mode.WAIT, mode
         self.order = self.order._replace(mode=mode)
@@ -242,11 +284,26 @@ class Base:
         relieved = any(beacon.relieves == COMPANION for beacon in heard)
         return spent and not relieved and not self._assignments.first(Job.RELIEVE)
 
-    def _end_line(self) -> None:
-        order = self.order
-        self.order = Order(
-            order.beat, order.mode, missing=order.missing, hazard=order.hazard, wind=order.wind
+    def _base_can_take_over(self, line: Line, heard: list[Beacon]) -> bool:
+        """A battery that lands counts as spent, so it stays up if it will soon be needed."""
+        if line.keys() != {COMPANION} or any(beacon.relieves != NOBODY for beacon in heard):
+            return False
+        companion, role = line[COMPANION]
+        prices = self._dispatch.spares.prices
+        stay = prices.stay(prices.distance(role.robot.position), companion.flight_left)
+        has_watched = self._now - self._launched_at > WATCHING_S
+        is_idle = self._postings.leaves_the_base_in() > min(stay, LONGEST_HOVER_S)
+        is_tired = stay < 2 * self._rules.settings.tick
+        return (
+            has_watched
+            and (is_idle or is_tired)
+            and self._postings.base_suffices(self._now, is_down=False)
         )
+
+    def _end_line(self, packs: Packs | None) -> None:
+        order = self.order
+        self.order = Order(order.beat, order.mode, missing=order.missing, hazard=order.hazard)
+        self.order = self.order._replace(wind=order.wind, packs=packs)
         self._gaps = Gaps(self._rules)
         for job in _MISSION_JOBS:
             self._assignments.cancel(job)
@@ -343,6 +400,7 @@ class Base:
             grant = register.launch(standby, beat)
         elif register.is_free(COMPANION, self.fleet.beacons, beat):
             grant = register.grant_again(COMPANION, standby, beat, self._lease)
+            self._launched_at = self._now
         else:
             return NOBODY
         self._announce(Job.LAUNCH, grant)

@@ -5,9 +5,10 @@ from math import hypot, inf
 from typing import NamedTuple
 
 from lifeline_ros.core.batteries import schedule
+from lifeline_ros.core.batteries.packs import Outlook, Shelf
 from lifeline_ros.core.batteries.radius import RadiusRule, Stock
 from lifeline_ros.core.batteries.schedule import Need
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Order, Phase
+from lifeline_ros.core.messages.beacon import FLYING, NOBODY, Beacon, Order, Packs, Phase
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.rules import BEATS, Rules
@@ -32,6 +33,10 @@ class Spares:
         self._rules, self._radius_rule = rules, radius_rule
         self.prices = rules.prices
         """With the worst slowdown that any drone has lately reported."""
+        self.packs = Shelf(rules.settings)
+        self._aloft: set[int] = set()
+        self._pack_at: dict[int, float] = {}
+        """For each airframe that has landed, when the crew has a full pack for it."""
         self._parked_since: dict[int, int] = {}
         self._flight = rules.settings.endurance or inf
         """Seconds on a full battery: the most that any parked airframe last reported."""
@@ -45,6 +50,16 @@ class Spares:
     def is_ready(self, beacon: Beacon) -> bool:
         free = beacon.phase is Phase.PARKED and beacon.relieves == NOBODY
         return free and not beacon.trouble and self.is_charged(beacon)
+
+    def count_packs(self, now: float, peers: list[Peer]) -> Packs | None:
+        """Once a tick, in any mode."""
+        for beacon in (peer.beacon for peer in peers):
+            if beacon.phase in FLYING:
+                self._aloft.add(beacon.airframe)
+            elif beacon.phase is Phase.PARKED and beacon.airframe in self._aloft:
+                self._aloft.remove(beacon.airframe)
+                self._pack_at[beacon.airframe] = self.packs.exchange(now)
+        return self.packs.count(now)
 
     def queue(self, beat: int, fleet: list[Beacon]) -> list[Beacon]:
         """Once a tick. The airframes that are ready, those that have waited longest first."""
@@ -71,14 +86,21 @@ class Spares:
         if not (wanted := schedule.needs(line, peers, prices)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
-        parked_for = {a: (beat - since) * rules.beat for a, since in self._parked_since.items()}
-        ready = schedule.supply(line, fleet, parked_for, prices)
+        now = beat * rules.beat
+        pack_for = {
+            airframe: now - self._pack_at.get(airframe, since * rules.beat)
+            for airframe, since in self._parked_since.items()
+        }
+        packs = Outlook(self.packs, now)
+        ready = schedule.supply(line, fleet, pack_for, packs, prices)
         # A standby that is not launched after all lands with a battery that counts as spent.
         fresh = sum(map(self.is_ready, fleet))
         waiting_aloft = sum(b.phase in CALLED and b.relieves == NOBODY for b in fleet)
         ready = sorted([*ready, *[0.0] * min(standbys, waiting_aloft)])
         highest = max(beacon.position[2] for beacon, _ in line.values())
-        stock = Stock(line, fleet, wanted, ready, prices.flight_at(highest, self._flight), prices)
+        stock = Stock(
+            line, fleet, wanted, ready, packs, prices.flight_at(highest, self._flight), prices
+        )
         limit = self._radius_rule.limit(stock)
         if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
             self._draw_in_until = beat + LEAST_DRAW_IN
@@ -108,7 +130,7 @@ class Spares:
             post = self._radius_rule.new_post(extent + more * rules.zones.Dp)
             longer.append(Need(due, 0, post, flight - prices.time_out(0)))
             rest = stock.ready[more + 1 :]
-            lasts = schedule.spares_last(longer, rest, flight, prices)
+            lasts = schedule.spares_last(longer, rest, stock.packs, flight, prices)
             if not (lasts and self._can_come_home(longer, rest.count(0.0), flight)):
                 return more
         return most

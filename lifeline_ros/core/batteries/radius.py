@@ -7,9 +7,11 @@ team, so the line is lengthened and shortened by degrees.
 """
 
 from collections import deque
+from functools import partial
 from math import inf
 from typing import NamedTuple, Protocol
 
+from lifeline_ros.core.batteries.packs import Outlook
 from lifeline_ros.core.batteries.schedule import Need, spares_last
 from lifeline_ros.core.messages.beacon import Beacon
 from lifeline_ros.core.protocols.grants import Line
@@ -39,6 +41,7 @@ class Stock(NamedTuple):
     """Never empty."""
     ready: list[float]
     """Seconds until each spare is ready, in rising order."""
+    packs: Outlook
     flight: float
     """Seconds on a full battery."""
     prices: Prices
@@ -62,9 +65,14 @@ class RadiusRule(Protocol):
 class FlatRadius:
     def limit(self, stock: Stock) -> Limit | None:
         prices = stock.prices
-        if not spares_last(stock.wanted, stock.ready, stock.flight, prices):
+        lasts = partial(spares_last, stock.wanted, stock.ready, stock.packs, stock.flight, prices)
+        if not lasts():
             return None
-        room = _room(stock)
+        room, head = _room(stock), stock.line.get(COMPANION)
+        if head and head[1].bound_for:
+            # A line that hurries would be far beyond its means before it was told to turn back.
+            longer = (seconds * prices.speed for seconds in LONGER_S)
+            return Limit(_head_distance(stock) + min(room, next(filter(lasts, longer), 0.0)))
         is_tight = room < prices.speed * prices.settings.tick
         return Limit(_head_distance(stock) + room if is_tight else inf)
 
@@ -78,14 +86,14 @@ class TerrainRadius:
         self._radii: deque[float] = deque(maxlen=MEMORY_TICKS)
 
     def limit(self, stock: Stock) -> Limit | None:
-        line, _, wanted, ready, flight, prices = stock
+        line, _, wanted, ready, packs, flight, prices = stock
         out, behind = _head_distance(stock), 0.0
         if COMPANION in line:
             behind = min(prices.distance(line[COMPANION][1].goal), prices.farthest(flight)) - out
         for seconds in (*LONGER_S, *SHORTER_S):
             spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready
             farther = seconds * prices.speed
-            if spares_last(wanted, spares, flight, prices, farther):
+            if spares_last(wanted, spares, packs, flight, prices, farther):
                 self._radii.append(inf if seconds == LONGER_S[0] else out + farther)
                 if (radius := min(self._radii)) <= 0:
                     return None

@@ -4,10 +4,12 @@ import heapq
 from dataclasses import dataclass
 from math import ceil, inf
 
+from lifeline_ros.core.batteries.packs import Outlook
 from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase, Trouble
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.prices import SHORTEST_STAY_S, Prices
+from lifeline_ros.core.vehicle import Cause
 from lifeline_ros.paper.model import COMPANION, Point
 
 LATE = 0.25
@@ -39,33 +41,47 @@ def needs(line: Line, fleet: list[Peer], prices: Prices) -> list[Need]:
 
 
 def supply(
-    line: Line, fleet: list[Beacon], parked_for: dict[int, float], prices: Prices
+    line: Line, fleet: list[Beacon], pack_for: dict[int, float], packs: Outlook, prices: Prices
 ) -> list[float]:
     """For each airframe that will be free, the seconds until it is ready on its pad.
 
-    A relief stands for the airframe that it will send home. `parked_for` is in seconds.
+    A relief stands for the airframe that it will send home. `pack_for` is the seconds for which
+    each parked airframe has had a full pack at hand, and is negative if it still waits for one. The
+    landings that are to come are entered in `packs`.
     """
-    ready = []
+    ready, landings = [], []
     for beacon in fleet:
         distance = prices.distance(beacon.position[:2])
         if beacon.relieves in line:
             post = prices.distance(line[beacon.relieves][1].robot.position)
             arrival = abs(post - distance) / prices.speed + prices.time_out(0)
-            ready.append(arrival + prices.time_home(post) + prices.battery_swap)
+            landings.append(arrival + prices.time_home(post))
         elif beacon.phase is Phase.PARKED and not beacon.trouble:
             ready.append(0.0)
-        elif beacon.phase is Phase.PARKED and beacon.trouble == Trouble.SPENT:
-            wait = prices.battery_swap - parked_for.get(beacon.airframe, 0.0)
+        elif beacon.phase is Phase.PARKED and awaits_a_pack(beacon):
+            wait = prices.battery_swap - pack_for.get(beacon.airframe, 0.0)
             # A change that the operator has not made in the usual time may never be made.
             if wait > 0 or prices.settings.battery_swap is not None:
                 ready.append(max(wait, prices.settings.tick))
         elif beacon.phase >= Phase.HOMEBOUND or (beacon.phase and beacon.relieves != NOBODY):
-            ready.append(prices.time_home(distance) + prices.battery_swap)
-    return ready
+            landings.append(prices.time_home(distance))
+    ready += [packs.exchange(landing) + prices.battery_swap for landing in sorted(landings)]
+    return [time for time in ready if time < inf]
+
+
+def awaits_a_pack(beacon: Beacon) -> bool:
+    """Nothing is wrong with this parked airframe that a full battery would not mend."""
+    low = Trouble.NOT_READY if beacon.cause is Cause.LOW_CHARGE else 0
+    return bool(beacon.trouble) and not beacon.trouble & ~(Trouble.SPENT | low).value
 
 
 def spares_last(
-    wanted: list[Need], ready: list[float], flight: float, prices: Prices, farther: float = 0.0
+    wanted: list[Need],
+    ready: list[float],
+    packs: Outlook,
+    flight: float,
+    prices: Prices,
+    farther: float = 0.0,
 ) -> bool:
     """Plays the reliefs forward, for as long as it would take to draw the whole line in.
 
@@ -78,14 +94,15 @@ def spares_last(
     calls = [
         (need.due - sooner, max(prices.distance(need.position) + farther, 0)) for need in wanted
     ]
-    spares = sorted(ready)
+    spares, packs = sorted(ready), packs.copy()
     heapq.heapify(calls)
     while calls[0][0] <= horizon:
         due, distance = calls[0]
         if not spares or spares[0] > max(due, 0.0) + LATE * prices.settings.reserve:
             return False
         start = max(due, spares[0])
-        heapq.heapreplace(spares, start + prices.turnaround(distance))
+        landing = start + prices.turnaround(distance) - prices.battery_swap
+        heapq.heapreplace(spares, packs.exchange(landing) + prices.battery_swap)
         period = max(prices.stay(distance, flight), SHORTEST_STAY_S)
         heapq.heapreplace(calls, (start + period, distance))
     return True

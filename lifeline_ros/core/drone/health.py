@@ -27,7 +27,7 @@ class Health:
     def __init__(self, rules: Rules, pad: Point) -> None:
         self.trouble = 0
         self.flight_left = inf
-        """Seconds of level flight. On the ground, seconds of hover."""
+        """Seconds of hover at its present height."""
         self.off_course = 0
         """Beats for which the vehicle has been off its setpoint, taken over or without odometry."""
         self.last_not_awaiting = -inf
@@ -94,7 +94,7 @@ class Health:
             return
         height, airspeed = sensed.position[2], dist(velocity[:2], prices.wind)
         self._charge.use(now, power(airspeed, velocity[2], height))
-        self.flight_left = self._charge_left(sensed.status) / prices.transit_power(height)
+        self.flight_left = self._charge_left(sensed.status) / prices.hover_power(height)
 
     def _charge_left(self, status: VehicleStatus) -> float:
         measured = status.flight_time_left_s

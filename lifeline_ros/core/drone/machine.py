@@ -174,7 +174,7 @@ class Drone:
             health.extra_error,
             task.lands_at,
             onboard.prices.slowdown,
-            onboard.sensed.status.wind,
+            onboard.measured_wind,
         )
         if task.phase is Phase.PARKED:
             return [beacon]

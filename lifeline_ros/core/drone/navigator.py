@@ -8,7 +8,7 @@ while the other changes its own.
 In the line a drone does not request its steps. `right_of_way.py` has the rule for those.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import atan2, cos, dist, hypot, radians, sin
 
 from lifeline_ros.core.airspace.claims import Obstacle, is_clear
@@ -16,7 +16,7 @@ from lifeline_ros.core.airspace.traffic import Traffic
 from lifeline_ros.core.messages.beacon import Claim
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.core.vehicle import Knot, Vec3
-from lifeline_ros.paper.model import BASE, TOLERANCE
+from lifeline_ros.paper.model import BASE, TOLERANCE, Point
 
 SWERVE = 8.0
 """The most metres sideways from one leg to the next, so that a corner is cut by under a metre."""
@@ -95,7 +95,9 @@ class Navigator:
         knots = (passing(now, start, corner), passing(now + s.tick, at, stop))
         return knots if at == stop else (*knots, Knot(now + 2 * s.tick, stop))
 
-    def plan(self, goal: Vec3, traffic: Traffic) -> None:
+    def plan(
+        self, goal: Vec3, traffic: Traffic, allows: Callable[[Point], bool] = lambda _: True
+    ) -> None:
         """Announces the next leg towards `goal`, round whatever is in the way."""
         (at, stop, _), self._goal = self.claim, goal
         if goal == stop:
@@ -106,7 +108,8 @@ class Navigator:
             obstacles += traffic.claims([peer], with_request=not insists)
         for request in self._candidates(goal, obstacles, traffic):
             request = self._rules.space.leg(stop, request)
-            if request != stop and is_clear((stop, request), obstacles, self._rules):
+            clear = request != stop and is_clear((stop, request), obstacles, self._rules)
+            if clear and allows(request[:2]):
                 self.claim = Claim(at, stop, request)
                 return
         self._blocked_ticks += 1

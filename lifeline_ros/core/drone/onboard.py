@@ -11,12 +11,12 @@ from lifeline_ros.core.drone.navigator import Navigator
 from lifeline_ros.core.drone.route import Route
 from lifeline_ros.core.drone.slowdown import Slowdown
 from lifeline_ros.core.drone.team import TeamTracker
-from lifeline_ros.core.messages.beacon import ALL_MISSING, Order
+from lifeline_ros.core.messages.beacon import ALL_MISSING, STRONGEST_WIND, Order
 from lifeline_ros.core.protocols.grants import Holder
 from lifeline_ros.core.protocols.neighbourhood import Neighbourhood
 from lifeline_ros.core.settings.rules import BEATS, STOPS_WITHIN, Rules
 from lifeline_ros.core.vehicle import ZERO, VehicleStatus
-from lifeline_ros.paper.model import Point
+from lifeline_ros.paper.model import COMPANION, Point
 
 SAME_WIND_M_S, SAME_WIND_SHARE = 0.3, 0.15
 """Two measurements of one wind may differ by this speed, and this share of the wind, together."""
@@ -71,10 +71,23 @@ class Onboard:
         hurries = self.margin < self.rules.go_home_margin and self.holder.tenure.grant is None
         return hurries and neighbourhood.deafness < BEATS and neighbourhood.silence < STOPS_WITHIN
 
+    def aim(self, here: Point) -> Point | None:
+        """Where it should be if it is the companion: where the base says, or else over the team."""
+        posting = self.order.posting(COMPANION)
+        if posting and (self.rules.covers or self.team.is_lost(self.now)):
+            return posting
+        return self.team.aim(self.now, here)
+
+    @property
+    def measured_wind(self) -> Point | None:
+        """A reading that cannot be true would make its neighbours refuse the whole beacon."""
+        wind = self.sensed.status.wind
+        return wind if wind and hypot(*wind) < STRONGEST_WIND else None
+
     @property
     def wind(self) -> Point:
         """The fleet's figure, so that all keep the same time, unless it measures otherwise."""
-        own, fleet = self.sensed.status.wind, self.order.wind
+        own, fleet = self.measured_wind, self.order.wind
         agrees = own is None or dist(own, fleet) <= SAME_WIND_M_S + SAME_WIND_SHARE * hypot(*fleet)
         return fleet if own is None or agrees else own
 

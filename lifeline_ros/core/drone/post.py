@@ -32,6 +32,8 @@ class Post:
         """The date of the last rush that it has dealt with. None from before its term is for it."""
         self.owes_a_rush = False
         """It has been told to rush, and has yet to set out, or was stopped on the way."""
+        self.hurries_from = drone.beat
+        """After a hurry that was held up, it flies rounds until this beat."""
         self._drone, self._rules = drone, drone.rules
         self._link_limit = LinkLimit(drone.rules.zones)
         self._was_given_up = False
@@ -99,10 +101,16 @@ class Post:
             self.role, self.at = step.take(self._move(seen))
             self.is_over = not self.role.robot.alive
 
+    def keep_round(self) -> None:
+        """In a hurry it flies no round, but counts them, so that nobody has to wait for it."""
+        role = self.role
+        seen = look(role, self.at, self._drone.neighbourhood.neighbours(), self._rules)
+        self.role = stayed(role, seen.jump_to or role.round + seen.complete)
+
     def _move(self, seen: Look) -> Move:
         drone, role = self._drone, self.role
         limit = self._link_limit.update(role, fades=drone.neighbourhood.fades(role.target))
-        team = drone.team.aim(drone.now, self.at[:2])
+        team = drone.aim(self.at[:2])
         try:
             move = line_rule(self._rules, limit).move(role, self.at[2], seen, drone.order, team)
         except Exception as error:  # A user's strategy may raise anything. The drone stays put.

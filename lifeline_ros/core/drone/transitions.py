@@ -2,7 +2,7 @@
 
 from lifeline_ros.core.drone.tasks.blind import Blind
 from lifeline_ros.core.drone.tasks.homebound import Homebound, Landing
-from lifeline_ros.core.drone.tasks.in_line import InLine, Rushing
+from lifeline_ros.core.drone.tasks.in_line import Hurrying, InLine, Rushing
 from lifeline_ros.core.drone.tasks.outbound import Parked, Relieving, StandingBy, TakingOff
 from lifeline_ros.core.drone.tasks.task import Event, Task
 from lifeline_ros.core.drone.tasks.waking import Waking
@@ -17,7 +17,8 @@ TRANSITIONS: dict[type[Task], _Ways] = {
     TakingOff: {Event.AIRBORNE: StandingBy, Event.TAKE_OFF_ENDED: Landing},
     StandingBy: {Event.SENT: Relieving, Event.AT_A_POST: InLine, **_HOME},
     Relieving: {Event.AT_A_POST: InLine, **_HOME},
-    InLine: {Event.RUSH: Rushing, **_HOME},
+    InLine: {Event.RUSH: Rushing, Event.FAR_BEHIND: Hurrying, **_HOME},
+    Hurrying: {Event.ARRIVED: InLine, **_HOME},
     Rushing: {Event.ARRIVED: InLine, **_HOME},
     Homebound: {Event.UNHEARD: Blind, Event.ARRIVED: Landing, **_DOWN},
     Blind: {Event.HEARD: Homebound, Event.ARRIVED: Landing, **_DOWN},

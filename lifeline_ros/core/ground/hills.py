@@ -1,7 +1,9 @@
 """What the line's rule asks of real ground, beyond the geometry of any space."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from lifeline_ros.core.ground.chains import Chains, Upkeep
 from lifeline_ros.paper.model import Point
 
 
@@ -34,6 +36,14 @@ class Hills(Protocol):
 
     def lookout(self, here: Point, team: Point, radius: float) -> Point:
         """Over the team if it is within `radius`, or else a place within it that sees the team."""
+
+    def chains(
+        self, upkeep: Callable[[float, float], Upkeep], range_margin: float, sight: float
+    ) -> Chains:
+        """A new planner of chains whose links have these margins.
+
+        `upkeep` prices a post from its effective distance and its height.
+        """
 
     def homeward(self, place: Point) -> Point:
         """A place a little farther along the way to the base that takes least from a battery."""

@@ -50,7 +50,7 @@ class FlatLine:
             goal = BASE
         else:
             goal = team if team is not None and order.mode is Mode.FOLLOW else here
-        goal = self._rules.fenced(towards(BASE, goal, order.radius))
+        goal = self.companion_post(here, order, goal)
         wanted = towards(here, goal, zones.D)
         new_pos = leashed(here, wanted, leashes_on(role, seen.followers, zones), None, zones)
         robot = Robot(COMPANION, new_pos)
@@ -114,9 +114,30 @@ class FlatLine:
         heard = min(lower, key=lambda robot: dist(me.position, robot.position), default=None)
         return heard, towards(me.position, heard.position if heard else order.search, obs.zones.D)
 
+    # For a drone in a hurry.
+
+    def companion_post(self, here: Point, order: Order, aim: Point) -> Point:
+        return self._rules.fenced(towards(BASE, aim, order.radius))
+
+    def relay_post(self, here: Point, order: Order, target: Point) -> Point:
+        """It never hurries towards the base, since its target will soon need it farther out."""
+        post = towards(target, BASE, self._zones.launch)
+        return post if dist(here, target) > self._zones.launch else here
+
+    def way(self, here: Point, goal: Point) -> Point:
+        return goal
+
+    def spare_ahead(self, follower: Point | None, target: Point) -> float:
+        if follower is None:
+            return self._rules.base_leash - hypot(*target)
+        return self.spare_behind(follower, target)
+
+    def spare_behind(self, follower: Point, target: Point) -> float:
+        return self._zones.Dmax - 2 * self._zones.D - dist(follower, target)
+
     # For the base.
 
-    def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
+    def base(self, role: Role, seen: Look, order: Order) -> tuple[Robot | None, bool]:
         nearest = min(seen.robots, key=lambda robot: hypot(*robot.position), default=None)
         return nearest, launch_is_due(seen.robots, self._zones)
 
@@ -134,6 +155,9 @@ class FlatLine:
 
     def radius_rule(self) -> FlatRadius:
         return FlatRadius()
+
+    def chains(self) -> None:
+        return None
 
     # For the monitor.
 

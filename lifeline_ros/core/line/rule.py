@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from lifeline_ros.core.batteries.radius import RadiusRule
+from lifeline_ros.core.ground.chains import Chains
 from lifeline_ros.core.messages.beacon import Order, Role
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.rounds import Look
@@ -61,9 +62,29 @@ class LineRule(Protocol):
     ) -> bool:
         """Whether a step round another drone keeps its links. With `stretch`, only just."""
 
+    # For a drone in a hurry.
+
+    def companion_post(self, here: Point, order: Order, aim: Point) -> Point:
+        """As near to `aim` as the batteries and the bounds let it be."""
+
+    def relay_post(self, here: Point, order: Order, target: Point) -> Point:
+        """Where a relay should be when its target is at that place."""
+
+    def way(self, here: Point, goal: Point) -> Point:
+        """Where to head for: `goal`, unless a place where it may not fly is in between."""
+
+    def spare_ahead(self, follower: Point | None, target: Point) -> float:
+        """The metres by which a target could be worse placed, and leave its follower two steps.
+
+        A `follower` of None is the base.
+        """
+
+    def spare_behind(self, follower: Point, target: Point) -> float:
+        """The same, for the follower's own place."""
+
     # For the base.
 
-    def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
+    def base(self, role: Role, seen: Look, order: Order) -> tuple[Robot | None, bool]:
         """The base's target, and whether a launch is due."""
 
     def launch(self, target: Robot | None) -> Launch: ...
@@ -74,6 +95,9 @@ class LineRule(Protocol):
     def forecast(self) -> Forecast: ...
 
     def radius_rule(self) -> RadiusRule: ...
+
+    def chains(self) -> Chains | None:
+        """A new planner of chains over this ground. None on the paper's plane."""
 
     # For the monitor.
 

@@ -18,10 +18,11 @@ from collections.abc import Iterator
 from math import atan2, cos, dist, inf, sin, tau
 
 from lifeline_ros.core.batteries.radius import TerrainRadius
+from lifeline_ros.core.ground.chains import Chains
 from lifeline_ros.core.ground.hills import Hills
 from lifeline_ros.core.line.rule import CATCHING_UP, CROWDED, NO_RELAY, Finding, Launch, Move
 from lifeline_ros.core.line.terrain_forecast import TerrainForecast
-from lifeline_ros.core.line.terrain_links import COMFORTABLE_ROOM, Links
+from lifeline_ros.core.line.terrain_links import COMFORTABLE_ROOM, COMFORTABLE_SIGHT, Links
 from lifeline_ros.core.messages.beacon import NOBODY, Mode, Order, Role
 from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.core.settings.rules import Rules
@@ -122,12 +123,12 @@ class TerrainLine:
             return hills.way(here, hills.homeward(here)), inf
         if coming_in:
             return hills.way(here, BASE), inf
-        return hills.way(here, hills.lookout(here, team or here, radius)), radius
+        return hills.way(here, self.companion_post(here, order, team or here)), radius
 
     def _relay(self, role: Role, level: float, seen: Look, order: Order) -> Role:
         me, zones = role.robot, self._rules.zones
         lower = [robot for robot in seen.robots if robot.identifier < me.identifier]
-        target = self._target(me.position, role.target, lower, seen)
+        target = self._target(me.position, role.target, lower, seen, order)
         bypassed = _is_bypassed(role, seen)
         if bypassed and me.light:
             return Role(role.round + 1, me._replace(alive=False), me)
@@ -138,7 +139,7 @@ class TerrainLine:
         if bypassed:
             there, held = me.position, False
         elif target:
-            there, held = self._follow(me.position, level, target.position, seen, order, mending)
+            there, held = self._follow(me, level, target.position, seen, order, mending)
         else:
             there, held = self._search(me.position, level, order.search, seen)
         light = bypassed or any(dist(robot.position, there) <= zones.danger for robot in lower)
@@ -153,7 +154,7 @@ class TerrainLine:
         )
 
     def _target(
-        self, here: Point | None, current: int, robots: list[Robot], seen: Look
+        self, here: Point | None, current: int, robots: list[Robot], seen: Look, order: Order
     ) -> Robot | None:
         by_identifier = {robot.identifier: robot for robot in robots}
         target = by_identifier.get(current)
@@ -167,23 +168,27 @@ class TerrainLine:
         theirs = next((r.target for r in seen.roles if r.robot.identifier == current), NOBODY)
         # A drone that is rushing keeps no link for its followers.
         rushing = any(r.rushing and r.robot.identifier == theirs for r in seen.roles)
-        onward = None if rushing else by_identifier.get(theirs)
-        return onward if onward and self._may_bypass(here, target, onward) else target
+        # A relay that has a posting will be needed there, even if it is not needed yet.
+        is_kept = order.posting(current) is not None and not target.light
+        onward = None if rushing or is_kept else by_identifier.get(theirs)
+        return onward if onward and self._may_bypass(here, target, onward, order) else target
 
-    def _may_bypass(self, here: Point | None, target: Robot, onward: Robot) -> bool:
+    def _may_bypass(self, here: Point | None, target: Robot, onward: Robot, order: Order) -> bool:
         if dist(here or BASE, onward.position) > self._rules.sure_range:
             return False
         comfort = self.comfort(here, onward.position)
-        enough = comfort >= BYPASS_COMFORT or (target.light and comfort >= -self._step)
+        # The base has planned a chain without this relay, so it will not be needed again at once.
+        wanted = 0.0 if self._rules.covers and order.postings else BYPASS_COMFORT
+        enough = comfort >= wanted or (target.light and comfort >= -self._step)
         safe = enough and self.margin(here, onward.position) >= self._step
         return safe and (target.light or not onward.light)
 
     def _follow(
-        self, here: Point, level: float, target: Point, seen: Look, order: Order, mending: bool
+        self, me: Robot, level: float, target: Point, seen: Look, order: Order, mending: bool
     ) -> tuple[Point, bool]:
         """Where a relay goes, and whether a follower holds it back."""
         hills, step, distance = self._hills, self._step, self._rules.prices.distance
-        radius = order.radius if order.radius == inf else max(order.radius, distance(target))
+        here = me.position
         # With no distance left, a relief would come too late to a post that moved any farther out.
         no_farther = order.radius < inf and not order.distance_left and not order.drawing_in
         pinned = no_farther and self.margin(here, target) >= step
@@ -191,7 +196,7 @@ class TerrainLine:
         def affordable(place: Point) -> bool:
             return not pinned or distance(place) <= distance(here)
 
-        post = hills.best_post(here, target, self._comfortable_range, step + POST_SIGHT, radius)
+        post = order.posting(me.identifier) or self.relay_post(here, order, target)
         there = self._towards(here, post, level)
         unleashed = self._slack(there, seen) >= 0
         if unleashed and self._is_comfortable(there, target) and affordable(there):
@@ -253,17 +258,40 @@ class TerrainLine:
         lift = min(rules.cruise_level - level, rules.settings.level_height)
         return rules.space.step(here, goal, self._step, lift)
 
+    # For a drone in a hurry.
+
+    def companion_post(self, here: Point, order: Order, aim: Point) -> Point:
+        return self._hills.lookout(here, aim, order.radius)
+
+    def relay_post(self, here: Point, order: Order, target: Point) -> Point:
+        radius, sight = order.radius, self._step + POST_SIGHT
+        radius = radius if radius == inf else max(radius, self._rules.prices.distance(target))
+        return self._hills.best_post(here, target, self._comfortable_range, sight, radius)
+
+    def way(self, here: Point, goal: Point) -> Point:
+        return self._hills.way(here, goal)
+
+    def spare_ahead(self, follower: Point | None, target: Point) -> float:
+        margins = self._hills.margins(follower, target)
+        spare = min(margins.range, margins.sight, margins.approach) - 2 * self._step
+        return spare if margins.fence else -inf
+
+    def spare_behind(self, follower: Point, target: Point) -> float:
+        """A relay that made its link uncomfortable would only close in again in the next round."""
+        return self.comfort(follower, target)
+
     # For the base.
 
-    def base(self, role: Role, seen: Look) -> tuple[Robot | None, bool]:
+    def base(self, role: Role, seen: Look, order: Order) -> tuple[Robot | None, bool]:
         current = role.target
         for other in seen.roles:
             # A relay that is launched into a rush never shows its state from before the launch.
             if (other.rushing or not other.before.launched) and other.robot.identifier > current:
                 current = other.robot.identifier
-        target = self._target(None, current, seen.robots, seen)
+        target = self._target(None, current, seen.robots, seen, order)
         crowded = any(dist(r.position, BASE) <= CROWDED * self._step for r in seen.robots)
-        return target, not crowded and (target is None or self.needs_a_relay(target.position))
+        due = target is None or self.needs_a_relay(target.position)
+        return target, not crowded and (due or order.posting(NOBODY) is not None)
 
     def launch(self, target: Robot | None) -> Launch:
         """A target must hear of a new follower before it may rely on it, which takes a round."""
@@ -277,6 +305,12 @@ class TerrainLine:
 
     def radius_rule(self) -> TerrainRadius:
         return TerrainRadius()
+
+    def chains(self) -> Chains:
+        sight = self._step + COMFORTABLE_SIGHT + TOLERATED
+        return self._hills.chains(
+            self._rules.prices.post, self._comfortable_range + TOLERATED, sight
+        )
 
     # For the monitor.
 

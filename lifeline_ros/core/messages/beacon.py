@@ -196,7 +196,8 @@ class Posting(NamedTuple):
     """Where the base would like a member of the line to be. The line's rule still has the say."""
 
     identifier: int
-    place: Point
+    """NOBODY if it is for a relay that has yet to be launched."""
+    place: tuple[Measured, Measured]
 
 
 class Packs(NamedTuple):

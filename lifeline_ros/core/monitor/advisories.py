@@ -100,6 +100,10 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
         return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
     if (sight := rules.space.link(companion.position, antenna)) < 0:
         return Check("team", Level.ERROR, "the ground hides the team from the companion", sight)
+    if rules.covers:
+        return Check("team", Level.OK, "the companion covers the team", margin)
+    if companion.role and companion.role.rushing:
+        return Check("team", Level.OK, "the companion is catching up with the team", margin)
     if margin < radio_range / 4:
         return Check("team", Level.WARN, "the team is leaving the companion behind", margin)
     return Check("team", Level.OK, "the companion is with the team", margin)

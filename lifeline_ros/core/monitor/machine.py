@@ -210,11 +210,14 @@ class Monitor:
 
     def _team(self, beat: int, order: Order, line: Line) -> Check:
         rules = self._rules
-        if not self._had_companion or order.mode is Mode.RECALL:
+        is_direct = order.mode is Mode.DIRECT
+        if not (self._had_companion or is_direct) or order.mode is Mode.RECALL:
             return Check("team", Level.OK, "not being followed")
         oldest = (beat - FRESH_TICKS * BEATS) * rules.beat
         if self.team is None or self.team.time < oldest:
             return Check("team", Level.STALE, "the team's fix has stopped")
+        if is_direct:
+            return Check("team", Level.OK, "the base reaches the team by itself")
         if COMPANION not in line:
             return Check("team", Level.STALE, "no companion is heard")
         return advisories.team(line[COMPANION][0], self.team.position, rules)

@@ -14,13 +14,15 @@ A wind slows one half of a round trip by more than it speeds the other. A price 
 distance is the mean of the two halves, for the worst bearing, so it is right for their sum. A price
 that knows the place, such as `time_home_from`, uses the real bearing.
 
-Seconds of battery are seconds of level flight at transit speed, so they compare with flight times.
+Seconds of battery are seconds of hover at the drone's own height. The way home takes more power
+than that, and its price says so.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import hypot, inf
 
+from lifeline_ros.core.ground.chains import Upkeep
 from lifeline_ros.core.ground.space import Space
 from lifeline_ros.core.settings.air import CALM, CLIMB_S_PER_M, WIND_CAUTION, ground_speed, power
 from lifeline_ros.core.settings.schema import Settings
@@ -40,6 +42,8 @@ DRAW_IN_PACE = 0.8
 """The share of its top speed at which the line comes in, allowing for hand-overs and stalls."""
 SHORTEST_STAY_S = 90.0
 """A post is worth holding only if each battery lasts this long at it."""
+LONG_FLIGHT_S = 7200.0
+"""Where `endurance` is not set, posts are compared as if a battery lasted this long."""
 OPERATOR_SWAP_S = 300.0
 """How long a battery change is expected to take, where only the operator knows."""
 
@@ -82,14 +86,19 @@ class Prices:
         upwind = self.ground_speed(self.wind, BASE)
         return 2 / (1 / upwind + 1 / self.transit_speed) / self.slowdown
 
-    def transit_power(self, height: float) -> float:
-        """The most that level flight takes at this height over the base, in hovers."""
+    @cached_property
+    def transit_power(self) -> float:
+        """The most that level flight takes, as a multiple of a hover."""
         airspeed = self.transit_speed + WIND_CAUTION * hypot(*self.wind)
-        return power(min(airspeed, self.settings.max_speed), 0.0, height)
+        return power(min(airspeed, self.settings.max_speed), 0.0, 0.0)
+
+    def hover_power(self, height: float) -> float:
+        """At this height over the base, as a multiple of a hover at the base in still air."""
+        return power(hypot(*self.wind), 0.0, height)
 
     def flight_at(self, height: float, endurance: float) -> float:
         """What a full battery is worth to a drone that must climb to this height over the base."""
-        return (endurance - CLIMB_S_PER_M * max(height, 0.0)) / self.transit_power(height)
+        return (endurance - CLIMB_S_PER_M * max(height, 0.0)) / self.hover_power(height)
 
     @property
     def line_speed(self) -> float:
@@ -110,21 +119,26 @@ class Prices:
 
     def time_home(self, distance: float) -> float:
         """From leaving a post at this distance until the airframe is on its pad."""
-        return LANDING_S + self._flight(self.descent_s, distance, TICKS_AT_CORNERS + 1)
+        flight = self._flight(self.descent_s, distance * self.transit_power, TICKS_AT_CORNERS + 1)
+        return LANDING_S + flight
 
     def time_home_from(self, place: Point) -> float:
         """Against the wind as it blows on that way, and with any climb out of a valley."""
         climb = CLIMB_S_PER_M * max(-self.space.ground(place)[2], 0.0)
-        return self.time_home(0) + self.time_across(place, BASE) + climb
+        return self.time_home(0) + self.time_across(place, BASE) * self.transit_power + climb
 
     def time_across(self, start: Point, end: Point) -> float:
         return self.space.distance(start, end) / self.ground_speed(start, end) * self.slowdown
 
     def time_to_relieve(self, distance: float) -> float:
-        """From the call to the end of the hand-over, if the post moves outward meanwhile."""
+        """From the call to the end of the hand-over, if the post moves outward meanwhile.
+
+        With cover a post mostly stands still, and a move that its relief could not make up waits.
+        """
         out, pace = self.time_out(distance), self.line_speed
         chase = out * OUTWARD_PACE * pace / max(self.speed - pace, pace / 2)
-        return out + min(chase, self.space.longest_chase_s) + self.time_to_hand_over
+        longest = 0.0 if self.settings.follow == "cover" else self.space.longest_chase_s
+        return out + min(chase, longest) + self.time_to_hand_over
 
     @property
     def time_to_hand_over(self) -> float:
@@ -155,6 +169,14 @@ class Prices:
     def turnaround(self, distance: float) -> float:
         """From calling a relief until the airframe that it relieved can be called in its turn."""
         return self.time_out(distance) + self.time_home(distance) + self.battery_swap
+
+    def post(self, distance: float, height: float) -> Upkeep:
+        """For a post at this distance, and this height over the base."""
+        stay = self.stay(distance, self.flight_at(height, self.settings.endurance or LONG_FLIGHT_S))
+        if stay < SHORTEST_STAY_S:
+            return Upkeep(inf, inf)
+        spares = self.turnaround(distance) / stay if self.settings.endurance else 0.0
+        return Upkeep(3600 / stay, 1 + spares)
 
     def farthest(self, flight: float) -> float:
         """The distance of the farthest post that a battery of `flight` seconds is worth."""

@@ -58,14 +58,15 @@ class Rules:
         self, settings: Settings, space: Space | None = None, hills: Hills | None = None
     ) -> None:
         s = self.settings = settings
-        if hills is None and (s.terrain or s.geofence or s.no_fly):
-            raise InputError("terrain and zones are read by terrain.airspace.rules_for")
+        if hills is None and (s.terrain or s.geofence or s.no_fly or s.follow == "cover"):
+            raise InputError("terrain, zones and cover are set up by terrain.airspace.rules_for")
         self.fence = s.geofence_radius - s.position_error if s.geofence_radius else inf
         self.space = space or Flat(s.radio_range, self.fence)
         self.hills = hills
         """Set over terrain and inside polygons. In the core, only `line.line_rule` looks at it."""
         self.beat = s.tick / BEATS
         self.airframes = s.relays + 1
+        self.covers = s.follow == "cover"
 
         self.cruise_level = s.altitude
         self.yield_level, self.outbound_level, self.inbound_level, self.lane_level = (

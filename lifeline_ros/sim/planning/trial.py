@@ -9,6 +9,7 @@ from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.core.settings.strategy import explain
 from lifeline_ros.core.vehicle import Vec3
 from lifeline_ros.errors import InputError
+from lifeline_ros.route_file import load_route
 from lifeline_ros.sim.mission import Mission
 from lifeline_ros.sim.scenario import Scenario
 from lifeline_ros.sim.summary import Summary, summarise
@@ -80,7 +81,9 @@ def fly(trial: Trial, on_progress: Callable[[float], None]) -> Flight:
     """Raises InputError if the settings cannot be flown."""
     walk_s = max(trial.track.duration, trial.settings.tick)
     duration = None if trial.most_lag is None else walk_s
-    scenario = Scenario(track=trial.track, seed=trial.seed, duration=duration)
+    scenario = Scenario(
+        track=trial.track, seed=trial.seed, duration=duration, route=load_route(trial.settings)
+    )
     mission = Mission(rules_for(trial.settings), scenario)
     world, trail, next_check = mission.world, _Trail(trial.settings), 0.0
     while not world.ended:

@@ -1,17 +1,22 @@
-"""At a post in the line: flying rounds, or rushing forward to close a gap."""
+"""At a post in the line: flying rounds, hurrying to catch up, or rushing to close a gap."""
 
 from math import dist
 
 from lifeline_ros.core.airspace.hand_over import SAME_PLACE
+from lifeline_ros.core.drone.faults import Response
+from lifeline_ros.core.drone.hurry import Hurry, bound_for
 from lifeline_ros.core.drone.onboard import Onboard
 from lifeline_ros.core.drone.post import Post
 from lifeline_ros.core.drone.tasks.task import Event, Task, Transit
-from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Job, Phase
+from lifeline_ros.core.messages.beacon import CLEARING, NOBODY, ON_MISSION, Job, Phase, Role
 from lifeline_ros.core.settings.prices import TICKS_AT_CORNERS
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.core.vehicle import Knot
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
+
+PATIENCE_TICKS = 3
+"""For so long a hurrying drone waits for a neighbour that hurries too, before it flies rounds."""
 
 
 class AtPost(Task):
@@ -53,12 +58,64 @@ class InLine(AtPost):
         return Event.RUSH if _rush_goal(drone, post) != post.at[:2] else None
 
     def decide(self) -> Event | None:
-        if self.drone.order.mode in ON_MISSION:
-            self.post.fly_round()
-        return Event.RELEASED if self.post.is_over else None
+        drone, post = self.drone, self.post
+        if drone.order.mode not in ON_MISSION:
+            return None
+        place = bound_for(drone, post.role)
+        if place and self._may_hurry(post.role._replace(bound_for=place)):
+            post.role = post.role._replace(bound_for=place)
+            return Event.FAR_BEHIND
+        post.fly_round()
+        if place != post.role.bound_for:
+            post.role = post.role._replace(bound_for=place)
+        return Event.RELEASED if post.is_over else None
+
+    def _may_hurry(self, role: Role) -> bool:
+        drone, post = self.drone, self.post
+        is_settled = post.at[2] == drone.rules.cruise_level and not role.robot.light
+        is_rested = drone.beat >= post.hurries_from
+        return is_settled and is_rested and Hurry(drone, role).is_worth_starting()
 
     def fly(self) -> tuple[Knot, ...]:
         return self.drone.navigator.step(self.drone.beat, self.post.claim())
+
+
+class Hurrying(AtPost):
+    """It keeps its role and its links, and flies at transit speed. `hurry.py` has the rules."""
+
+    def __init__(self, drone: Onboard, previous: Task | None) -> None:
+        super().__init__(drone, previous)
+        self._started_at, self._ticks_at_rest = self.post.at, 0
+
+    def listen(self) -> Event | None:
+        self.post.keep_grant()
+        return Event.RELEASED if self.post.is_over else None
+
+    def fly(self) -> tuple[Knot, ...]:
+        drone = self.drone
+        _, stop, request = drone.navigator.claim
+        may_go = drone.restraint is Response.CARRY_ON and request != stop
+        may_go = may_go and Hurry(drone, self.post.role).allows(request[:2])
+        return drone.navigator.fly(drone.traffic, may_go=may_go)
+
+    def plan(self) -> Event | None:
+        drone, post, navigator = self.drone, self.post, self.drone.navigator
+        post.keep_round()
+        post.role = post.role._replace(bound_for=bound_for(drone, post.role))
+        hurry = Hurry(drone, post.role)
+        if heading := hurry.heading():
+            navigator.plan((*heading, drone.rules.cruise_level), drone.traffic, hurry.allows)
+        self._ticks_at_rest = self._ticks_at_rest + 1 if navigator.claim.is_resting else 0
+        patience = PATIENCE_TICKS if heading and hurry.partners_hurry() else 0
+        is_over = self._ticks_at_rest > patience
+        post.moved_to(navigator.claim.at, rushing=not is_over)
+        # It cannot follow its target step by step, so a target that flies rounds must wait for it.
+        ahead = next((peer.beacon.claim.at[:2] for peer in hurry.targets), None)
+        if ahead:
+            post.role = post.role._replace(target_position=ahead, leash=drone.rules.zones.Dp)
+        if is_over and post.at == self._started_at:
+            post.hurries_from = drone.beat + PATIENCE_TICKS * BEATS
+        return Event.ARRIVED if is_over else None
 
 
 class Rushing(AtPost, Transit):

@@ -20,6 +20,7 @@ class Event(Enum):
     SENT = "sent as a relief"
     AT_A_POST = "has a post"
     RUSH = "told to rush"
+    FAR_BEHIND = "far from where it should be"
     ARRIVED = "arrived"
     RELEASED = "released"
     """It has withdrawn, was relieved or dismissed, or a fault sends it home."""

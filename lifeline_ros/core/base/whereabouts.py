@@ -1,0 +1,78 @@
+"""What the base knows of where the team is, and of how well the team's link works.
+
+It has only the fixes that arrive, and what the operator tells it. So the link is measured by the
+fixes that go missing, beyond those that the line itself loses.
+"""
+
+from collections import deque
+from math import ceil, dist, inf, log
+
+from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
+from lifeline_ros.paper.model import Point
+
+PACE_S = 45.0
+"""The team's velocity is taken over this time."""
+LATELY_TICKS, USUALLY_TICKS = 12, 240
+"""The share of ticks with a new fix is a mean over each of these spans."""
+WEAK = 0.6
+"""The link has weakened when it lately brings under this share of its usual fixes."""
+BY_CHANCE = 1e-3
+"""A run of missing fixes that is less likely than this is not put down to the usual losses."""
+MOST_MISSED_TICKS = 8
+
+
+class Whereabouts:
+    def __init__(self, rules: Rules, now: float) -> None:
+        self.place: Point | None = None
+        """Of the last fix, or where the operator has said since then that the team is."""
+        self.known_at = now
+        self.is_told = False
+        self._rules = rules
+        self._trail: deque[tuple[float, Point]] = deque()
+        self._fixed_at = self._counted = -inf
+        self._lately = self._usually = 1.0
+
+    def hear(self, now: float, fix: tuple[float, Point] | None) -> None:
+        """Every beat. A fix that is repeated, overtaken or old changes nothing."""
+        if self._fixed_at > now:  # The clock was set back.
+            self._trail.clear()
+            self._fixed_at = -inf
+        fresh_s = FRESH_TICKS * self._rules.settings.tick
+        if fix is None or abs(now - fix[0]) > fresh_s or min(fix[0], now) <= self._fixed_at:
+            return
+        self.known_at = self._fixed_at = min(fix[0], now)
+        self.place, self.is_told = fix[1], False
+        self._trail.append((self._fixed_at, fix[1]))
+        while self._trail[0][0] < now - PACE_S:
+            self._trail.popleft()
+
+    def tell(self, now: float, place: Point) -> None:
+        self.place, self.known_at, self.is_told = place, now, True
+
+    def count(self, now: float) -> None:
+        """Once a tick."""
+        is_new, self._counted = self._fixed_at > self._counted, self._fixed_at
+        if self.has_fix(now):
+            self._lately += (is_new - self._lately) / LATELY_TICKS
+            self._usually += (is_new - self._usually) / USUALLY_TICKS
+
+    def has_fix(self, now: float) -> bool:
+        missed = min(max(1 - self._usually, 1 - self._lately, BY_CHANCE), 0.9)
+        ticks = min(max(ceil(log(BY_CHANCE) / log(missed)), FRESH_TICKS), MOST_MISSED_TICKS)
+        return now - self._fixed_at <= ticks * self._rules.settings.tick
+
+    @property
+    def link_weakens(self) -> bool:
+        return self._lately < WEAK * self._usually
+
+    @property
+    def velocity(self) -> Point:
+        if len(self._trail) < 2 or self.is_told:
+            return 0.0, 0.0
+        (then, (x, y)), (now, (u, v)) = self._trail[0], self._trail[-1]
+        span = max(now - then, PACE_S / 3)
+        return (u - x) / span, (v - y) / span
+
+    @property
+    def speed(self) -> float:
+        return dist(self.velocity, (0.0, 0.0))
