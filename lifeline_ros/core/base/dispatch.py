@@ -10,7 +10,16 @@ from lifeline_ros.core.base.spares import CALLED, Budget, Spares
 from lifeline_ros.core.batteries.schedule import Need, comes_in_unrelieved
 from lifeline_ros.core.line.flat_forecast import slack
 from lifeline_ros.core.line.rule import LineRule
-from lifeline_ros.core.messages.beacon import NOBODY, Assignment, Beacon, Job, Mode, Order, Phase
+from lifeline_ros.core.messages.beacon import (
+    NOBODY,
+    Assignment,
+    Beacon,
+    Job,
+    Mode,
+    Order,
+    Phase,
+    Posting,
+)
 from lifeline_ros.core.protocols.assignments import Assignments
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import Peer
@@ -75,8 +84,18 @@ class Dispatch:
             assignments.keep(job, Assignment(candidates[rank], job, beat) if wanted else None)
         left = self._distance_left(line, budget, len(candidates))
         return order._replace(
-            radius=budget.radius, drawing_in=budget.drawing_in, distance_left=left
+            radius=budget.radius,
+            drawing_in=budget.drawing_in,
+            distance_left=left,
+            postings=tuple(self._affordable(each, line, budget) for each in order.postings),
         )
+
+    def _affordable(self, posting: Posting, line: Line, budget: Budget) -> Posting:
+        """A relay that is pinned stays where it is. The radius does the same for the companion."""
+        if posting.identifier == COMPANION or posting.identifier not in budget.pinned:
+            return posting
+        here = line[posting.identifier][1].robot.position
+        return posting._replace(place=min(posting.place, here, key=self.spares.prices.distance))
 
     def _round_rate(self, order: Order) -> float:
         """Each lost beacon may stall a round, so heavy loss slows the line more than a flight."""

@@ -172,8 +172,8 @@ class Postings:
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
-        present = self._chain if len(self._chain) >= len(held) else held
-        return self._chains.cheapest(sought, present, self._rules.airframes, order.radius) or []
+        planned, airframes = self._chain or held, self._rules.airframes
+        return self._chains.cheapest(sought, held, planned, airframes, order.radius) or []
 
     def _can_reach(self, place: Point) -> bool:
         if place not in self._reachable:

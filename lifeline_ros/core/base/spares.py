@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifeline_ros.core.batteries import schedule
 from lifeline_ros.core.batteries.packs import Outlook, Shelf
-from lifeline_ros.core.batteries.radius import RadiusRule, Stock
+from lifeline_ros.core.batteries.radius import RadiusRule, Stock, room_of
 from lifeline_ros.core.batteries.schedule import Need
 from lifeline_ros.core.messages.beacon import FLYING, NOBODY, Beacon, Order, Packs, Phase
 from lifeline_ros.core.protocols.grants import Line
@@ -17,6 +17,8 @@ LEAST_DRAW_IN = 12 * BEATS
 """Beats. Once the line is being drawn in, that goes on for long enough to free an airframe."""
 SLOWDOWN_FADES = 0.001
 """In a tick. The worst is remembered, since a relief is called long before it is needed."""
+PINNED_LEGS = 1.5
+"""A drone in a hurry flies this far before it can hear that it must stop."""
 CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
 
 
@@ -26,6 +28,8 @@ class Budget(NamedTuple):
     drawing_in: bool = False
     relays: float = inf
     """How many more airframes may be used to lengthen the line. Two are all that is looked at."""
+    pinned: frozenset[int] = frozenset()
+    """The identifiers whose relief would come too late if their post moved any farther out."""
 
 
 class Spares:
@@ -83,7 +87,7 @@ class Spares:
         rules, reported = self._rules, (p.beacon.slowdown for p in peers if p.beacon.phase)
         slowdown = max([1.0, self.prices.slowdown - SLOWDOWN_FADES, *reported])
         prices = self.prices = self.prices.slowed(slowdown, round_rate).in_wind(order.wind)
-        if not (wanted := schedule.needs(line, peers, prices)):
+        if not (wanted := schedule.needs(line, peers, prices, order.postings * rules.covers)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
         now = beat * rules.beat
@@ -99,7 +103,14 @@ class Spares:
         ready = sorted([*ready, *[0.0] * min(standbys, waiting_aloft)])
         highest = max(beacon.position[2] for beacon, _ in line.values())
         stock = Stock(
-            line, fleet, wanted, ready, packs, prices.flight_at(highest, self._flight), prices
+            line,
+            fleet,
+            wanted,
+            ready,
+            packs,
+            self._flight,
+            prices.flight_at(highest, self._flight),
+            prices,
         )
         limit = self._radius_rule.limit(stock)
         if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
@@ -108,8 +119,13 @@ class Spares:
             wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
         if limit is None or beat <= self._draw_in_until:
             return Budget(wanted, 0.0, drawing_in=True, relays=0)
+        pinned = frozenset(
+            n.identifier for n in wanted if room_of(n, stock) < PINNED_LEGS * rules.leg
+        )
         radius = min(limit.radius, prices.farthest(stock.flight))
-        return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
+        return Budget(
+            wanted, max(radius, 1.0), relays=self._relays_affordable(stock), pinned=pinned
+        )
 
     def _can_come_home(self, wanted: list[Need], fresh: int, flight: float) -> bool:
         """Where only the operator changes batteries, the next change may never come.

@@ -42,8 +42,10 @@ class Stock(NamedTuple):
     ready: list[float]
     """Seconds until each spare is ready, in rising order."""
     packs: Outlook
+    full: float
+    """Seconds of hover on a full battery."""
     flight: float
-    """Seconds on a full battery."""
+    """What is left of that for a drone that must climb to the highest post."""
     prices: Prices
 
 
@@ -86,9 +88,10 @@ class TerrainRadius:
         self._radii: deque[float] = deque(maxlen=MEMORY_TICKS)
 
     def limit(self, stock: Stock) -> Limit | None:
-        line, _, wanted, ready, packs, flight, prices = stock
+        line, _, wanted, ready, packs, _, flight, prices = stock
         out, behind = _head_distance(stock), 0.0
-        if COMPANION in line:
+        # With cover, each relief is already called in time for where its post is going.
+        if COMPANION in line and prices.settings.follow != "cover":
             behind = min(prices.distance(line[COMPANION][1].goal), prices.farthest(flight)) - out
         for seconds in (*LONGER_S, *SHORTER_S):
             spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready
@@ -111,13 +114,17 @@ def _head_distance(stock: Stock) -> float:
 
 
 def _room(stock: Stock) -> float:
-    """The metres by which every post could move out, and its relief still come in time.
+    return min(room_of(need, stock) for need in stock.wanted)
+
+
+def room_of(need: Need, stock: Stock) -> float:
+    """The metres by which a post could move out, and its relief still come in time.
 
     It is negative if a drone would have to leave before its relief came. The line then comes in to
     meet that relief.
     """
     prices, reserve = stock.prices, stock.prices.settings.reserve
-    left = min(_left_at_landing(need, stock) for need in stock.wanted) - prices.time_to_hand_over
+    left = _left_at_landing(need, stock) - prices.time_to_hand_over
     spare_s = max(left - RESERVE_KEPT * reserve, 0) + min(left - RESERVE_NEEDED * reserve, 0)
     # Each metre is flown twice: by the relief going out, and by the tired drone coming home.
     return spare_s * prices.speed / 2
@@ -130,7 +137,7 @@ def _left_at_landing(need: Need, stock: Stock) -> float:
     for relief in stock.fleet:
         if relief.relieves == need.identifier:
             way_s = prices.time_across(relief.claim.at[:2], need.position)
-            climb = max(prices.time_out(0) - (stock.flight - relief.flight_left), 0)
+            climb = max(prices.time_out(0) - (stock.full - relief.flight_left), 0)
             arrival = min(arrival, climb + DETOURS * way_s)
     home = prices.time_home_from(need.position)
     return stock.line[need.identifier][0].flight_left - arrival - home

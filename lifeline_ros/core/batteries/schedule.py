@@ -1,11 +1,12 @@
 """When each post needs a relief, when each spare will be ready, and whether the two add up."""
 
 import heapq
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, inf
 
 from lifeline_ros.core.batteries.packs import Outlook
-from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase, Trouble
+from lifeline_ros.core.messages.beacon import NOBODY, Beacon, Phase, Posting, Trouble
 from lifeline_ros.core.protocols.grants import Line
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.prices import SHORTEST_STAY_S, Prices
@@ -28,16 +29,23 @@ class Need:
     """Of the drone at the post, or of a relief that is already on its way there."""
 
 
-def needs(line: Line, fleet: list[Peer], prices: Prices) -> list[Need]:
-    """One for each post whose drone has a limited battery, the most urgent first."""
+def needs(
+    line: Line, fleet: list[Peer], prices: Prices, postings: Iterable[Posting] = ()
+) -> list[Need]:
+    """One for each post whose drone has a limited battery, the most urgent first.
+
+    The relief of a post that is moving out to its posting is called in time to meet it there.
+    """
     left = {identifier: beacon.flight_left for identifier, (beacon, _) in line.items()}
     for peer in fleet:
         if (identifier := peer.beacon.relieves) in left:
             left[identifier] = max(left[identifier], peer.flight_left)
     places = {i: role.robot.position for i, (_, role) in line.items() if left[i] < inf}
-    return sorted(
-        Need(prices.stay(prices.distance(at), left[i]), i, at, left[i]) for i, at in places.items()
-    )
+    out = {i: prices.distance(at) for i, at in places.items()}
+    for identifier, place in postings:
+        if identifier in out:
+            out[identifier] = max(out[identifier], prices.distance(place))
+    return sorted(Need(prices.stay(out[i], left[i]), i, at, left[i]) for i, at in places.items())
 
 
 def supply(

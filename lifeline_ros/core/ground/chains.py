@@ -29,11 +29,11 @@ class Sought(NamedTuple):
 
 class Chains(Protocol):
     def cheapest(
-        self, sought: Sought, present: list[Point], airframes: int, radius: float
+        self, sought: Sought, held: list[Point], planned: list[Point], airframes: int, radius: float
     ) -> list[Point] | None:
         """The posts from the base outward, or None if it knows of none that is near enough yet.
 
-        `present` are the posts that are held or headed for, which it leaves only for a real gain.
+        The drones are at `held`, and heading for `planned`, which it changes only for a real gain.
         It keeps within `airframes` and the effective distance `radius` if it can.
         """
 

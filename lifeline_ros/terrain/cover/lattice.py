@@ -98,6 +98,11 @@ class Lattice:
         in_sight = min(margins.sight, margins.approach) >= self._least_sight
         return in_sight and margins.range >= self._range_margin and margins.fence > 0
 
+    def may_pass(self, follower: Point | None, target: Point) -> bool:
+        """Whether the link will do for a moment, while one end is on its way somewhere."""
+        margins = self._sight.margins(follower, target)
+        return min(margins.range, margins.sight, margins.approach) >= self._range_margin
+
     def _reach_from(self, follower: int) -> None:
         at_the_base = follower == AT_THE_BASE
         place = BASE if at_the_base else self.place(follower)

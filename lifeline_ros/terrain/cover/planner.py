@@ -10,31 +10,32 @@ some of the present relays where they are.
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise, zip_longest
-from math import cos, dist, inf, sin, tau
+from math import ceil, cos, dist, inf, sin, tau
 from typing import NamedTuple
 
 import numpy as np
 
 from lifeline_ros.core.ground.chains import Sought, Upkeep
 from lifeline_ros.core.vehicle import Vec3
+from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain.bounds import Indices
 from lifeline_ros.terrain.cover.horizons import Horizons
 from lifeline_ros.terrain.cover.lattice import Lattice
 from lifeline_ros.terrain.grid import Floats, Mask
 
-UNSEEN_GROUND = 40.0
+UNSEEN_GROUND = 60.0
 """The penalty of a last post that sees the team, but none of the ground that it may step onto."""
-UNSEEN_ON_THE_WAY = 20.0
-"""That of a move on all of which the companion would not see the team."""
-UNLINKED_ON_THE_WAY = 3.0
-"""That of a move on which it would lose its follower, and so have to wait for it."""
+UNSEEN_ON_THE_WAY = 40.0
+"""That of each km of its move on which the companion would not see the team."""
+UNLINKED_ON_THE_WAY = 10.0
+"""That of a move on which a drone would lose its follower, and so have to wait for it."""
 AIRFRAME_TOO_MANY, KM_TOO_FAR = 10.0, 10.0
 ANY_MOVE, KM_MOVED, LAUNCH = 0.3, 1.0, 1.5
 
 NEAR_M, NEAR_GRAIN_M, WIDE_M, WIDE_GRAIN_M = 75.0, 30.0, 270.0, 75.0
 """The ground is sampled finely near the team, and coarsely farther off."""
-SPREAD_M, SPREAD_M_S = 45.0, 0.4
+SPREAD_M, SPREAD_M_S = 45.0, 0.6
 """Its weight is a bell curve of this width. That grows with the time that the drone would need to
 get over the team, since a drone that is far off must see trouble coming from farther."""
 ESCAPE_S = 90.0
@@ -45,7 +46,9 @@ AHEAD_FADES = 0.7
 """Each place along the route has this share of the weight of the one before."""
 SHORTLIST = 12
 """Of each kind of chain, so many are priced in full."""
-_ON_THE_WAY = np.array([0.2, 0.4, 0.6, 0.8])
+MOST_ON_THE_WAY = 8
+"""A move is looked at in so many places at most."""
+GRAIN_M = 10.0
 
 
 class _Option(NamedTuple):
@@ -72,22 +75,22 @@ class Planner:
         """A short radio cannot see as much ground at once."""
 
     def cheapest(
-        self, sought: Sought, present: list[Point], airframes: int, radius: float
+        self, sought: Sought, held: list[Point], planned: list[Point], airframes: int, radius: float
     ) -> list[Point] | None:
         lattice = self._lattice
         lattice.search_as_far_as(sought.place)
         posts = self._reached(sought.place, min(sought.reach, self._reach))
-        team = _snapped(sought.place, 5.0)
+        team = _snapped(sought.place, GRAIN_M)
         posts = posts[self._sees([team], posts)[0]]
         if not len(posts):
             return None
         prices = self._unseen_ground(sought, posts)
         prices += KM_TOO_FAR / 1000 * np.maximum(lattice.distances[posts] - radius, 0)
-        options = list(self._options(posts, prices, present, airframes))
+        options = list(self._options(posts, prices, planned, airframes))
         best = _Option(inf, [])
         for price, chain in sorted(options):
             if price < best.price:
-                best = min(best, _Option(price + self._on_the_way(team, present, chain), chain))
+                best = min(best, _Option(price + self._on_the_way(sought, held, chain), chain))
         return best.chain
 
     def airframes_to_reach(self, place: Point) -> float:
@@ -166,17 +169,26 @@ class Planner:
                 chain = [*present[:count], lattice.place(post)]
                 yield _Option(price + _effort(present, chain), chain)
 
-    def _on_the_way(self, team: Point, present: list[Point], chain: list[Point]) -> float:
-        """The penalties of the companion's move, which it flies in a straight line."""
-        if not present or dist(present[-1], chain[-1]) < self._lattice.spacing / 2:
-            return 0.0
-        (x, y), (u, v) = present[-1], chain[-1]
-        way = [(x + (u - x) * share, y + (v - y) * share) for share in _ON_THE_WAY.tolist()]
-        xs, ys, zs = np.array([self._on_the_line(place) for place in way]).T
-        unseen = 1 - float(self._horizons.sees([team], xs, ys, zs).mean())
-        follower = chain[-2] if len(chain) > 1 else None
-        is_linked = all(self._lattice.is_comfortable(follower, place) for place in way)
-        return UNSEEN_ON_THE_WAY * unseen + UNLINKED_ON_THE_WAY * (not is_linked)
+    def _on_the_way(self, sought: Sought, held: list[Point], chain: list[Point]) -> float:
+        """The penalties of the drones' moves, which they fly in straight lines."""
+        old, new = [*held[::-1], None], [*chain[::-1], None]
+        penalty = 0.0
+        for rank, (start, end) in enumerate(zip(held[::-1], chain[::-1], strict=False)):
+            if (length := dist(start, end)) < self._lattice.spacing / 2:
+                continue
+            count = min(ceil(length / self._lattice.spacing), MOST_ON_THE_WAY)
+            way = [towards(start, end, length * (k + 0.5) / count) for k in range(count)]
+            # Its follower may be anywhere from where it is to where it is going.
+            followers = old[rank + 1], new[rank + 1]
+            passes = (any(self._lattice.may_pass(f, place) for f in followers) for place in way)
+            penalty += UNLINKED_ON_THE_WAY * (not all(passes))
+            if rank == 0:
+                xs, ys, zs = np.array([self._on_the_line(place) for place in way]).T
+                (x, y), (east, north) = sought.place, sought.velocity
+                teams = [_snapped((x + s * east, y + s * north), GRAIN_M) for s in (0, 2 * LEAD_S)]
+                unseen = 1 - float(self._horizons.sees(teams, xs, ys, zs).mean())
+                penalty += UNSEEN_ON_THE_WAY * unseen * length / 1000
+        return penalty
 
 
 def _effort(present: list[Point], chain: list[Point]) -> float:
