@@ -46,6 +46,9 @@ OFF_THE_ROUTE_M, ON_THE_ROUTE_M = 300.0, 60.0
 """Beyond the first distance the route says nothing of a team. Within the second it leads it."""
 NEARER, RELAXING_M_S = 0.7, 0.3
 """After a link has failed, this share of its length is allowed, and that grows at this rate."""
+USABLE, REACHABLE = 0.82, 0.95
+"""The share of the fleet that a chain should need at most, since reliefs fall due in bunches, and
+the share up to which a team is still looked for."""
 TO_LAND_M, TO_STAY_DOWN_M = 300.0, 200.0
 """The base must reach all ground within these distances of the team, for nobody to fly."""
 LAUNCH_S = 90.0
@@ -162,7 +165,9 @@ class Postings:
             return []
         if self._has_fix:
             ahead = route.ahead() if route and self._off_route < ON_THE_ROUTE_M else ()
-            return self._cover(Sought(team.place, team.velocity, ahead, self._reach), order, line)
+            return self._cover(
+                Sought(team.place, team.velocity, team.pace, ahead, self._reach), order, line
+            )
         # A companion that has heard the last fix looks ahead of it by itself.
         has_heard_it = not team.is_told and self._line_since < team.known_at
         return [] if has_heard_it and now - team.known_at < OWN_SEARCH_S else [team.place]
@@ -172,13 +177,13 @@ class Postings:
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
-        planned, airframes = self._chain or held, self._rules.airframes
+        planned, airframes = self._chain or held, USABLE * self._rules.airframes
         return self._chains.cheapest(sought, held, planned, airframes, order.radius) or []
 
     def _can_reach(self, place: Point) -> bool:
         if place not in self._reachable:
             needed = self._chains.airframes_to_reach(place) if self._chains else self._flat(place)
-            self._reachable[place] = needed <= self._rules.airframes
+            self._reachable[place] = needed <= REACHABLE * self._rules.airframes
         return self._reachable[place]
 
     def _flat(self, place: Point) -> float:

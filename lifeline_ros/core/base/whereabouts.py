@@ -5,13 +5,15 @@ fixes that go missing, beyond those that the line itself loses.
 """
 
 from collections import deque
-from math import ceil, dist, inf, log
+from math import ceil, hypot, inf, log
 
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import Point
 
 PACE_S = 45.0
 """The team's velocity is taken over this time."""
+RESTING_M_S, PACE_TICKS = 0.15, 60
+"""Its usual pace is a mean over this many ticks in which it went faster than that."""
 LATELY_TICKS, USUALLY_TICKS = 12, 240
 """The share of ticks with a new fix is a mean over each of these spans."""
 WEAK = 0.6
@@ -30,7 +32,7 @@ class Whereabouts:
         self._rules = rules
         self._trail: deque[tuple[float, Point]] = deque()
         self._fixed_at = self._counted = -inf
-        self._lately = self._usually = 1.0
+        self._lately = self._usually = self._usual_pace = 1.0
 
     def hear(self, now: float, fix: tuple[float, Point] | None) -> None:
         """Every beat. A fix that is repeated, overtaken or old changes nothing."""
@@ -55,6 +57,8 @@ class Whereabouts:
         if self.has_fix(now):
             self._lately += (is_new - self._lately) / LATELY_TICKS
             self._usually += (is_new - self._usually) / USUALLY_TICKS
+            if (speed := hypot(*self.velocity)) > RESTING_M_S:
+                self._usual_pace += (speed - self._usual_pace) / PACE_TICKS
 
     def has_fix(self, now: float) -> bool:
         missed = min(max(1 - self._usually, 1 - self._lately, BY_CHANCE), 0.9)
@@ -74,5 +78,6 @@ class Whereabouts:
         return (u - x) / span, (v - y) / span
 
     @property
-    def speed(self) -> float:
-        return dist(self.velocity, (0.0, 0.0))
+    def pace(self) -> float:
+        """M/s. A team that rests is expected to go on as fast as it came."""
+        return max(self._usual_pace, hypot(*self.velocity))

@@ -113,10 +113,14 @@ class Hurry:
         ]
         targets = [place for peer in self.targets for place in _places(peer)]
         members = [place for peer in self._members for place in _places(peer)]
+        # On the way to a good place a link need only be safe.
+        goal = self._role.bound_for
+        ends_well = goal and all(rule.spare_behind(goal, target) >= 0 for target in targets)
+        behind = rule.spare_ahead if ends_well else rule.spare_behind
         spares: list[Callable[[Point], float]] = [
             lambda at: min((dist(at, other) - apart for other in members), default=0.0),
             lambda at: min(rule.spare_ahead(follower, at) for follower in followers),
-            lambda at: min((rule.spare_behind(at, target) for target in targets), default=0.0),
+            lambda at: min((behind(at, target) for target in targets), default=0.0),
             lambda at: drone.order.radius - drone.prices.distance(at),
         ]
         way = towards(start, end, dist(start, end) / 2), end

@@ -21,6 +21,8 @@ class Sought(NamedTuple):
     place: Point
     """The team, or where it is most likely to be."""
     velocity: Point = (0.0, 0.0)
+    pace: float = 0.5
+    """M/s at which it has lately walked, in whatever direction."""
     ahead: tuple[Point, ...] = ()
     """Places on its route that it may come to next."""
     reach: float = inf
@@ -29,7 +31,12 @@ class Sought(NamedTuple):
 
 class Chains(Protocol):
     def cheapest(
-        self, sought: Sought, held: list[Point], planned: list[Point], airframes: int, radius: float
+        self,
+        sought: Sought,
+        held: list[Point],
+        planned: list[Point],
+        airframes: float,
+        radius: float,
     ) -> list[Point] | None:
         """The posts from the base outward, or None if it knows of none that is near enough yet.
 

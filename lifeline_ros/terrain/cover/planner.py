@@ -24,20 +24,22 @@ from lifeline_ros.terrain.cover.horizons import Horizons
 from lifeline_ros.terrain.cover.lattice import Lattice
 from lifeline_ros.terrain.grid import Floats, Mask
 
+UNSEEN_TEAM = 100.0
+"""The penalty of a last post that does not see the team."""
 UNSEEN_GROUND = 60.0
-"""The penalty of a last post that sees the team, but none of the ground that it may step onto."""
+"""That of one which sees none of the ground that the team may step onto next."""
 UNSEEN_ON_THE_WAY = 40.0
 """That of each km of its move on which the companion would not see the team."""
 UNLINKED_ON_THE_WAY = 10.0
 """That of a move on which a drone would lose its follower, and so have to wait for it."""
-AIRFRAME_TOO_MANY, KM_TOO_FAR = 10.0, 10.0
+AIRFRAME_TOO_MANY, KM_TOO_FAR = 100.0, 10.0
 ANY_MOVE, KM_MOVED, LAUNCH = 0.3, 1.0, 1.5
 
 NEAR_M, NEAR_GRAIN_M, WIDE_M, WIDE_GRAIN_M = 75.0, 30.0, 270.0, 75.0
 """The ground is sampled finely near the team, and coarsely farther off."""
-SPREAD_M, SPREAD_M_S = 45.0, 0.6
-"""Its weight is a bell curve of this width. That grows with the time that the drone would need to
-get over the team, since a drone that is far off must see trouble coming from farther."""
+SPREAD_M, SPREAD_PACES = 35.0, 0.8
+"""Its weight is a bell curve of this width. That grows by this share of what the team walks while
+the drone flies over to it, since a drone that is far off must see trouble coming from farther."""
 ESCAPE_S = 90.0
 """Ground that is not seen counts double for a drone that would need this long to get over it."""
 LEAD_S = 30.0
@@ -75,20 +77,28 @@ class Planner:
         """A short radio cannot see as much ground at once."""
 
     def cheapest(
-        self, sought: Sought, held: list[Point], planned: list[Point], airframes: int, radius: float
+        self,
+        sought: Sought,
+        held: list[Point],
+        planned: list[Point],
+        airframes: float,
+        radius: float,
     ) -> list[Point] | None:
         lattice = self._lattice
         lattice.search_as_far_as(sought.place)
         posts = self._reached(sought.place, min(sought.reach, self._reach))
-        team = _snapped(sought.place, GRAIN_M)
-        posts = posts[self._sees([team], posts)[0]]
+        seeing = self._sees([_snapped(sought.place, GRAIN_M)], posts)[0]
+        if not seeing.any() and sought.reach < self._reach:
+            return None
+        # Posts that do not see the team are dear to price, and of use only if no other can be held.
+        if lattice.total[posts[seeing], 1].min(initial=inf) <= airframes:
+            posts, seeing = posts[seeing], seeing[seeing]
         if not len(posts):
             return None
-        prices = self._unseen_ground(sought, posts)
+        prices = self._unseen_ground(sought, posts) + UNSEEN_TEAM * ~seeing
         prices += KM_TOO_FAR / 1000 * np.maximum(lattice.distances[posts] - radius, 0)
-        options = list(self._options(posts, prices, planned, airframes))
         best = _Option(inf, [])
-        for price, chain in sorted(options):
+        for price, chain in sorted(self._options(posts, prices, planned, airframes)):
             if price < best.price:
                 best = min(best, _Option(price + self._on_the_way(sought, held, chain), chain))
         return best.chain
@@ -125,7 +135,7 @@ class Planner:
         apart = np.array([dist(spot, centre) for spot in spots])
 
         escape_s = self._flights_to(sought.place, posts) * self._horizons.hide_anything
-        spread = (SPREAD_M + SPREAD_M_S * escape_s) * scale
+        spread = (SPREAD_M + SPREAD_PACES * sought.pace * (LEAD_S + escape_s)) * scale
         weights = areas[:, None] * np.exp(-((apart[:, None] / spread) ** 2) / 2)
         unseen = (weights * ~self._sees(spots, posts)).sum(axis=0) / weights.sum(axis=0)
         if sought.ahead:
@@ -141,7 +151,7 @@ class Planner:
         return self._flight_s(lengths, lattice.zs[posts] - z)
 
     def _options(
-        self, posts: Indices, prices: Floats, present: list[Point], airframes: int
+        self, posts: Indices, prices: Floats, present: list[Point], airframes: float
     ) -> Iterator[_Option]:
         """`prices` are the penalties of each last post."""
         lattice = self._lattice
