@@ -56,7 +56,7 @@ def assert_flawless(result):
 
 
 def assert_safe(result):
-    assert result.min_clearance_m >= 2
+    assert result.min_clearance_m is None or result.min_clearance_m >= 2, "None: never two aloft"
     assert "unique_identifiers" not in result.broken_invariants
     assert (result.ended, result.airborne_at_end) == ("landed", 0)
     assert not result.notes

@@ -5,8 +5,8 @@ import time
 from functools import partial
 from itertools import product
 
-from rclpy.clock import Clock, ClockType
 from geometry_msgs.msg import PointStamped
+from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 

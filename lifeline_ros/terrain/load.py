@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from math import ceil, hypot
+from math import ceil, hypot, inf
 from pathlib import Path
 
 import numpy as np
 
+from lifeline_ros.core.settings.prices import SHORTEST_STAY_S
 from lifeline_ros.core.settings.schema import MOST_RELAYS, Settings
 from lifeline_ros.errors import InputError, require
 from lifeline_ros.geodesy import MapFrame, map_frame
@@ -52,8 +53,12 @@ def level_ground(settings: Settings) -> Terrain:
 
 def radius_for(settings: Settings) -> float:
     """How much ground a fleet can use, with a margin."""
-    hops = settings.relays + 1 + (settings.follow == "cover")
-    reach = min(hops * settings.radio_range, settings.geofence_radius or 1e9)
+    s = settings
+    reach = min((s.relays + 1) * s.radio_range, s.geofence_radius or 1e9)
+    if s.follow == "cover":
+        # The last drone is no farther out than a battery takes it, and the team a link beyond that.
+        flight_s = (s.endurance or inf) - s.reserve - SHORTEST_STAY_S
+        reach = min(reach, max(flight_s, 0) / 2 * s.transit_speed) + s.radio_range
     return min(reach + MARGIN, LARGEST_RADIUS)
 
 

@@ -46,4 +46,4 @@ def test_the_line_comes_in_whole_before_the_packs_run_out(follow, charging):
     result = fly(walk, follow=follow, **fleet)
     assert_flawless(result)
     assert result.harm == []
-    assert 600 < times_of(result, "drawing the line in")[0] < times_of(result, "mode wait")[0]
+    assert 500 < times_of(result, "drawing the line in")[0] < times_of(result, "mode wait")[0]

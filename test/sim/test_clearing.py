@@ -34,7 +34,7 @@ def test_a_relay_stays_until_the_drone_beyond_it_has_the_order():
     result = fly(FAR, f"silence:0@{CLEAR - 2}+40", commands=[f"clear@{CLEAR}"], **FLEET)
     assert_safe(result)
     companion, relay = (times_of(result, who)[-1] for who in ("companion (", "relay 1 ("))
-    assert CLEAR + 38 < companion <= relay < CLEAR + 60
+    assert CLEAR + 38 <= companion <= relay < CLEAR + 60
 
 
 def test_over_terrain():

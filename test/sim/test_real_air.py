@@ -65,7 +65,7 @@ def test_in_a_strong_wind_every_drone_lands_with_charge_to_spare(bearing):
 
     flight = mission(EAST, wind=7, wind_from=bearing, **UNIT)
     world = flight.run(note_charges)
-    assert (world.ended, world.judge.broken_samples, world.chronicle.harm) == ("landed", 0, [])
+    assert (world.ended, world.judge.broken_samples, world.chronicle.harm()) == ("landed", 0, [])
     assert min(left) > 0.07 + 0.93 * 40 / UNIT["endurance"]
 
 

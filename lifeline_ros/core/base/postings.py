@@ -13,8 +13,8 @@ relaxed slowly.
 What happens when the fixes stop depends on why they may have.
 
 - If the team was in plain sight, its receiver may have failed while its link still works, or the
-  map is wrong. The base withdraws its postings, so the companion flies to the last fix and looks
-  ahead of it. Later it waits there, unless there is a `route` to look along.
+  map is wrong. The companion is sent to the last fix, and looks ahead of it by itself.
+  Later it waits there, unless there is a `route` to look along.
 - If the team has walked out of reach, the fleet looks for it along the `route`
   (`route_search.py`). Without one, cover searches the ground (`area_search.py`).
 
@@ -40,8 +40,9 @@ PLAN_TICKS = 3
 """The chain is planned anew, and the route is searched, once in this many ticks."""
 PLAIN_SIGHT_M = 12.0
 """The team is in plain sight if the map gives its link this much to spare."""
-OWN_SEARCH_S = 300.0
-"""For how long the companion is left to look for the team by itself."""
+OWN_SEARCH_S, BRIEF_SEARCH_S = 180.0, 60.0
+"""For how long the companion looks for the team by itself: after plain sight, and otherwise."""
+OVER_IT_M = 300.0
 OFF_THE_ROUTE_M, ON_THE_ROUTE_M = 300.0, 60.0
 """Beyond the first distance the route says nothing of a team. Within the second it leads it."""
 NEARER, RELAXING_M_S = 0.7, 0.3
@@ -70,15 +71,12 @@ class Postings:
         """The farthest that the last drone may be from the team, by what has been measured."""
         self._has_fix = self._was_in_plain_sight = False
         self._area: AreaSearch | None = None
-        self._line_since = now
         self._reachable: dict[Point, bool] = {}
 
     def update(self, now: float, order: Order, line: Line) -> tuple[Posting, ...]:
         """Once a tick, from the start of the mission, whether or not there is a line."""
         self.team.count(now)
         self._ticks += 1
-        if COMPANION not in line:
-            self._line_since = now
         self._measure_link(now, order, line)
         if self._ticks % PLAN_TICKS == 0:
             self._chain = self._plan(now, order, line)
@@ -142,18 +140,15 @@ class Postings:
 
     def _goes_overhead(self, now: float, place: Point, line: Line) -> bool:
         """Whether the team's last known place is still the best one to be over."""
-        team, waited = self.team, now - self.team.known_at
+        team, prices, waited = self.team, self._rules.prices, now - self.team.known_at
         if not (team.is_told or self._was_in_plain_sight):
-            return not self._rules.covers and waited < OWN_SEARCH_S / 5
-        # A team that is linked and only sends no fix must not be left for a search.
-        is_over_it = (
-            COMPANION in line and dist(line[COMPANION][1].robot.position, place) < TO_LAND_M
-        )
-        stays = is_over_it and not team.is_told and self._off_route > OFF_THE_ROUTE_M
-        return (
-            stays
-            or waited < OWN_SEARCH_S + self._rules.prices.time_out(hypot(*place)) * team.is_told
-        )
+            return not self._rules.covers and waited < BRIEF_SEARCH_S
+        if waited < prices.time_out(prices.distance(place)) + OWN_SEARCH_S:
+            return True
+        # A team that is linked and only sends no fix must not be left for a search of the ground.
+        here = line[COMPANION][1].robot.position if COMPANION in line else BASE
+        is_over_it = dist(here, place) < OVER_IT_M
+        return is_over_it and not team.is_told and self._off_route > OFF_THE_ROUTE_M
 
     def _plan(self, now: float, order: Order, line: Line) -> list[Point]:
         team, route = self.team, self._route
@@ -168,9 +163,7 @@ class Postings:
             return self._cover(
                 Sought(team.place, team.velocity, team.pace, ahead, self._reach), order, line
             )
-        # A companion that has heard the last fix looks ahead of it by itself.
-        has_heard_it = not team.is_told and self._line_since < team.known_at
-        return [] if has_heard_it and now - team.known_at < OWN_SEARCH_S else [team.place]
+        return [team.place]
 
     def _cover(self, sought: Sought, order: Order, line: Line) -> list[Point]:
         """Empty if the companion is to fly over the team."""

@@ -147,6 +147,7 @@ class Spares:
             longer.append(Need(due, 0, post, flight - prices.time_out(0)))
             rest = stock.ready[more + 1 :]
             lasts = schedule.spares_last(longer, rest, stock.packs, flight, prices)
+            lasts = lasts and self._radius_rule.may_lengthen(stock, longer)
             if not (lasts and self._can_come_home(longer, rest.count(0.0), flight)):
                 return more
         return most

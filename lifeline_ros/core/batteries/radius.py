@@ -28,6 +28,8 @@ LONGER_S, SHORTER_S = (100.0, 50.0, 25.0, 10.0), (0.0, -15.0, -40.0)
 """Over terrain the line is tried longer by these seconds of flight, and then shorter."""
 IN_HAND = 6
 """Over terrain the line grows only while one spare in this many is not counted on."""
+OVERDRAFT = 0.7
+"""On flat ground, the share of a battery in which a line beyond its means must come in."""
 MEMORY_TICKS = 24
 """Over terrain the smallest radius stands for this long, because reliefs fall due in bunches."""
 
@@ -63,6 +65,9 @@ class RadiusRule(Protocol):
     def new_post(self, extent: float) -> Point:
         """Where to price the post that one more relay adds to a line of this length."""
 
+    def may_lengthen(self, stock: Stock, longer: list[Need]) -> bool:
+        """Whether it is wise to have these posts, given that the spares last for now."""
+
 
 class FlatRadius:
     def limit(self, stock: Stock) -> Limit | None:
@@ -81,6 +86,14 @@ class FlatRadius:
     def new_post(self, extent: float) -> Point:
         """The relay is added at the base, but every post moves out. In sum the far end is new."""
         return extent, 0.0
+
+    def may_lengthen(self, stock: Stock, longer: list[Need]) -> bool:
+        """Here a relay withdraws only when the whole line has come back to it. So one that the
+        fleet cannot keep up for good is launched only if that takes a small part of a battery."""
+        prices, places = stock.prices, [need.position for need in longer]
+        needed = sum(prices.post(prices.distance(place), 0.0).airframes for place in places)
+        back_s = prices.time_to_draw_in((max(map(prices.distance, places)) + prices.hop, 0.0))
+        return needed <= len(stock.line) + len(stock.ready) or back_s < OVERDRAFT * stock.flight
 
 
 class TerrainRadius:
@@ -107,6 +120,10 @@ class TerrainRadius:
     def new_post(self, extent: float) -> Point:
         """`limit` has already allowed for the posts that move out."""
         return BASE
+
+    def may_lengthen(self, stock: Stock, longer: list[Need]) -> bool:
+        """Here a relay is bypassed as soon as it is not needed."""
+        return True
 
 
 def _head_distance(stock: Stock) -> float:

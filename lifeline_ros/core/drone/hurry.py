@@ -8,9 +8,10 @@ like to be *hurries*: it flies announced legs, as any drone in transit does, and
 
 Legs keep drones apart because each is requested in one tick, and flown in the next only if it is
 still clear of every neighbour's claim and request. Links are kept in the same way. A leg is
-requested, and then flown, only if it leaves two steps to spare to every point that the drone's
-target and followers have claimed or requested. Those two steps are what a neighbour that flies
-rounds can move before the hurrying drone has stopped. A link that has less may only get better.
+requested, and then flown, only if it leaves a safe link, and more, to every point that the drone's
+target and followers have claimed or requested. The range has two steps to spare, which is what a
+neighbour that flies rounds can move before the hurrying drone has stopped. A link that has less may
+only get better.
 
 Where no leg is allowed the drone flies rounds, which can go round whatever is in the way.
 
@@ -97,6 +98,11 @@ class Hurry:
         leg = self._drone.prices.ground_speed(here, heading) * rules.settings.tick
         return leg > 1.5 * rules.zones.D and self.allows(towards(here, heading, leg))
 
+    def leads_on(self, heading: Point, end: Point) -> bool:
+        """Whether the leg is allowed, and of use. Rounds are the way to go round an obstacle."""
+        start = self._drone.navigator.claim.stop[:2]
+        return dist(end, heading) < dist(start, heading) - dist(start, end) / 2 and self.allows(end)
+
     def partners_hurry(self) -> bool:
         return not all(p.beacon.flies_rounds or not p.beacon.live_role for p in self._partners)
 
@@ -113,14 +119,13 @@ class Hurry:
         ]
         targets = [place for peer in self.targets for place in _places(peer)]
         members = [place for peer in self._members for place in _places(peer)]
-        # On the way to a good place a link need only be safe.
-        goal = self._role.bound_for
-        ends_well = goal and all(rule.spare_behind(goal, target) >= 0 for target in targets)
-        behind = rule.spare_ahead if ends_well else rule.spare_behind
+        goal = self._role.bound_for or start
         spares: list[Callable[[Point], float]] = [
             lambda at: min((dist(at, other) - apart for other in members), default=0.0),
             lambda at: min(rule.spare_ahead(follower, at) for follower in followers),
-            lambda at: min((behind(at, target) for target in targets), default=0.0),
+            lambda at: min(
+                (rule.spare_behind(at, target, goal) for target in targets), default=0.0
+            ),
             lambda at: drone.order.radius - drone.prices.distance(at),
         ]
         way = towards(start, end, dist(start, end) / 2), end

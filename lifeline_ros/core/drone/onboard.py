@@ -72,11 +72,16 @@ class Onboard:
         return hurries and neighbourhood.deafness < BEATS and neighbourhood.silence < STOPS_WITHIN
 
     def aim(self, here: Point) -> Point | None:
-        """Where it should be if it is the companion: where the base says, or else over the team."""
-        posting = self.order.posting(COMPANION)
-        if posting and (self.rules.covers or self.team.is_lost(self.now)):
-            return posting
-        return self.team.aim(self.now, here)
+        """Where it should be if it is the companion: where the base says, or else over the team.
+
+        If it is sent to the last fix, and has heard that fix itself, it also looks ahead of it.
+        """
+        posting, team = self.order.posting(COMPANION), self.team
+        if team.is_lost(self.now):
+            is_news = posting and not team.was_last_at(posting)
+        else:
+            is_news = self.rules.covers
+        return posting if posting and is_news else team.aim(self.now, here)
 
     @property
     def measured_wind(self) -> Point | None:

@@ -46,6 +46,10 @@ class TeamTracker:
     def is_lost(self, now: float) -> bool:
         return not self._trail or now - self._trail[-1][0] > self._fresh_s
 
+    def was_last_at(self, place: Point) -> bool:
+        """Give or take a few fixes, which only one of two radios may have heard."""
+        return bool(self._trail) and dist(self._trail[-1][1], place) <= FRESH_TICKS * self._step
+
     def aim(self, now: float, here: Point) -> Point | None:
         """For a companion committed to `here`. None until the team has been heard."""
         if not self._trail:

@@ -130,10 +130,10 @@ class FlatLine:
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
         if follower is None:
             return self._rules.base_leash - hypot(*target)
-        return self.spare_behind(follower, target)
-
-    def spare_behind(self, follower: Point, target: Point) -> float:
         return self._zones.Dmax - 2 * self._zones.D - dist(follower, target)
+
+    def spare_behind(self, follower: Point, target: Point, goal: Point) -> float:
+        return self.spare_ahead(follower, target)
 
     # For the base.
 

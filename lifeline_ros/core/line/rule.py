@@ -74,13 +74,13 @@ class LineRule(Protocol):
         """Where to head for: `goal`, unless a place where it may not fly is in between."""
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
-        """The metres by which a target could be worse placed, and leave its follower two steps.
+        """The metres by which a target could be worse placed, and its link still be sure.
 
         A `follower` of None is the base.
         """
 
-    def spare_behind(self, follower: Point, target: Point) -> float:
-        """The same, for the follower's own place."""
+    def spare_behind(self, follower: Point, target: Point, goal: Point) -> float:
+        """The same for the follower's own place, on its way to `goal`."""
 
     # For the base.
 

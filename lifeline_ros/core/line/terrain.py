@@ -276,9 +276,15 @@ class TerrainLine:
         spare = min(margins.range, margins.sight, margins.approach) - 2 * self._step
         return spare if margins.fence else -inf
 
-    def spare_behind(self, follower: Point, target: Point) -> float:
-        """A relay that made its link uncomfortable would only close in again in the next round."""
-        return self.comfort(follower, target)
+    def spare_behind(self, follower: Point, target: Point, goal: Point) -> float:
+        """A relay that ended up in discomfort would only close in again in the next round.
+
+        On its way to comfort it needs no more sight than its target may have left it.
+        """
+        if self.comfort(goal, target) < 0:
+            return self.comfort(follower, target)
+        margins, step = self._hills.margins(follower, target), self._step
+        return min(margins.range - 2 * step, margins.sight - step - LEASH_SIGHT + TOLERATED)
 
     # For the base.
 

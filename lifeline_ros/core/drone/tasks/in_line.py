@@ -1,5 +1,6 @@
 """At a post in the line: flying rounds, hurrying to catch up, or rushing to close a gap."""
 
+from functools import partial
 from math import dist
 
 from lifeline_ros.core.airspace.hand_over import SAME_PLACE
@@ -104,7 +105,11 @@ class Hurrying(AtPost):
         post.role = post.role._replace(bound_for=bound_for(drone, post.role))
         hurry = Hurry(drone, post.role)
         if heading := hurry.heading():
-            navigator.plan((*heading, drone.rules.cruise_level), drone.traffic, hurry.allows)
+            navigator.plan(
+                (*heading, drone.rules.cruise_level),
+                drone.traffic,
+                partial(hurry.leads_on, heading),
+            )
         self._ticks_at_rest = self._ticks_at_rest + 1 if navigator.claim.is_resting else 0
         patience = PATIENCE_TICKS if heading and hurry.partners_hurry() else 0
         is_over = self._ticks_at_rest > patience
