@@ -354,8 +354,11 @@ class World:
         self._in_control_at = clock
         if dismissed and all(beacon.phase is Phase.PARKED for beacon in fleet.values()):
             return "landed"
-        if self.zero is None or clock - self._aloft_at < SETTLED_S:
+        if clock - self._aloft_at < SETTLED_S:
             return None
+        if self.zero is None:
+            # The wind may ground the fleet before any launch has started the walk.
+            return "landed" if self.mode is Mode.GROUNDED and not self.awaits_operator else None
         lasting = Trouble.OVERRIDDEN | Trouble.OFF_PAD
         if self.rules.settings.battery_swap is None:
             lasting |= Trouble.SPENT

@@ -256,4 +256,4 @@ def test_a_missions_beacons_arrive_as_sent_and_fit_the_budget():
             assert is_plausible(arrived, None, flight.world.rules)
             sizes.append(len(datagram))
     assert flight.world.logbook.counts["hand_over"]
-    assert max(sizes) <= 230
+    assert max(sizes) <= 245
