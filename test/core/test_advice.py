@@ -4,9 +4,12 @@ import pytest
 from missions import fly, times_of
 from walks import out_and_back, through
 
-from lifeline_ros.core.monitor.advisories import BASE_IS_DEAF
+from lifeline_ros.core.messages.beacon import Beacon, Phase
+from lifeline_ros.core.monitor.advisories import BASE_IS_DEAF, team
 from lifeline_ros.core.monitor.logbook import SAME_WARNING_S, Logbook
 from lifeline_ros.core.monitor.verdict import Check, Level
+from lifeline_ros.core.settings.rules import Rules
+from lifeline_ros.core.settings.schema import Settings
 
 
 def said(result, check):
@@ -69,3 +72,19 @@ def test_it_cannot_once_a_relief_has_set_out():
 def test_spares_that_are_only_unheard_are_not_called_missing():
     result = fly(out_and_back(700, speed=1.5), "silence:base@60+40", relays=5, duration=130)
     assert said(result, "reach") == []
+
+
+@pytest.mark.parametrize(
+    ("follow", "companion", "east", "level"),
+    [
+        ("overhead", 500, 1400, Level.WARN),
+        ("cover", 500, 1400, Level.OK),
+        ("cover", 500, 1480, Level.WARN),
+        ("cover", 500, 1520, Level.ERROR),
+        ("cover", -100, 950, Level.OK),
+    ],
+)
+def test_a_companion_that_stands_off_on_purpose_is_not_left_behind(follow, companion, east, level):
+    rules = Rules(Settings(follow=follow, radio_range=1000))
+    beacon = Beacon(0, 0, (companion, 0, 40), Phase.IN_LINE)
+    assert team(beacon, (east, 0), rules).level is level

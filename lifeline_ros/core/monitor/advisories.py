@@ -9,6 +9,8 @@ from lifeline_ros.core.protocols.peers import Peers
 from lifeline_ros.core.settings.rules import BEATS, Rules
 from lifeline_ros.paper.model import Point
 
+COVER_STEPS = 4
+"""With `follow=cover`, a warning comes when the team is this near to the end of the range."""
 BASE_IS_DEAF = "no airframe is heard, not even on the pads: check the base's radio"
 _TROUBLES = {
     Trouble.OVERRIDDEN: "is flown by its pilot or a failsafe",
@@ -93,6 +95,11 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
     radio_range = rules.settings.radio_range
     antenna = rules.team_antenna(position)
     margin = radio_range - dist(companion.position, antenna)
+    # With cover, the companion stands off on purpose, and is not needed near the base.
+    covers = rules.settings.follow == "cover"
+    thin = min(radio_range / 4, COVER_STEPS * rules.zones.D) if covers else radio_range / 4
+    if covers and (direct := rules.space.link(rules.space.antenna, antenna)) >= 0:
+        return Check("team", Level.OK, "the base reaches the team", max(direct, margin))
     if line_rule(rules).is_out_of_bounds(position):
         level = Level.ERROR if rules.space.link(companion.position, antenna) < 0 else Level.WARN
         return Check("team", level, "the team is beyond the geofence or the known ground")
@@ -100,11 +107,9 @@ def team(companion: Beacon, position: Point, rules: Rules) -> Check:
         return Check("team", Level.ERROR, "the team is out of the companion's range", margin)
     if (sight := rules.space.link(companion.position, antenna)) < 0:
         return Check("team", Level.ERROR, "the ground hides the team from the companion", sight)
-    if rules.covers:
-        return Check("team", Level.OK, "the companion covers the team", margin)
     if companion.role and companion.role.rushing:
         return Check("team", Level.OK, "the companion is catching up with the team", margin)
-    if margin < radio_range / 4:
+    if margin < thin:
         return Check("team", Level.WARN, "the team is leaving the companion behind", margin)
     return Check("team", Level.OK, "the companion is with the team", margin)
 
