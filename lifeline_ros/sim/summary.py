@@ -34,6 +34,10 @@ def summarise(world: World, notes: list[str]) -> Summary:
         *(f"{f.spec} did nothing: no airframe held that identifier then" for f in mishaps.missed),
         *(f"{f.spec} did nothing: the mission ended first" for f in mishaps.pending),
     ]
+    if (grounded_at := world.grounded_at) is not None:
+        when = "before its first launch" if grounded_at < 0 else f"at {grounded_at:.0f} s"
+        limit = f"the {world.rules.wind_limit:.0f} m/s in which it can fly"
+        notes.append(f"the fleet gave up {when}, because the wind was more than {limit}")
     if world.zero is None:
         notes.append("the companion was never launched")
     settings, ratio = world.rules.settings, judge.relays_over_fewest

@@ -75,6 +75,8 @@ class World:
         self.zero: float | None = None
         """The clock at mission time 0, when the companion is launched."""
         self.time = 0.0
+        self.grounded_at: float | None = None
+        """When the fleet last gave up for the wind."""
         self.team_gap = 0.0
         """The farthest that the team has been from under the companion."""
         self._steered_to: Point | None = None
@@ -284,6 +286,8 @@ class World:
         self._heard_at |= dict.fromkeys(own, beat)
         if (base := own.get(BASE_STATION)) and base.order.mode is not self.mode:
             self.mode, self._started = base.order.mode, True
+            if self.mode is Mode.GROUNDED:
+                self.grounded_at = self.event_time
         if self.zero is None and any(beacon.phase is Phase.IN_LINE for beacon in own.values()):
             self.zero, alarms = beat * self.rules.beat, self.logbook.alarms
             for index, clock in enumerate(self._early_alarms):

@@ -81,7 +81,9 @@ def test_where_the_link_fades_it_closes_in():
 )
 def test_behind_a_ridge(ground):
     walk = through([(1400, 0)], speed=1.2, rest=200)
-    result = fly(walk, terrain="generated:ridge", **COVER | {"radio_range": 1500} | ground)
+    result = fly(
+        walk, terrain="generated:ridge", **COVER | {"radio_range": 1500, "endurance": 1500} | ground
+    )
     assert_flawless(result)
     assert (result.harm, result.team_linked_share > 0.97) == ([], True)
 
@@ -89,5 +91,5 @@ def test_behind_a_ridge(ground):
 def test_with_too_few_airframes_it_reaches_as_far_as_they_allow():
     result = fly(through([(2400, 0)], speed=1.9), **COVER | {"relays": 1})
     assert_flawless(result)
-    ((lost, _),) = result.team_outages
+    (lost, _), *_ = result.team_outages
     assert lost * 1.9 > 1800

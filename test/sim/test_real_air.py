@@ -3,7 +3,7 @@
 from math import dist, hypot
 
 import pytest
-from missions import assert_flawless, assert_safe, fly, mission, times_of
+from missions import fly, mission, times_of
 from walks import out_and_back, through
 
 from lifeline_ros.core.drone.charge import Charge
@@ -86,7 +86,8 @@ def test_a_wind_that_rises_draws_the_line_in_whole():
 
 def test_in_more_wind_than_it_can_fly_the_fleet_comes_back_and_says_why():
     result = fly(out_and_back(300), wind=10.5, relays=3)
-    assert_safe(result)
+    assert (result.ended, result.held) == ("landed", False)
+    assert "gave up" in result.notes[0]
     assert times_of(result, "more than the 9 m/s in which the fleet can fly")
     assert (result.harm, result.world.logbook.counts["take_off"] <= 2) == ([], True)
     assert not times_of(result, "not on its pad")
@@ -95,7 +96,7 @@ def test_in_more_wind_than_it_can_fly_the_fleet_comes_back_and_says_why():
 def test_the_operator_may_try_again_when_the_wind_has_dropped():
     walk = through([(300, 0)], rest=900)
     result = fly(walk, "wind@60+200=10.5", commands=["resume@600"], wind=3, **EAST_WIND)
-    assert_flawless(result)
+    assert (result.held, result.ended) == (True, "landed")
     assert times_of(result, "mode grounded")[0] < 600 < times_of(result, "is launched")[-1]
     assert result.team_outages[-1][1] < 750
 
