@@ -36,7 +36,7 @@ def network_folder(
     """The files that the network's units read, by name. `speed` is a rehearsal's clock's."""
     files = {
         "firewall.nft": network_files.firewall(network, maps),
-        "radio.sh": network_files.radio_script(network, computer, fleet_id),
+        "radio.sh": network_files.radio_script(network, computer, fleet_id, speed),
     }
     if network.router == "babel":
         files["babeld.conf"] = network_files.babeld_configuration(network, computer, speed)

@@ -1,7 +1,8 @@
 """One computer's network: its radio, its router, its firewall and its clock.
 
 Everything that these files take from a fleet file is a number, an address or the interface's name,
-and the fleet file admits only letters, digits, `_`, `.` and `-` in that.
+and the fleet file admits only letters, digits, `_`, `.` and `-` in that. A rehearsal gives
+the `speed` of its clock, which shortens the intervals and raises the rate to match.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,7 +22,7 @@ _QUEUE_S = 0.25
 _FRAME_BYTES = 1514
 
 
-def radio_script(network: Network, computer: int, fleet_id: int) -> str:
+def radio_script(network: Network, computer: int, fleet_id: int, speed: float = 1.0) -> str:
     """It can be run again, as it is when a radio on USB has reset."""
     radio = network.interface
     lines = ["#!/bin/sh", "# Brings up the radio, and gives it its address.", "set -eu", ""]
@@ -37,7 +38,7 @@ def radio_script(network: Network, computer: int, fleet_id: int) -> str:
         ]
     else:
         lines.append(f"ip link set dev {radio} up")
-    lines += [*_addressing(network, computer), "", *_shaping(network)]
+    lines += [*_addressing(network, computer), "", *_shaping(network, speed)]
     return _text(lines)
 
 
@@ -59,9 +60,9 @@ def _addressing(network: Network, computer: int) -> list[str]:
     ]
 
 
-def _shaping(network: Network) -> list[str]:
-    radio, rate = network.interface, round(network.team_rate_kbit_s)
-    queue = max(round(rate * 1000 / 8 * _QUEUE_S), 4 * _FRAME_BYTES)
+def _shaping(network: Network, speed: float) -> list[str]:
+    radio, rate = network.interface, round(network.team_rate_kbit_s * speed)
+    queue = max(round(network.team_rate_kbit_s * 1000 / 8 * _QUEUE_S), 4 * _FRAME_BYTES)
     return [
         f"# The firewall puts the team's traffic in class {_TEAM_CLASS}, at team_rate.",
         "# The fleet's own is in no class, and never waits in that queue.",
@@ -74,7 +75,6 @@ def _shaping(network: Network) -> list[str]:
 
 
 def babeld_configuration(network: Network, computer: int, speed: float = 1.0) -> str:
-    """`speed` is that of a rehearsal's clock."""
     behind = network.behind.get(computer)
     return _text(
         [

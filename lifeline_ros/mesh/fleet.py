@@ -27,7 +27,7 @@ from lifeline_ros.mesh.namespaces import INTERFACE, namespaces
 from lifeline_ros.radio.config import PORT
 from lifeline_ros.radio.keys import make_key
 from lifeline_ros.radio.messages import TEAM
-from lifeline_ros.radio.network import TEAM_RATE, Network
+from lifeline_ros.radio.network import Network
 from lifeline_ros.sim.scenario import LIVE
 from lifeline_ros.team.address import Address
 
@@ -50,21 +50,20 @@ def mesh_fleet(simulation: Simulation, *, fills_link: bool = False) -> Iterator[
     """`fills_link` has the team send all that the chain will take."""
     _check(simulation)
     folder, speed, epoch = simulation.folder, simulation.speed, time.time()
-    network = replace(NETWORK, team_rate_kbit_s=TEAM_RATE * speed)
     make_key(folder / "fleet.key")
     numbers = BASE_STATION, TEAM, *range(simulation.rules.airframes)
     with namespaces(numbers, folder, speed) as made:
         fleet = Fleet(nodes=[], env=local_discovery())
         for number, prefix in made.computers.items():
             fleet.programs += set_up(
-                prefix, network, number, folder, maps=[_PHONE_MAP], speed=speed
+                prefix, NETWORK, number, folder, maps=[_PHONE_MAP], speed=speed
             )
-            service = as_its_service(prefix, network, number)
+            service = as_its_service(prefix, NETWORK, number)
             fleet.nodes += [replace(n, prefix=service) for n in _nodes(simulation, number, epoch)]
         ends = str(_TEAM_NETWORK[1]), str(_BASE_NETWORK[2])
         setting = devices.Setting(str(folder), speed, epoch, *ends, fills_link)
         for device, computer in ("phone", TEAM), ("laptop", BASE_STATION):
-            prefix = made.join_behind(computer, network.behind[computer])
+            prefix = made.join_behind(computer, NETWORK.behind[computer])
             argv = *prefix, *devices.command(device, setting)
             fleet.programs.append(Program(name=device, argv=argv))
         yield fleet
