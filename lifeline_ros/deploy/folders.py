@@ -19,6 +19,7 @@ from lifeline_ros.radio.network import Network, network_options
 from lifeline_ros.settings_file import read_yaml, settings_values
 from lifeline_ros.team.address import Address
 from lifeline_ros.team.config import parse_maps
+from lifeline_ros.terrain.cut_file import SUFFIX
 from lifeline_ros.textfile import user_path
 from lifeline_ros.vehicles.px4.parameters import advised_parameters
 
@@ -131,6 +132,13 @@ class Deployment:
             notes.append(
                 "radio lacks team_network or base_network, so the chain does not join the team's "
                 "phones to the base's network"
+            )
+        if any(
+            key == "terrain" and path.suffix.lower() != SUFFIX for path, key in self._named.items()
+        ):
+            notes.append(
+                "terrain is not a cut, so every computer needs the extra [terrain] and will start "
+                "slowly: make one with `lifeline terrain`"
             )
         if network.router == "none" and not network.flooded:
             notes.append("router is none: start your own, since the firewall leaves room for it")

@@ -70,6 +70,18 @@ class Computers:
             time.sleep(0.1)
 
 
+def test_a_datagram_that_has_no_route_leaves_its_cause(needs_namespaces, tmp_path):
+    script = (
+        "from lifeline_ros.radio.sockets import Sockets\n"
+        "sockets = Sockets('mesh0', '192.0.2.1', 7388, at_base=False)\n"
+        f"sockets.route({BASE_STATION}, b'telemetry')\n"
+        "print(sockets.unrouted)"
+    )
+    with namespaces([0], tmp_path) as made:
+        said = subprocess.check_output([*made.computers[0], sys.executable, "-c", script])
+    assert said == b"cannot send to 192.0.2.1: Network is unreachable\n"
+
+
 @pytest.mark.slow
 def test_all_that_the_base_needs_crosses_and_ros_does_not(needs_namespaces, tmp_path):
     pytest.importorskip("rclpy")
