@@ -17,7 +17,14 @@ PAGES = {
 }
 BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 NEED_A_FLEET = {"console", "preflight", "start", "hold", "resume", "recall", "land"}
-NEED_A_FLEET |= {"battery-changed", "send-home", "give-back", "cancel-send-home", "clear"}
+NEED_A_FLEET |= {
+    "battery-changed",
+    "send-home",
+    "give-back",
+    "cancel-send-home",
+    "team-at",
+    "clear",
+}
 NEED_A_FLEET |= {"check-bridge"}
 CUT_SHORT = "--duration", "10", "--speed", "20"
 """Added to each `run`, which would take minutes. The nodes' own tests fly whole missions."""

@@ -32,13 +32,9 @@ def register(add_parser: options.AddParser) -> None:
 
 def send(args: argparse.Namespace) -> int:
     options.require_ros()
-    from lifeline_ros.nodes import commander, topics
+    from lifeline_ros.nodes import commander, requests
 
-    service = topics.command_service(args.order)
-    if args.order == "battery-changed":
-        service = f"{topics.namespace(args.airframe)}/{topics.BATTERY_CHANGED}"
-    elif args.order in _FOR_ONE_AIRFRAME:
-        service = topics.command_service(f"airframe_{args.airframe}/{args.order.replace('-', '_')}")
-    accepted, message = commander.call(service, args.timeout)
+    call = requests.command(args.order.replace("-", "_"), getattr(args, "airframe", None))
+    accepted, message = commander.call(call, args.timeout)
     print(message, file=sys.stdout if accepted else sys.stderr)
     return 0 if accepted else 1

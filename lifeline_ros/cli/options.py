@@ -51,7 +51,10 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="seed the noise")
     faults = "repeatable: " + ", ".join(FORMS.values())
     add("--fault", action="append", default=[], metavar="SPEC", help=faults)
-    commands = "repeatable: hold@T, resume@T, recall@T, land@T, send_home:N@T or give_back:N@T"
+    commands = (
+        "repeatable: hold@T, resume@T, recall@T, clear@T, land@T, team_at:X,Y@T, send_home:N@T, "
+        "cancel_send_home:N@T or give_back:N@T"
+    )
     add("--command", action="append", default=[], metavar="SPEC", help=commands)
     add("--trace", default="", metavar="FILE", help="write true positions as CSV")
     add("--json", action="store_true", help="print only the summary, as JSON")

@@ -20,6 +20,7 @@ from lifeline_ros.console.situation import QUIET_BEATS, Situation
 from lifeline_ros.console.tasks import Rank, Task, for_the_air, tasks, to_fetch
 from lifeline_ros.console.team_link import NO_LINK, banner
 from lifeline_ros.console.words import duration, length, place
+from lifeline_ros.core.base.commands import TEAM_AT
 from lifeline_ros.core.messages.beacon import (
     BASE_STATION,
     CLEARING,
@@ -75,6 +76,7 @@ class Desk:
         self._seen_down: set[int] = set()
         self._clearing_since: int | None = None
         self._air: Air | None = None
+        self._said_to_be: Point | None = None
         self._has_flown = False
         self._recalled_because = self._ending = ""
         self._now: Situation | None = None
@@ -109,6 +111,8 @@ class Desk:
             known = self.frame, self._has_flown, frozenset(self._fetched)
             now = Situation(self.rules, report, self._order, quiet, losses, *known)
             now = self._now = replace(now, cut_off=self._silences.cut_off(report, now.radios))
+            if now.team_is_fresh:
+                self._said_to_be = None
             self._deadlines.hear(now)
             self._count_down(now)
             self._logbook.verdicts(report.time, report.checks)
@@ -177,11 +181,17 @@ class Desk:
             command = Command(name, airframe, pressed_at)
         else:
             raise ValueError(f"there is no command {name!r} of that form")
+        self._take(command)
+
+    def say_where_the_team_is(self, point: Point, pressed_at: float) -> None:
+        self._take(Command(TEAM_AT, None, pressed_at, place=point))
+
+    def _take(self, command: Command) -> None:
         with self._lock:
             self._commands.appendleft(command)
-            if not -1 < (age := self.clock() - pressed_at) <= orders.EXPIRES_S:
+            if not -1 < (age := self.clock() - command.given_at) <= orders.EXPIRES_S:
                 self.answer(command, False, f"not sent: it came {abs(age):.0f} s after the press")
-            elif name in orders.NOTES and command.airframe is not None:
+            elif command.name in orders.NOTES and command.airframe is not None:
                 self._take_note(command, command.airframe)
             else:
                 self.outbox.append(command)
@@ -190,6 +200,8 @@ class Desk:
         words = words.removeprefix(f"{command.name} ")
         with self._lock:
             command.accepted, command.words = accepted, words
+            if accepted and command.place:
+                self._said_to_be = command.place
             if accepted and command.name == "cancel_send_home":
                 for earlier in self._commands:
                     same = earlier.name, earlier.airframe
@@ -261,7 +273,7 @@ class Desk:
             "team": team
             and place(team.position, self.frame)
             | {"fresh": now.team_is_fresh, "age": duration(now.team_age_s), "link": now.team_link},
-            "map": drawing.map_layers(now, trail),
+            "map": drawing.map_layers(now, trail, self._said_to_be),
             "profile": drawing.profile_layers(now, self.terrain),
         }
 

@@ -35,13 +35,17 @@ Row = dict[str, Any]
 """A mark has `x`, `y` and `marker`; a line `xs` and `ys`. Colours are names from the legend."""
 
 
-def map_layers(now: Situation, trail: list[Point]) -> dict[str, list[Row]]:
+def map_layers(
+    now: Situation, trail: list[Point], said_to_be: Point | None
+) -> dict[str, list[Row]]:
     report, rules = now.report, now.rules
     lines = [*_bounds(now)]
     marks = [_mark(BASE, "square", "ink", "base", 13, below=True)]
     if report.team:
         lines.append(_line([*trail, report.team.position], "team", width=2))
         marks.append(_team(now, report.team.position))
+    if said_to_be:
+        marks.append(_mark(said_to_be, "plus", "team", "team, as told", 18, below=True))
     for link in now.links:
         ends = [link.inner.position[:2] if link.inner else BASE, link.outer.position[:2]]
         lines.append(_link(link, ends))

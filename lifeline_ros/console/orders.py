@@ -9,6 +9,7 @@ from lifeline_ros.core.messages.beacon import Beacon, Job, Mode, Phase, Trouble
 from lifeline_ros.core.monitor.advisories import troubles
 from lifeline_ros.core.monitor.reach import why_no_spare
 from lifeline_ros.core.vehicle import Cause
+from lifeline_ros.paper.model import Point
 
 
 class Kind(NamedTuple):
@@ -40,6 +41,7 @@ AIRFRAME = {
         "It no longer keeps the air from being clear. Has somebody seen it on the ground?",
     ),
 }
+TEAM_IS_HERE = Kind("The team is here", "The fleet flies there, until the team's own fix arrives.")
 NOTES = "fetched", "seen_down"
 """These tell the console something, and do not go to the fleet."""
 RESUME_AFTER_CLEAR = (
@@ -71,9 +73,13 @@ class Command:
     """None until the fleet has answered."""
     words: str = "sent; no answer yet"
     done: bool = False
+    place: Point | None = None
+    """Where the team is said to be."""
 
     @property
     def title(self) -> str:
+        if self.place:
+            return TEAM_IS_HERE.label
         if self.airframe is None:
             return FLEET[self.name].label
         return f"{AIRFRAME[self.name].label}, airframe {self.airframe}"
@@ -82,7 +88,9 @@ class Command:
         """An answer says only that the base has it. The fleet's own beacons say the rest."""
         if not self.accepted or self.done:
             return
-        if self.airframe is None:
+        if self.place:
+            self.done = True  # It is for the base alone.
+        elif self.airframe is None:
             wanted = COMMANDS[self.name][0]
             direct = wanted is Mode.FOLLOW and now.order.mode is Mode.DIRECT
             self.done = direct or now.order.mode in (wanted, mode_after(wanted, Mode.CLEAR))

@@ -62,17 +62,34 @@ async function unlock(text) {
   if (token) await post("token", {});
 }
 
+// By the console's own clock, so that it can tell how long a command has waited.
+const stamped = (body) => ({ ...body, pressed_at: performance.now() / 1000 + clockOffset });
+
+function confirmFirst(question, warning, label, act) {
+  write($("#question"), question);
+  write($("#confirm p"), warning);
+  write($("#confirmed"), label);
+  $("#confirmed").onclick = () => { $("#confirm").close(); act(); };
+  $("#confirm").showModal();
+}
+
 function give(name, airframe = null) {
   if (name === "preflight") return $("#checks").showModal();
   const { label } = setup.commands[name], warning = picture.warnings?.[name] ?? setup.commands[name].warning;
-  // By the console's own clock, so that it can tell how long the command has waited.
-  const send = () => post("command", { name, airframe, pressed_at: performance.now() / 1000 + clockOffset });
+  const send = () => post("command", stamped({ name, airframe }));
   if (!warning) return send();
-  write($("#question"), airframe === null ? `${label}?` : `${label}: airframe ${airframe}?`);
-  write($("#confirm p"), warning);
-  write($("#confirmed"), label);
-  $("#confirmed").onclick = () => { $("#confirm").close(); send(); };
-  $("#confirm").showModal();
+  confirmFirst(airframe === null ? `${label}?` : `${label}: airframe ${airframe}?`, warning, label, send);
+}
+
+// A simulated team walks to the click. Of a real one, the click only says where it is.
+async function clickOnMap({ x, y }) {
+  if (!token || !$("#steer").checked || document.body.classList.contains("ended")) return;
+  if (setup.simulated) return post("steer", { x, y });
+  const place = await get(`place?${new URLSearchParams({ x, y })}`).catch(() => null);
+  if (!place) return toast("The console did not answer. Use lifeline team-at in a terminal.");
+  const { label, warning } = setup.commands.team_at;
+  const words = [place.bearing, place.degrees, place.utm, "", warning].filter((line) => line !== undefined);
+  confirmFirst("Is the team here?", words.join("\n"), label, () => post("team_at", stamped({ x, y })));
 }
 
 function offer(button, name, airframe) {
@@ -235,7 +252,7 @@ function judge() {
   sound(muted && !token ? 0 : rank);
   document.title = `${ended ? "MISSION OVER" : stale ? "NOT LIVE" : picture.verdict.level.toUpperCase()} · Life line`;
   $("#acknowledge").hidden = !(blind || (unseen.length && token));
-  $("#steering").hidden = !(setup.simulated && token);
+  $("#steering").hidden = !token;
   $("#unlock").hidden = Boolean(token);
   $("#sound").classList.toggle("off", !isAudible());
   write($("#sound"), !isAudible() ? "Sound is off: turn it on" : token ? "Test sound" : muted ? "Unmute" : "Mute");
@@ -277,7 +294,7 @@ Bokeh.set_log_level("error");
 const profile = await new Profile().embed(setup.figures.profile, "profile", setup.colours);
 const chart = (await new Chart().embed(setup.figures.map, "map", setup.colours)).listen({
   backdrop: setup.backdrop,
-  onClick: ({ x, y }) => setup.simulated && token && $("#steer").checked && post("steer", { x, y }),
+  onClick: clickOnMap,
 });
 for (const name of setup.fleet_commands) offer($("#buttons").appendChild(document.createElement("button")), name, null);
 for (const button of document.querySelectorAll(".cancel")) button.onclick = () => button.closest("dialog").close();
@@ -309,6 +326,7 @@ $("#enter").onclick = () => { $("#login").close(); unlock($("#token").value); $(
 $("#token").onkeyup = ({ key }) => key === "Enter" && $("#token").value && $("#enter").click();
 $("#degrees").onclick = $("#utm").onclick = copy;
 $("#save").onclick = saveLog;
+write($("#steering span"), setup.simulated ? "A click sends the team" : "A click says where the team is");
 $("#simulation").hidden = !setup.simulated;
 write($("#ground"), setup.ground);
 addEventListener("hashchange", takeToken);

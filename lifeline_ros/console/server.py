@@ -25,6 +25,7 @@ from lifeline_ros.console.backdrop import backdrop
 from lifeline_ros.console.desk import Desk
 from lifeline_ros.console.figures import figures
 from lifeline_ros.console.tiles import Tiles
+from lifeline_ros.console.words import place
 from lifeline_ros.core.messages.beacon import FARTHEST
 from lifeline_ros.views.legend import DARK, LIGHT, colours_css
 
@@ -96,7 +97,8 @@ class Server:
             "/setup": _Setup,
             "/picture": _Picture,
             "/backdrop": _Backdrop,
-            "/(command|acknowledge|steer|token)": _Act,
+            "/place": _Place,
+            "/(command|acknowledge|steer|team_at|token)": _Act,
         }
         handlers: Any = [(path, handler, {"server": self}) for path, handler in routes.items()]
         application = Application(handlers, log_function=lambda _: None)
@@ -159,7 +161,7 @@ class _Setup(_Handler):
         notes = [desk.rules.settings.terrain or "no terrain: the ground is not checked"]
         if tiles:
             notes.append(tiles.credit if desk.frame else "no tiles: the base's place is not set")
-        kinds = orders.FLEET | orders.AIRFRAME
+        kinds = orders.FLEET | orders.AIRFRAME | {"team_at": orders.TEAM_IS_HERE}
         self.write(
             {
                 "launch": self.server.launch,
@@ -181,6 +183,12 @@ class _Picture(_Handler):
         stamps = {"run": server.run, "launch": server.launch, "clock": self.desk.clock()}
         self.write(self.desk.picture() | stamps | {"events": events})
         server.asked_at = time.monotonic()
+
+
+class _Place(_Handler):
+    def get(self) -> None:
+        x, y = self.numbers("x", "y")
+        self.write(place((x, y), self.desk.frame))
 
 
 class _Backdrop(_Handler):
@@ -216,6 +224,11 @@ class _Act(_Handler):
             self.desk.give(body["name"], body.get("airframe"), float(body["pressed_at"]))
         elif action == "acknowledge":
             self.desk.acknowledge(list(body["numbers"]))
+        elif action == "team_at":
+            point = float(body["x"]), float(body["y"])
+            if not hypot(*point) < FARTHEST:
+                raise ValueError("that place is not on the map")
+            self.desk.say_where_the_team_is(point, float(body["pressed_at"]))
         elif action == "steer":
             goal = float(body["x"]), float(body["y"])
             if not (self.desk.simulated and hypot(*goal) < FARTHEST):

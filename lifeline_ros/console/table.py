@@ -18,11 +18,11 @@ def troubles(drone: Beacon) -> list[str]:
 
 
 def packs(now: Situation) -> str:
-    """The base's count of the batteries that are in no airframe."""
+    """The base's count of the batteries that are neither in an airframe nor meant for one."""
     if (count := now.order.packs) is None:
         return ""
     waiting = f", {count.spent} waiting for a charger" * bool(count.spent)
-    return f"Packs: {count.full} full, {count.charging} on charge{waiting}"
+    return f"Spare packs: {count.full} full, {count.charging} on charge{waiting}"
 
 
 def rows(now: Situation) -> list[dict[str, Any]]:

@@ -101,8 +101,6 @@ def _batteries(now: Situation, deadlines: dict[int, float]) -> Iterator[Task]:
             rank, when = Rank.LATER, ", to have it ready when you resume"
         else:
             rank, when = Rank.CHORE, ""
-        if (packs := now.order.packs) and not packs.full:
-            when += ". No full pack is in hand"
         text = f"Change the battery of airframe {airframe}{when}"
         yield Task(rank, text, "battery_changed", airframe)
 
@@ -123,9 +121,14 @@ def _the_team(now: Situation, *, has_no_link: bool) -> Iterator[Task]:
             else "go back towards the companion"
         )
         text = f"Reach the team by other means: it must {what}"
+        if not now.team_is_fresh:
+            text += ". If it says where it is, click that place on the map"
         yield Task(Rank.RESTORES_THE_LINK, text)
     elif not has_no_link and not now.team_is_fresh:
-        yield Task(Rank.KEEPS_THE_LINK, "Ask the team where it is, and to check its tracker")
+        yield Task(
+            Rank.KEEPS_THE_LINK,
+            "Ask the team where it is, click that place on the map, and have it check its tracker",
+        )
     elif team.level is Level.WARN and now.order.mode is Mode.FOLLOW:
         yield Task(Rank.KEEPS_THE_LINK, "Tell the team to wait for the companion")
     if now.order.drawing_in:

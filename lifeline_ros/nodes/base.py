@@ -6,15 +6,18 @@ from functools import partial
 from itertools import product
 
 from geometry_msgs.msg import PointStamped
+from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.clock import Clock, ClockType
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS
+from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS, COMMANDS, TEAM_AT
 from lifeline_ros.core.base.machine import Base
 from lifeline_ros.core.messages.beacon import NOBODY, Mode
 from lifeline_ros.core.monitor.machine import Fix
-from lifeline_ros.nodes import topics
+from lifeline_ros.errors import InputError
+from lifeline_ros.geodesy import map_frame
+from lifeline_ros.nodes import requests, topics
 from lifeline_ros.nodes.fleet_messages import Clouds, fix_from_message
 from lifeline_ros.nodes.fleet_node import BeatNode, run_node
 from lifeline_ros.nodes.inbox import Inbox
@@ -44,6 +47,9 @@ class BaseNode(BeatNode):
         self._awake_at, self._stalled_until = time.monotonic(), 0.0
         self.create_timer(
             BACKLOG_S, self._has_stalled, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+        self.create_service(
+            SetParametersAtomically, topics.command_service(TEAM_AT), self._on_team_at
         )
         for command in COMMANDS:
             callback = partial(self._on_command, command, NOBODY)
@@ -90,6 +96,18 @@ class BaseNode(BeatNode):
             reply.success, reply.message = self._base.command(command, airframe)
             if starts and reply.success:
                 reply.message = "\n".join([reply.message, *self._zone_notes])
+        return reply
+
+    def _on_team_at(
+        self, request: SetParametersAtomically.Request, reply: SetParametersAtomically.Response
+    ) -> SetParametersAtomically.Response:
+        try:
+            place = requests.place_from(request, map_frame(self.rules.settings))
+            if self._has_stalled() or self._base is None:
+                raise InputError("the base had stalled, or has only just started; give it again")
+            reply.result.successful, reply.result.reason = self._base.team_at(place)
+        except InputError as error:
+            reply.result.reason = f"{TEAM_AT} refused: {error}"
         return reply
 
 

@@ -9,6 +9,7 @@ from collections import deque
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from lifeline_ros.core.base.commands import TEAM_AT
 from lifeline_ros.nodes.discovery import LOCAL_SETTINGS
 
 
@@ -34,6 +35,7 @@ class ShellOperator:
             self._waiting.popleft()[1].set_result(answer)
         if self._waiting and not self._process:
             name, *arguments = re.split("[:,]", self._waiting[0][0])
+            arguments += ["--metres"] * (name == TEAM_AT)
             self._process = subprocess.Popen(
                 [sys.executable, "-m", "lifeline_ros", name.replace("_", "-"), *arguments],
                 env={key: value for key, value in os.environ.items() if key not in LOCAL_SETTINGS},

@@ -13,14 +13,12 @@ from rclpy.client import Client
 from rclpy.clock import Clock, ClockType
 from rclpy.task import Future
 from std_msgs.msg import String
-from std_srvs.srv import Trigger
 
 from lifeline_ros.console.address import check_address
 from lifeline_ros.console.orders import EXPIRES_S, Command
-from lifeline_ros.core.base.commands import AIRFRAME_COMMANDS
 from lifeline_ros.core.messages.beacon import BASE_STATION, Mode
 from lifeline_ros.core.monitor.machine import Report
-from lifeline_ros.nodes import topics
+from lifeline_ros.nodes import requests, topics
 from lifeline_ros.nodes.fleet_node import Options, run_node
 from lifeline_ros.nodes.monitor import WatchingNode
 from lifeline_ros.nodes.preflight import PreflightCollector, fleet_collector
@@ -116,9 +114,9 @@ class ViewerNode(WatchingNode):
         self._calls = [call for call in self._calls if not self._is_settled(*call)]
 
     def _send(self, command: Command) -> None:
-        service = _service(command)
+        kind, service, request = _call(command)
         if service not in self._callers:
-            self._callers[service] = self.create_client(Trigger, service)
+            self._callers[service] = self.create_client(kind, service)
         is_served = self._callers[service].service_is_ready()
         if time.monotonic() - command.given_at > EXPIRES_S:
             why = f"it expired {EXPIRES_S:.0f} s after the press"
@@ -126,15 +124,15 @@ class ViewerNode(WatchingNode):
                 command, False, f"not sent: {why if is_served else f'nobody serves {service}'}"
             )
         elif is_served:
-            self._calls.append((command, self._callers[service].call_async(Trigger.Request())))
+            self._calls.append((command, self._callers[service].call_async(request)))
         else:
             self._desk.outbox.append(command)
 
     def _is_settled(self, command: Command, future: Future) -> bool:
         if future.done():
-            self._desk.answer(command, future.result().success, future.result().message)
+            self._desk.answer(command, *requests.answer(future.result()))
         elif time.monotonic() - command.given_at > ANSWER_WITHIN_S:
-            self._callers[_service(command)].remove_pending_request(future)
+            self._callers[_call(command).service].remove_pending_request(future)
             self._desk.answer(command, False, "no answer; it may yet have been obeyed")
         else:
             return False
@@ -177,11 +175,10 @@ def _verdict(summary: dict[str, Any]) -> str:
     return " ".join([*words, "The terminal has the whole verdict."])
 
 
-def _service(command: Command) -> str:
-    if command.airframe is None:
-        return topics.command_service(command.name)
-    service = f"{topics.namespace(command.airframe)}/{command.name}"
-    return topics.command_service(service[1:]) if command.name in AIRFRAME_COMMANDS else service
+def _call(command: Command) -> requests.Call:
+    if command.place:
+        return requests.team_at(east=command.place[0], north=command.place[1])
+    return requests.command(command.name, command.airframe)
 
 
 def main() -> int:

@@ -19,20 +19,19 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import String
-from std_srvs.srv import Trigger
 
 from lifeline_ros.core.base.commands import COMMANDS
 from lifeline_ros.core.messages.beacon import BASE_STATION, FARTHEST, Beacon
 from lifeline_ros.core.messages.vetting import is_plausible
 from lifeline_ros.core.vehicle import Vec3
-from lifeline_ros.nodes import topics
+from lifeline_ros.nodes import requests, topics
 from lifeline_ros.nodes.fleet_messages import Clouds, checks_from_message, message_from_fix
 from lifeline_ros.nodes.fleet_node import BeatNode, Options, run_node
 from lifeline_ros.nodes.simulated_links import SimulatedLinks
 from lifeline_ros.nodes.truth_message import message_from_truth
 from lifeline_ros.nodes.vehicle_messages import seconds_from_stamp, xyz
 from lifeline_ros.recording.contents import TRUTH
-from lifeline_ros.sim.faults import split_command
+from lifeline_ros.sim.faults import place_in, split_command
 from lifeline_ros.sim.mission_file import NAME as MISSION_FILE
 from lifeline_ros.sim.progress import Progress
 from lifeline_ros.sim.radio import GROUND_STATION, Inboxes
@@ -92,10 +91,9 @@ class WorldNode(BeatNode):
         self._recalled = self.create_publisher(String, topics.RECALLED, topics.RELIABLE)
         self._recalls = sorted(time for time, command in scenario.commands if command == "recall")
         self._is_steered = False
-        self._operator = {
-            command: self.create_client(Trigger, _service(command))
-            for command in {*COMMANDS, *(command for _, command in scenario.commands)}
-        }
+        calls = map(_call, (*COMMANDS, *(command for _, command in scenario.commands)))
+        kinds = {call.service: call.kind for call in calls}
+        self._operator = {name: self.create_client(kind, name) for name, kind in kinds.items()}
         self.create_subscription(PointCloud2, topics.BEACONS, self.on_beacons, topics.BURSTS)
         self.create_subscription(PoseStamped, topics.GOAL, self._on_goal, topics.RELIABLE)
         self.create_subscription(
@@ -136,7 +134,8 @@ class WorldNode(BeatNode):
 
     def give(self, command: str) -> Future:
         """The operator's command, whose result is the base's reply."""
-        return self._operator[command].call_async(Trigger.Request())
+        _, service, request = _call(command)
+        return self._operator[service].call_async(request)
 
     def deliver(self, beat: int, inboxes: Inboxes) -> None:
         """What each radio receives. `team_fix` also moves the team, so call it on every beat."""
@@ -162,10 +161,10 @@ class WorldNode(BeatNode):
             self.world.verdicts(checks)
 
     def on_reply(self, command: str, future: Future) -> None:
-        reply = future.result()
-        if reply and not reply.success:
-            self._refusal = reply.message
-            self.world.answered(command, reply.success, reply.message)
+        if reply := future.result():
+            accepted, sentence = requests.answer(reply)
+            self._refusal = self._refusal if accepted else sentence
+            self.world.answered(command, accepted, sentence)
 
     def absent(self) -> list[str]:
         absent = [topics.namespace(r) for r in self._radios if r not in self.world.latest]
@@ -215,9 +214,11 @@ class WorldNode(BeatNode):
             self.world.steer(goal)
 
 
-def _service(command: str) -> str:
+def _call(command: str) -> requests.Call:
+    if place := place_in(command):
+        return requests.team_at(east=place[0], north=place[1])
     name, airframe = split_command(command)
-    return topics.command_service(name if airframe < 0 else f"airframe_{airframe}/{name}")
+    return requests.command(name, None if airframe < 0 else airframe)
 
 
 def _position_at(time: float, path: deque[tuple[float, Vec3]]) -> Vec3:

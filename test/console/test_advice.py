@@ -168,3 +168,10 @@ def test_a_watcher_that_restarts_or_stays_away_raises_an_alarm():
     ]
     assert after(second) == []
     assert after() == ["the recorder has stopped. The fleet flies on"]
+
+
+def test_the_packs_are_shown_as_the_base_counts_them():
+    watched = Watched(60, relays=1, endurance=700, batteries=5, chargers=1, charge_time=3000)
+    assert watched.fly_to(10)["packs"] == "Spare packs: 3 full, 0 on charge"
+    watched.until(lambda picture: picture["packs"] == "Spare packs: 2 full, 1 on charge", 700)
+    assert Watched(60).fly_to(0)["packs"] == ""

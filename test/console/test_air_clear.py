@@ -23,15 +23,16 @@ def fly_until_clear(watched):
     return picture
 
 
-@pytest.mark.parametrize(("loss", "error"), [(0, 0.2), (0.2, 0.3)])
-def test_it_counts_down_to_the_last_landing_and_resume_asks_first(loss, error):
+@pytest.mark.parametrize("loss", [0, 0.2])
+def test_it_counts_down_to_the_last_landing_and_resume_asks_first(loss):
     watched = Watched(400, relays=4, radio_loss=loss)
     assert watched.fly_to(330)["air"] is None
     watched.command("clear")
     picture = watched.until(lambda p: p["air"] and "aloft" in p["air"]["text"], most_beats=40)
     began, promised = watched.time, countdown(picture)
     picture = fly_until_clear(watched)
-    assert watched.time - began == pytest.approx(promised, rel=error)
+    # It goes by the drones' own price for the way home, which errs on the safe side.
+    assert 0.7 * promised < watched.time - began < 1.1 * promised
     assert "Has every aircraft left" in picture["warnings"]["resume"]
     watched.command("resume")
     picture = watched.until(lambda p: p["commands"][0]["done"], most_beats=5)

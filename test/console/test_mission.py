@@ -152,7 +152,7 @@ def test_in_the_field_it_shows_why_a_start_is_refused_and_steers_nobody(tmp_path
         vehicle.parameters["COM_OBL_RC_ACT"] = HOLD
         shows(page, "#tasks", "then start")
 
-        assert not page.is_visible("#steering")
+        assert page.inner_text("#steering").strip() == "A click says where the team is"
         (name,) = probe.until(lambda: [n for n in probe.node.get_node_names() if "console" in n])
         published = probe.node.get_publisher_names_and_types_by_node(name, "/")
         assert {topic for topic, _ in published} <= {"/rosout", "/parameter_events"}

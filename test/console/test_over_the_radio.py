@@ -21,7 +21,7 @@ from running import Running
 
 from lifeline_ros.core.messages.beacon import BASE_STATION
 from lifeline_ros.errors import InputError
-from lifeline_ros.mesh.namespaces import network, tool
+from lifeline_ros.mesh.namespaces import namespaces, tool
 from lifeline_ros.radio.air import Air
 from lifeline_ros.radio.keys import make_key
 
@@ -38,13 +38,13 @@ def test_preflight_orders_and_silence_all_cross_the_radio(tmp_path):
     with ExitStack() as stack:
         enter = stack.enter_context
         try:
-            made = enter(network(ADDRESSES))
+            made = enter(namespaces(ADDRESSES, tmp_path))
         except InputError as error:
             pytest.skip(str(error))
 
         def start(number, name):
-            route = tool("ip"), "route", "add", "192.0.2.0/24", "dev", "mesh0"
-            subprocess.run([*made.computers[number], *route], check=True)
+            for words in f"address add {ADDRESSES[number]}/24 dev mesh0", "link set mesh0 up":
+                subprocess.run([*made.computers[number], tool("ip"), *words.split()], check=True)
             script = sys.executable, Path(__file__).with_name("computer.py"), file, name
             return enter(Running([*made.computers[number], *script], tmp_path))
 
@@ -54,13 +54,19 @@ def test_preflight_orders_and_silence_all_cross_the_radio(tmp_path):
             script.chmod(0o755)
             return script
 
-        air, base, drone = Air(made.air), start(BASE_STATION, "base"), start(0, "0")
+        air, base, drone = Air(tmp_path), start(BASE_STATION, "base"), start(0, "0")
         air.open({(BASE_STATION, 0): 0.0})
         page = enter(page_at(enter(chromium(at_the_base)), address(base)))
         shows(page, "#tasks", "then start")
         assert f"{SYSTEM_IDS[0]}, which no other reports" in page.text_content("#checks pre")
         confirm(page, "#buttons [name=start]")
         shows(page, "#fleet", re.compile(r"companion.*\d+ m, \d+% lost"))
+        page.click("#map", position={"x": 330, "y": 120})
+        shows(page, "#confirm", re.compile(r"Is the team here.*45\.9\d+, 6\.9\d+.*32T", re.DOTALL))
+        page.screenshot(path=tmp_path / "team_at.png")
+        assert "team is here" not in page.inner_text("#commands")
+        page.click("#confirmed")
+        shows(page, "#commands", "✓ The team is here: accepted")
         page.screenshot(path=tmp_path / "flying.png")
 
         air.open({})

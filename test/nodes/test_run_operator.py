@@ -2,7 +2,9 @@
 
 import math
 import os
+import signal
 import subprocess
+import time
 
 import pytest
 
@@ -11,10 +13,12 @@ pytest.importorskip("rclpy")
 from nodes.probe import probing
 from running import LIFELINE, LOCAL, free_domain, lifeline_run, read_trace, settings
 from sensor_msgs.msg import NavSatFix, NavSatStatus
+from std_srvs.srv import Trigger
 
 from lifeline_ros.core.messages.beacon import Mode
 from lifeline_ros.core.settings.rules import BEATS
 from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.base import STALL_S
 
 LIVE = ["--track", "live", "--speed", "50", "--json", *settings(relays=0)]
 NEAR_M = 10
@@ -94,3 +98,35 @@ def test_a_command_that_cannot_be_sent_says_why(timeout, message):
         done = subprocess.run(argv, env=env, capture_output=True, text=True, timeout=120)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+@pytest.mark.slow
+def test_scripted_team_at_clear_and_resume_and_then_team_at_from_a_terminal(tmp_path):
+    script = "team_at:0,90@1", "clear@120", "resume@130"
+    options = [f"--command={command}" for command in script]
+    options += settings(base_latitude=46.0, base_longitude=8.0)
+    with lifeline_run(tmp_path, *LIVE, *options) as run, probing(run) as probe:
+        probe.until(lambda: probe.holder(0) and probe.companion_from((0, 90)) < NEAR_M)
+        probe.until(lambda: probe.mode is Mode.WAIT)
+        probe.until(lambda: probe.mode is Mode.FOLLOW and probe.holder(0))
+        swapped = run.lifeline("team-at", "8.0", "46.0", "--timeout", "120")
+        assert (swapped.returncode, "check the coordinates" in swapped.stderr) == (1, True)
+        done = run.lifeline("team-at", "45.9991", "8.0", "--timeout", "120")
+        assert "team_at accepted: 100 m from the base" in done.stdout
+        probe.until(lambda: probe.companion_from((0, -100)) < NEAR_M)
+
+
+@pytest.mark.slow
+def test_a_command_that_waited_through_a_stall_of_the_base_is_refused(tmp_path):
+    with lifeline_run(tmp_path, *LIVE) as run, probing(run) as probe:
+        probe.until(lambda: probe.holder(0))
+        land = probe.node.create_client(Trigger, topics.command_service("land"))
+        probe.until(land.service_is_ready)
+        os.kill(base := run.pid_of("__ns:=/base "), signal.SIGSTOP)
+        reply = land.call_async(Trigger.Request())
+        time.sleep(STALL_S + 0.2)
+        os.kill(base, signal.SIGCONT)
+        probe.until(reply.done)
+        assert not reply.result().success
+        assert "the base had stalled" in reply.result().message
+        probe.until(lambda: probe.command("land").success)
