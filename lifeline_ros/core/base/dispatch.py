@@ -71,6 +71,9 @@ class Dispatch:
         due = [*self._posts_to_vacate(line, fleet), *self._spaced(budget.reliefs, beat, fleet)]
         coming_in = budget.drawing_in or order.mode is Mode.RECALL
         call = self._next_relief(beat, line, due, queue, idle, coming_in=coming_in)
+        count = self._standbys_wanted(order, line, budget, len(waiting), urgency)
+        if not (call or coming_in):
+            call = self._use_for(idle[count:], budget.reliefs, beat)
         assignments.keep(Job.RELIEVE, call)
         assignments.keep(Job.GUIDE, _guidance(beat, line, fleet))
 
@@ -78,7 +81,6 @@ class Dispatch:
         first = [launch.airframe] if launch else []
         others = (b.airframe for b in (*waiting, *queue) if not call or b.airframe != call.airframe)
         candidates = list(dict.fromkeys([*first, *others]))
-        count = self._standbys_wanted(order, line, budget, len(waiting), urgency)
         for rank, job in enumerate((Job.STAND_BY, Job.BACK_UP)):
             wanted = rank < min(count, len(candidates))
             assignments.keep(job, Assignment(candidates[rank], job, beat) if wanted else None)
@@ -237,6 +239,17 @@ class Dispatch:
                 relief = next((b for b in fit if b.airframe == called), fit[-1]).airframe
                 return Assignment(relief, Job.RELIEVE, beat, need.identifier, need.position)
         return None
+
+    def _use_for(self, unwanted: list[Beacon], needs: list[Need], beat: int) -> Assignment | None:
+        """A standby that lands has spent its battery. So one that is no longer wanted relieves the
+        most tired drone early, if that puts the next relief off for long enough."""
+        if not (unwanted and needs):
+            return None
+        standby, need, prices = unwanted[0], needs[0], self.spares.prices
+        gain = prices.stay(prices.distance(need.position), standby.flight_left) - need.due
+        gain += prices.time_out(0)  # It is in the air already.
+        call = Assignment(standby.airframe, Job.RELIEVE, beat, need.identifier, need.position)
+        return call if gain > SHORTEST_STAY_S else None
 
 
 def _guidance(beat: int, line: Line, fleet: list[Beacon]) -> Assignment | None:

@@ -87,7 +87,7 @@ class Spares:
         rules, reported = self._rules, (p.beacon.slowdown for p in peers if p.beacon.phase)
         slowdown = max([1.0, self.prices.slowdown - SLOWDOWN_FADES, *reported])
         prices = self.prices = self.prices.slowed(slowdown, round_rate).in_wind(order.wind)
-        if not (wanted := schedule.needs(line, peers, prices, order.postings * rules.covers)):
+        if not (wanted := schedule.needs(line, peers, prices)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
         now = beat * rules.beat
@@ -115,13 +115,15 @@ class Spares:
         limit = self._radius_rule.limit(stock)
         if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
             self._draw_in_until = beat + LEAST_DRAW_IN
-        if limit:
-            wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
-        if limit is None or beat <= self._draw_in_until:
-            return Budget(wanted, 0.0, drawing_in=True, relays=0)
         pinned = frozenset(
             n.identifier for n in wanted if room_of(n, stock) < PINNED_LEGS * rules.leg
         )
+        if rules.covers:
+            wanted = schedule.needs(line, peers, prices, order.postings)
+        elif limit:
+            wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
+        if limit is None or beat <= self._draw_in_until:
+            return Budget(wanted, 0.0, drawing_in=True, relays=0)
         radius = min(limit.radius, prices.farthest(stock.flight))
         return Budget(
             wanted, max(radius, 1.0), relays=self._relays_affordable(stock), pinned=pinned

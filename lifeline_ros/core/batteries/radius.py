@@ -103,8 +103,7 @@ class TerrainRadius:
     def limit(self, stock: Stock) -> Limit | None:
         line, _, wanted, ready, packs, _, flight, prices = stock
         out, behind = _head_distance(stock), 0.0
-        # With cover, each relief is already called in time for where its post is going.
-        if COMPANION in line and prices.settings.follow != "cover":
+        if COMPANION in line:
             behind = min(prices.distance(line[COMPANION][1].goal), prices.farthest(flight)) - out
         for seconds in (*LONGER_S, *SHORTER_S):
             spares = ready[len(ready) // IN_HAND :] if seconds > 0 else ready

@@ -50,11 +50,15 @@ def bound_for(drone: Onboard, role: Role) -> Point | None:
     if role.robot.identifier == COMPANION:
         aim = drone.aim(here)
         place = rule.companion_post(here, order, aim) if aim else None
-    elif (place := order.posting(role.robot.identifier)) is None:
-        ahead = (other for _, other in drone.neighbourhood.in_line())
-        goal = next((r.bound_for for r in ahead if r.robot.identifier == role.target), None)
-        # It says so even if it need not move itself, for the sake of the relays behind it.
-        return rule.relay_post(here, order, goal) if goal else None
+    else:
+        roles = (other for _, other in drone.neighbourhood.in_line())
+        target = next((other for other in roles if other.robot.identifier == role.target), None)
+        place = order.posting(role.robot.identifier)
+        # In both cases it says so even if it need not move, for the sake of the relays behind it.
+        if target and target.bound_for and rule.holds_up(role, target):
+            return towards(target.robot.position, here, APART * rules.zones.D)
+        if target and target.bound_for and not place:
+            return rule.relay_post(here, order, target.bound_for)
     return place if place and dist(here, place) > _far(rules, role) else None
 
 

@@ -124,6 +124,9 @@ class FlatLine:
         post = towards(target, BASE, self._zones.launch)
         return post if dist(here, target) > self._zones.launch else here
 
+    def holds_up(self, relay: Role, target: Role) -> bool:
+        return False  # Its post is already as near to its target as it needs to be.
+
     def way(self, here: Point, goal: Point) -> Point:
         return goal
 

@@ -70,6 +70,9 @@ class LineRule(Protocol):
     def relay_post(self, here: Point, order: Order, target: Point) -> Point:
         """Where a relay should be when its target is at that place."""
 
+    def holds_up(self, relay: Role, target: Role) -> bool:
+        """Whether the relay must close in, wherever its own post is, for its target to get on."""
+
     def way(self, here: Point, goal: Point) -> Point:
         """Where to head for: `goal`, unless a place where it may not fly is in between."""
 

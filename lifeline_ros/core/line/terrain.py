@@ -268,6 +268,13 @@ class TerrainLine:
         radius = radius if radius == inf else max(radius, self._rules.prices.distance(target))
         return self._hills.best_post(here, target, self._comfortable_range, sight, radius)
 
+    def holds_up(self, relay: Role, target: Role) -> bool:
+        """Closing in is always possible, since no target goes where its follower could not."""
+        here, there = relay.robot.position, target.robot.position
+        was_closing_in = relay.rushing and dist(relay.bound_for or BASE, there) < 10 * self._step
+        # Once it has set out it goes on to real comfort, or it would soon have to start again.
+        return self.comfort(here, there) < (BYPASS_COMFORT if was_closing_in else -TOLERATED)
+
     def way(self, here: Point, goal: Point) -> Point:
         return self._hills.way(here, goal)
 
