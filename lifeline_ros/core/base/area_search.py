@@ -53,12 +53,12 @@ class AreaSearch:
 
     def likeliest(self, here: Point, can_reach: Callable[[Point], bool]) -> Point:
         """Where to look next. It has no reason to prefer what is near to `here`."""
-        cells = self._cells()
+        cells = {cell: chance for cell, chance in self._cells().items() if can_reach(cell)}
 
         def promise(cell: Point) -> float:
             return sum(chance for other, chance in cells.items() if dist(cell, other) < TOGETHER_M)
 
-        best = next(filter(can_reach, sorted(cells, key=promise, reverse=True)), self._chosen)
+        best = max(cells, key=promise, default=self._chosen)
         if not can_reach(self._chosen) or promise(best) > LOYALTY * promise(self._chosen):
             self._chosen = best
         return self._chosen

@@ -47,9 +47,8 @@ OFF_THE_ROUTE_M, ON_THE_ROUTE_M = 300.0, 60.0
 """Beyond the first distance the route says nothing of a team. Within the second it leads it."""
 NEARER, RELAXING_M_S = 0.7, 0.3
 """After a link has failed, this share of its length is allowed, and that grows at this rate."""
-USABLE, REACHABLE = 0.82, 0.95
-"""The share of the fleet that a chain should need at most, since reliefs fall due in bunches, and
-the share up to which a team is still looked for."""
+USABLE = 0.85
+"""The share of the fleet that a chain should need at most, since reliefs fall due in bunches."""
 TO_LAND_M, TO_STAY_DOWN_M = 300.0, 200.0
 """The base must reach all ground within these distances of the team, for nobody to fly."""
 LAUNCH_S = 90.0
@@ -65,6 +64,7 @@ class Postings:
         self._route = RouteSearch(route) if route else None
         self._off_route, self._matched_at = inf, -inf
         self._ticks = 0
+        self._usable = rules.airframes * (USABLE if rules.settings.endurance else 1)
         self._chain: list[Point] = []
         """The posts that are wanted, from the base outward."""
         self._reach = inf
@@ -170,13 +170,13 @@ class Postings:
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
-        planned, airframes = self._chain or held, USABLE * self._rules.airframes
-        return self._chains.cheapest(sought, held, planned, airframes, order.radius) or []
+        planned = self._chain or held
+        return self._chains.cheapest(sought, held, planned, self._usable, order.radius) or []
 
     def _can_reach(self, place: Point) -> bool:
         if place not in self._reachable:
             needed = self._chains.airframes_to_reach(place) if self._chains else self._flat(place)
-            self._reachable[place] = needed <= REACHABLE * self._rules.airframes
+            self._reachable[place] = needed <= self._usable
         return self._reachable[place]
 
     def _flat(self, place: Point) -> float:

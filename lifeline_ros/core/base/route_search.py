@@ -84,7 +84,7 @@ class RouteSearch:
         def promise(index: int) -> float:
             loyal = LOYALTY if abs(index - self._chosen) <= 1 else 1.0
             flight = dist(here, self._places[index])
-            return loyal * sum(totals[index : index + AHEAD // 2]) / (1 + flight / SHORT_FLIGHT_M)
+            return loyal * totals[index] / (1 + flight / SHORT_FLIGHT_M)
 
         ranked = sorted(range(len(totals)), key=promise, reverse=True)
         self._chosen = next((i for i in ranked if can_reach(self._places[i])), ranked[0])
