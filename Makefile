@@ -24,6 +24,8 @@ demo: install
 	fi
 
 test: install
+	@# Where Python is told to keep no bytecode, each of the tests' many processes would compile anew.
+	$(BIN)/python -m compileall -q lifeline_ros
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -99,7 +99,7 @@ class Airspace:
         posts = Posts(self.sight, self.routes, self._speed)
         self.at, self.chart = lru_cache(maxsize=1024)(self.surface.at), self.surface.chart
         self.best_post, self.lookout, self.way = posts.best_post, posts.lookout, self.routes.way
-        self.homeward = self.routes.homeward
+        self.homeward, self.way_within = self.routes.homeward, posts.way_within
 
     def margins(self, follower: Point | None, target: Point) -> Margins:
         return self.sight.margins(follower, target)

@@ -16,6 +16,8 @@ GRAIN = 20.0
 """Metres. Places this near each other share a view."""
 INERTIA = 0.3
 """The metres nearer to the base that a metre's flight must bring."""
+DETOUR_GRAIN, MOST_SAMPLES = 100.0, 10
+"""A straight way is held against the radius at places this far apart, and at so many at most."""
 LOOKOUT_REACH, LOOKOUT_SINK = 0.9, 15.0
 """The share of the radio's range, and the metres of sight, that a lookout leaves the team."""
 
@@ -66,6 +68,23 @@ class Posts:
             best = (out + np.hypot(xs - here[0], ys - here[1]) / 4).argmin()
             place = float(xs[best]), float(ys[best])
         return self._routes.short_of(place, radius / self._speed)
+
+    def way_within(self, here: Point, goal: Point, radius: float) -> Point:
+        """The base's own way to `goal` leads over nothing dearer, so it makes for that."""
+        if radius == np.inf or dist(here, goal) < DETOUR_GRAIN:
+            return goal
+        travel = self._routes.travel
+        radius = max(radius, travel(here) * self._speed) + DETOUR_GRAIN
+
+        def is_open(aim: Point) -> bool:
+            count = min(int(dist(here, aim) / DETOUR_GRAIN), MOST_SAMPLES)
+            way = (towards(here, aim, dist(here, aim) * (k + 0.5) / count) for k in range(count))
+            return all(self._is_within(place, radius) for place in way)
+
+        if is_open(goal):
+            return goal
+        aims = (self._routes.short_of(goal, travel(goal) * k / 8) for k in range(7, 0, -1))
+        return next(filter(is_open, aims), self._routes.homeward(here))
 
     def _is_within(self, place: Point, radius: float) -> bool:
         return radius == np.inf or self._routes.travel(place) * self._speed <= radius

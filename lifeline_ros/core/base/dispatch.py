@@ -18,7 +18,6 @@ from lifeline_ros.core.messages.beacon import (
     Mode,
     Order,
     Phase,
-    Posting,
 )
 from lifeline_ros.core.protocols.assignments import Assignments
 from lifeline_ros.core.protocols.grants import Line
@@ -89,15 +88,7 @@ class Dispatch:
             radius=budget.radius,
             drawing_in=budget.drawing_in,
             distance_left=left,
-            postings=tuple(self._affordable(each, line, budget) for each in order.postings),
         )
-
-    def _affordable(self, posting: Posting, line: Line, budget: Budget) -> Posting:
-        """A relay that is pinned stays where it is. The radius does the same for the companion."""
-        if posting.identifier == COMPANION or posting.identifier not in budget.pinned:
-            return posting
-        here = line[posting.identifier][1].robot.position
-        return posting._replace(place=min(posting.place, here, key=self.spares.prices.distance))
 
     def _round_rate(self, order: Order) -> float:
         """Each lost beacon may stall a round, so heavy loss slows the line more than a flight."""

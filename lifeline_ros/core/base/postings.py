@@ -78,7 +78,7 @@ class Postings:
         self.team.count(now)
         self._ticks += 1
         self._measure_link(now, order, line)
-        if self._ticks % PLAN_TICKS == 0:
+        if self._ticks % PLAN_TICKS == 0 or (self._has_fix and self.team.is_driven):
             self._chain = self._plan(now, order, line)
         return _assigned(self._chain, line)
 
@@ -111,7 +111,8 @@ class Postings:
             (x, y), (east, north), age = team.place, team.velocity, now - team.known_at
             places = (x, y), (x + age * east, y + age * north)
             links = (rules.space.link(last, rules.team_antenna(place)) for place in places)
-            self._was_in_plain_sight = min(links) >= PLAIN_SIGHT_M and order.mode not in CLEARING
+            in_sight = team.is_driven or min(links) >= PLAIN_SIGHT_M
+            self._was_in_plain_sight = in_sight and order.mode not in CLEARING
         elif self._has_fix and (team.link_weakens or (self._was_in_plain_sight and not had_fix)):
             self._reach = min(self._reach, NEARER * dist(last[:2], team.place))
 
@@ -158,6 +159,8 @@ class Postings:
             return self._cover(Sought(place, ahead=search.ahead()), order, line) or [place]
         if team.place is None:
             return []
+        if self._has_fix and team.is_driven:
+            return []  # No plan would keep up with it, and it may be anywhere on its way.
         if self._has_fix:
             ahead = route.ahead() if route and self._off_route < ON_THE_ROUTE_M else ()
             return self._cover(

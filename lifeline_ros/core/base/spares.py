@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lifeline_ros.core.batteries import schedule
 from lifeline_ros.core.batteries.packs import Outlook, Shelf
-from lifeline_ros.core.batteries.radius import RadiusRule, Stock, room_of
+from lifeline_ros.core.batteries.radius import RadiusRule, Stock
 from lifeline_ros.core.batteries.schedule import Need
 from lifeline_ros.core.messages.beacon import FLYING, NOBODY, Beacon, Order, Packs, Phase
 from lifeline_ros.core.protocols.grants import Line
@@ -17,8 +17,6 @@ LEAST_DRAW_IN = 12 * BEATS
 """Beats. Once the line is being drawn in, that goes on for long enough to free an airframe."""
 SLOWDOWN_FADES = 0.001
 """In a tick. The worst is remembered, since a relief is called long before it is needed."""
-PINNED_LEGS = 1.5
-"""A drone in a hurry flies this far before it can hear that it must stop."""
 CALLED = Phase.TAKING_OFF, Phase.OUTBOUND
 
 
@@ -28,8 +26,6 @@ class Budget(NamedTuple):
     drawing_in: bool = False
     relays: float = inf
     """How many more airframes may be used to lengthen the line. Two are all that is looked at."""
-    pinned: frozenset[int] = frozenset()
-    """The identifiers whose relief would come too late if their post moved any farther out."""
 
 
 class Spares:
@@ -115,9 +111,6 @@ class Spares:
         limit = self._radius_rule.limit(stock)
         if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
             self._draw_in_until = beat + LEAST_DRAW_IN
-        pinned = frozenset(
-            n.identifier for n in wanted if room_of(n, stock) < PINNED_LEGS * rules.leg
-        )
         if rules.covers:
             wanted = schedule.needs(line, peers, prices, order.postings)
         elif limit:
@@ -125,9 +118,7 @@ class Spares:
         if limit is None or beat <= self._draw_in_until:
             return Budget(wanted, 0.0, drawing_in=True, relays=0)
         radius = min(limit.radius, prices.farthest(stock.flight))
-        return Budget(
-            wanted, max(radius, 1.0), relays=self._relays_affordable(stock), pinned=pinned
-        )
+        return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
 
     def _can_come_home(self, wanted: list[Need], fresh: int, flight: float) -> bool:
         """Where only the operator changes batteries, the next change may never come.

@@ -5,13 +5,15 @@ fixes that go missing, beyond those that the line itself loses.
 """
 
 from collections import deque
-from math import ceil, hypot, inf, log
+from math import ceil, dist, hypot, inf, log
 
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import Point
 
 PACE_S = 45.0
 """The team's velocity is taken over this time."""
+DRIVEN = 1.75
+"""Steps a tick."""
 RESTING_M_S, PACE_TICKS = 0.15, 60
 """Its usual pace is a mean over this many ticks in which it went faster than that."""
 LATELY_TICKS, USUALLY_TICKS = 12, 240
@@ -76,6 +78,18 @@ class Whereabouts:
         (then, (x, y)), (now, (u, v)) = self._trail[0], self._trail[-1]
         span = max(now - then, PACE_S / 3)
         return (u - x) / span, (v - y) / span
+
+    @property
+    def is_driven(self) -> bool:
+        """By its last few fixes it is much faster than the line's rounds."""
+        if len(self._trail) < FRESH_TICKS or self.is_told:
+            return False
+        (then, start), (now, end), s = (
+            self._trail[-FRESH_TICKS],
+            self._trail[-1],
+            self._rules.settings,
+        )
+        return dist(start, end) > DRIVEN * s.step / s.tick * max(now - then, s.tick)
 
     @property
     def pace(self) -> float:

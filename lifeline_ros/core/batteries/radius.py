@@ -130,17 +130,13 @@ def _head_distance(stock: Stock) -> float:
 
 
 def _room(stock: Stock) -> float:
-    return min(room_of(need, stock) for need in stock.wanted)
-
-
-def room_of(need: Need, stock: Stock) -> float:
-    """The metres by which a post could move out, and its relief still come in time.
+    """The metres by which every post could move out, and its relief still come in time.
 
     It is negative if a drone would have to leave before its relief came. The line then comes in to
     meet that relief.
     """
     prices, reserve = stock.prices, stock.prices.settings.reserve
-    left = _left_at_landing(need, stock) - prices.time_to_hand_over
+    left = min(_left_at_landing(need, stock) for need in stock.wanted) - prices.time_to_hand_over
     spare_s = max(left - RESERVE_KEPT * reserve, 0) + min(left - RESERVE_NEEDED * reserve, 0)
     # Each metre is flown twice: by the relief going out, and by the tired drone coming home.
     return spare_s * prices.speed / 2

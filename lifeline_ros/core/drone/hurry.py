@@ -13,15 +13,17 @@ target and followers have claimed or requested. The range has two steps to spare
 neighbour that flies rounds can move before the hurrying drone has stopped. A link that has less may
 only get better.
 
-Where no leg is allowed the drone flies rounds, which can go round whatever is in the way.
+No leg leads farther out than the batteries allow. Where no leg is allowed the drone flies rounds,
+which can go round whatever is in the way.
 
 Each member says in its role where it is `bound_for`. Its follower works out its own place from
 that, so the whole line sets off together, and the base knows how many relays to have ready.
 """
 
 from collections.abc import Callable
-from math import dist
+from math import dist, inf
 
+from lifeline_ros.core.batteries.radius import RESERVE_KEPT
 from lifeline_ros.core.drone.faults import Response
 from lifeline_ros.core.drone.onboard import Onboard
 from lifeline_ros.core.line import line_rule
@@ -29,7 +31,7 @@ from lifeline_ros.core.messages.beacon import Mode, Role
 from lifeline_ros.core.protocols.peers import Peer
 from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import COMPANION, Point
+from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 FAR_BEHIND_M = 200.0
 """A companion that is this far from over the team, or half a hop if that is less, hurries."""
@@ -91,7 +93,7 @@ class Hurry:
         is_fit = drone.restraint is Response.CARRY_ON and drone.holder.flies_rounds
         if not (role.bound_for and has_partners and is_fit) or self._awaits_relief():
             return None
-        return self._rule.way(drone.navigator.claim.stop[:2], role.bound_for)
+        return self._rule.way(drone.navigator.claim.stop[:2], role.bound_for, drone.order)
 
     def is_worth_starting(self) -> bool:
         rules, here, goal = self._drone.rules, self._role.robot.position, self._role.bound_for
@@ -131,6 +133,7 @@ class Hurry:
                 (rule.spare_behind(at, target, goal) for target in targets), default=0.0
             ),
             lambda at: drone.order.radius - drone.prices.distance(at),
+            self._battery_to_spare,
         ]
         way = towards(start, end, dist(start, end) / 2), end
         return all((left := min(map(spare, way))) >= 0 or left >= spare(start) for spare in spares)
@@ -138,6 +141,17 @@ class Hurry:
     @property
     def _partners(self) -> list[Peer]:
         return self._followers + self.targets
+
+    def _battery_to_spare(self, place: Point) -> float:
+        """The seconds that it would have beyond its needs, if it waited there for its relief."""
+        drone, prices, me = self._drone, self._drone.prices, self._role.robot.identifier
+        if drone.health.flight_left == inf:
+            return inf
+        reliefs = (p.beacon.claim.at[:2] for p in drone.traffic.peers if p.beacon.relieves == me)
+        from_the_pad = prices.time_out(0) + prices.time_across(BASE, place)
+        wait = min([from_the_pad, *(prices.time_across(at, place) for at in reliefs)])
+        needed = wait + prices.time_to_hand_over + prices.time_home_from(place)
+        return drone.health.flight_left - needed - RESERVE_KEPT * drone.rules.settings.reserve
 
     def _awaits_relief(self) -> bool:
         robot, near = self._role.robot, RELIEF_IS_NEAR * self._drone.rules.leg

@@ -48,5 +48,8 @@ class Hills(Protocol):
     def homeward(self, place: Point) -> Point:
         """A place a little farther along the way to the base that takes least from a battery."""
 
+    def way_within(self, here: Point, goal: Point, radius: float) -> Point:
+        """`goal`, or a place to go round by if the straight way leads out of `radius`."""
+
     def way(self, here: Point, goal: Point) -> Point:
         """Where a drone in the line heads for: `goal`, unless the geofence is in between."""

@@ -127,7 +127,7 @@ class FlatLine:
     def holds_up(self, relay: Role, target: Role) -> bool:
         return False  # Its post is already as near to its target as it needs to be.
 
-    def way(self, here: Point, goal: Point) -> Point:
+    def way(self, here: Point, goal: Point, order: Order) -> Point:
         return goal
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:

@@ -73,8 +73,8 @@ class LineRule(Protocol):
     def holds_up(self, relay: Role, target: Role) -> bool:
         """Whether the relay must close in, wherever its own post is, for its target to get on."""
 
-    def way(self, here: Point, goal: Point) -> Point:
-        """Where to head for: `goal`, unless a place where it may not fly is in between."""
+    def way(self, here: Point, goal: Point, order: Order) -> Point:
+        """Where to head for: `goal`, unless a zone, or a summit beyond the radius, is between."""
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
         """The metres by which a target could be worse placed, and its link still be sure.

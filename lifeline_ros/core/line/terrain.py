@@ -123,7 +123,7 @@ class TerrainLine:
             return hills.way(here, hills.homeward(here)), inf
         if coming_in:
             return hills.way(here, BASE), inf
-        return hills.way(here, self.companion_post(here, order, team or here)), radius
+        return self.way(here, self.companion_post(here, order, team or here), order), radius
 
     def _relay(self, role: Role, level: float, seen: Look, order: Order) -> Role:
         me, zones = role.robot, self._rules.zones
@@ -275,8 +275,8 @@ class TerrainLine:
         # Once it has set out it goes on to real comfort, or it would soon have to start again.
         return self.comfort(here, there) < (BYPASS_COMFORT if was_closing_in else -TOLERATED)
 
-    def way(self, here: Point, goal: Point) -> Point:
-        return self._hills.way(here, goal)
+    def way(self, here: Point, goal: Point, order: Order) -> Point:
+        return self._hills.way(here, self._hills.way_within(here, goal, order.radius))
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
         margins = self._hills.margins(follower, target)

@@ -34,6 +34,9 @@ UNLINKED_ON_THE_WAY = 10.0
 """That of a move on which a drone would lose its follower, and so have to wait for it."""
 AIRFRAME_TOO_MANY, KM_TOO_FAR = 100.0, 10.0
 ANY_MOVE, KM_MOVED, LAUNCH = 0.3, 1.0, 1.5
+STEADFAST = 0.75
+"""A chain that is much like the planned one counts at this share of its price. Of two that are both
+poor, the fleet would otherwise fly to and fro between them and reach neither."""
 
 NEAR_M, NEAR_GRAIN_M, WIDE_M, WIDE_GRAIN_M = 75.0, 30.0, 270.0, 75.0
 """The ground is sampled finely near the team, and coarsely farther off."""
@@ -99,8 +102,10 @@ class Planner:
         prices += KM_TOO_FAR / 1000 * np.maximum(lattice.distances[posts] - radius, 0)
         best = _Option(inf, [])
         for price, chain in sorted(self._options(posts, prices, planned, airframes)):
-            if price < best.price:
-                best = min(best, _Option(price + self._on_the_way(sought, held, chain), chain))
+            share = STEADFAST if self._is_like(chain, planned) else 1.0
+            if share * price < best.price:
+                price += self._on_the_way(sought, held, chain)
+                best = min(best, _Option(share * price, chain))
         return best.chain
 
     def airframes_to_reach(self, place: Point) -> float:
@@ -114,6 +119,10 @@ class Planner:
         rings = (radius, 2 * radius / 3, radius / 3)
         spots = ((place[0] + r * cos(a), place[1] + r * sin(a)) for r in rings for a in turns)
         return self._base_hears(place) and all(map(self._base_hears, spots))
+
+    def _is_like(self, chain: list[Point], other: list[Point]) -> bool:
+        near = 3 * self._lattice.spacing
+        return len(chain) == len(other) and max(map(dist, chain, other)) < near
 
     def _reached(self, place: Point, radius: float) -> Indices:
         posts = self._lattice.around(place, radius)
