@@ -8,8 +8,8 @@ from lifeline_ros.core.messages.beacon import Beacon, Phase
 from lifeline_ros.core.monitor.advisories import BASE_IS_DEAF, team
 from lifeline_ros.core.monitor.logbook import SAME_WARNING_S, Logbook
 from lifeline_ros.core.monitor.verdict import Check, Level
-from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import Settings
+from lifeline_ros.terrain.airspace import rules_for
 
 
 def said(result, check):
@@ -85,6 +85,6 @@ def test_spares_that_are_only_unheard_are_not_called_missing():
     ],
 )
 def test_a_companion_that_stands_off_on_purpose_is_not_left_behind(follow, companion, east, level):
-    rules = Rules(Settings(follow=follow, radio_range=1000))
+    rules = rules_for(Settings(follow=follow, radio_range=1000, relays=1))
     beacon = Beacon(0, 0, (companion, 0, 40), Phase.IN_LINE)
     assert team(beacon, (east, 0), rules).level is level
