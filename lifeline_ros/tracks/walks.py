@@ -23,6 +23,7 @@ _TOUCHING_M = 100.0
 _OTHER_AREA_M = 50_000.0
 _DRIVING_MPS = 30.0
 MOST_LISTED = 40
+HOW_TO_CHOOSE = "Choose with --team NAME or --team NUMBER"
 _DATED = (3e8, 1e10)
 """Seconds that can be a date: GPS began in 1980."""
 
@@ -95,8 +96,7 @@ def choose(walks: list[Walk], team: str, notes: Notes) -> Walk:
         moving = [walk for walk in main if walk.extent_m >= NOWHERE_M] or main
         if len(moving) > 1:
             raise InputError(
-                f"holds {len(walks):,} walks that cannot be one. "
-                f"Choose with --team NAME or --team NUMBER:\n{listing(walks)}"
+                f"holds {len(walks):,} walks that cannot be one. {HOW_TO_CHOOSE}:\n{listing(walks)}"
             )
         walk = moving[0]
         why = "and ignored the other walks, which are drawn lines or go nowhere"
