@@ -121,7 +121,8 @@ def summary_text(summary: Summary) -> str:
         "efficiency": shown("relays_over_fewest", "times the fewest relays possible"),
     }
     if unchecked := summary["invariants_unchecked"]:
-        rows["not checked"] = f"{', '.join(unchecked)}, which are for open, flat ground"
+        where = "follow=overhead on open, flat ground"
+        rows["not checked"] = f"{', '.join(unchecked)}, which are for {where}"
     if summary["farthest_from_ground_m"] is not None:
         rows["efficiency"] += " on flat ground" * bool(summary["relays_over_fewest"])
         rows["ground"] = shown("farthest_from_ground_m", "m from it at the most")
