@@ -86,3 +86,11 @@ def test_a_small_fleet_waits_where_the_route_comes_back_into_its_reach():
 def test_bad_input_is_refused_with_its_cause(arguments, cause, capsys):
     assert main(["simulate", *arguments]) == 2
     assert cause in capsys.readouterr().err
+
+
+@BOTH
+def test_the_line_does_not_hurry_after_a_fix_that_has_jumped(follow):
+    walk = Track([0, 300, 600], [(0, 0), (450, 0), (450, 0)])
+    result = fly(walk, "fix_jump@350+60=3000", follow=follow, relays=5)
+    assert_flawless(result)
+    assert result.team_outages == []

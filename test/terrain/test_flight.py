@@ -114,7 +114,7 @@ def test_a_team_that_climbs_out_of_the_batteries_reach_leaves_the_line_whole():
     farthest = rules.prices.farthest(rules.prices.flight_at(head[2], 900))
     assert 0.8 < rules.prices.distance(head[:2]) / farthest < 1.02
     assert result.longest_flight_s < 900
-    assert times_of(result, "as far out and as high as one battery allows")
+    assert times_of(result, "the batteries allow no more")
 
 
 def test_a_flight_between_two_far_places_does_not_go_by_way_of_the_base():

@@ -4,9 +4,9 @@ It has only the fixes that arrive, and what the operator tells it. So the link i
 fixes that go missing, beyond those that the line itself loses.
 """
 
-from collections import deque
 from math import ceil, dist, hypot, inf, log
 
+from lifeline_ros.core.protocols.trail import Trail
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import Point
 
@@ -32,23 +32,16 @@ class Whereabouts:
         self.known_at = now
         self.is_told = False
         self._rules = rules
-        self._trail: deque[tuple[float, Point]] = deque()
+        self._heard = Trail(rules, PACE_S)
+        self._trail = self._heard.fixes
         self._fixed_at = self._counted = -inf
         self._lately = self._usually = self._usual_pace = 1.0
 
     def hear(self, now: float, fix: tuple[float, Point] | None) -> None:
-        """Every beat. A fix that is repeated, overtaken or old changes nothing."""
-        if self._fixed_at > now:  # The clock was set back.
-            self._trail.clear()
-            self._fixed_at = -inf
-        fresh_s = FRESH_TICKS * self._rules.settings.tick
-        if fix is None or abs(now - fix[0]) > fresh_s or min(fix[0], now) <= self._fixed_at:
-            return
-        self.known_at = self._fixed_at = min(fix[0], now)
-        self.place, self.is_told = fix[1], False
-        self._trail.append((self._fixed_at, fix[1]))
-        while self._trail[0][0] < now - PACE_S:
-            self._trail.popleft()
+        """Every beat."""
+        if self._heard.hear(now, fix):
+            self._fixed_at, self.place = self._trail[-1]
+            self.known_at, self.is_told = self._fixed_at, False
 
     def tell(self, now: float, place: Point) -> None:
         self.place, self.known_at, self.is_told = place, now, True

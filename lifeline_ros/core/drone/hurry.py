@@ -34,7 +34,7 @@ from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 FAR_BEHIND_M = 200.0
-"""A companion that is this far from over the team, or half a hop if that is less, hurries."""
+"""A companion that is this far from over the team hurries. With less, rounds are as quick."""
 WORTH_A_HURRY, CAUGHT_UP = 6, 2
 """Steps. Rounds cover the first distance as soon as legs do. Within the second, a hurry is over."""
 APART = 5
@@ -68,7 +68,7 @@ def _far(rules: Rules, role: Role) -> float:
     if role.bound_for:
         return CAUGHT_UP * rules.zones.D
     least = WORTH_A_HURRY * rules.zones.D
-    return least if rules.covers else max(min(FAR_BEHIND_M, rules.hop / 2), least)
+    return least if rules.covers else max(FAR_BEHIND_M, least)
 
 
 class Hurry:

@@ -5,9 +5,9 @@ its GNSS receiver has failed and the line still carries its traffic. So the sear
 radio range of the last fix. It goes ahead at the team's own pace, comes back, and waits there.
 """
 
-from collections import deque
 from math import dist, sqrt
 
+from lifeline_ros.core.protocols.trail import Trail
 from lifeline_ros.core.settings.rules import FRESH_TICKS, Rules
 from lifeline_ros.paper.model import Point
 
@@ -25,22 +25,13 @@ class TeamTracker:
         over_ground = sqrt(max(rules.sure_range**2 - rules.cruise_level**2, 0))
         self.search_limit = max(over_ground - s.step, 0)
         """How far beyond the last fix the search goes."""
-        self._trail: deque[tuple[float, Point]] = deque(maxlen=rules.beats(MEMORY_S) + 1)
+        self._heard = Trail(rules, MEMORY_S)
+        self._trail = self._heard.fixes
         self._turned_back = False
 
     def hear(self, now: float, fix: tuple[float, Point] | None) -> None:
-        """Every beat, in any role, so that a relief knows the heading when it takes over.
-
-        `fix` is when and where the team was measured. A repeated or overtaken one changes nothing.
-        """
-        trail = self._trail
-        if trail and trail[-1][0] > now:  # The clock was set back.
-            trail.clear()
-        if fix is None or (trail and fix == trail[-1]) or abs(now - fix[0]) > self._fresh_s:
-            return
-        time = min(fix[0], now)
-        if not trail or time > trail[-1][0]:
-            trail.append((time, fix[1]))
+        """Every beat, in any role, so that a relief knows the heading when it takes over."""
+        if self._heard.hear(now, fix):
             self._turned_back = False
 
     def is_lost(self, now: float) -> bool:
@@ -67,8 +58,6 @@ class TeamTracker:
         """Direction and speed over the last stretch that is long enough to tell."""
         end, (x, y) = self._trail[-1]
         for time, place in reversed(self._trail):
-            if end - time > MEMORY_S:
-                break
             if (length := dist(place, (x, y))) >= BASELINE_M:
                 return ((x - place[0]) / length, (y - place[1]) / length), length / (end - time)
         return None

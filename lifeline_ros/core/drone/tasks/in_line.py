@@ -117,7 +117,7 @@ class Hurrying(AtPost):
         # It cannot follow its target step by step, so a target that flies rounds must wait for it.
         ahead = next((peer.beacon.claim.at[:2] for peer in hurry.targets), None)
         if ahead:
-            post.role = post.role._replace(target_position=ahead, leash=drone.rules.zones.Dp)
+            post.role = post.role._replace(target_position=ahead, leash=drone.rules.zones.Dmax)
         if is_over and post.at == self._started_at:
             post.hurries_from = drone.beat + PATIENCE_TICKS * BEATS
         return Event.ARRIVED if is_over else None
