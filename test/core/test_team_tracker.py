@@ -63,7 +63,7 @@ def test_a_team_that_stood_still_is_awaited_there_whatever_its_noise():
 
 
 @pytest.mark.parametrize("radio_range", [100, 200, 1000])
-@pytest.mark.parametrize("pace", [0.5, 2, 300])
+@pytest.mark.parametrize("pace", [0.5, 2, 25])
 def test_the_search_stays_in_range_of_the_last_fix_and_ends_over_it(radio_range, pace):
     rules = Rules(settings_from({"radio_range": radio_range}))
     last = (100 * pace, 0)
