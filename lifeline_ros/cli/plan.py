@@ -13,6 +13,7 @@ from lifeline_ros.core.settings.rules import Rules
 from lifeline_ros.core.settings.schema import MOST_RELAYS, Settings
 from lifeline_ros.errors import InputError
 from lifeline_ros.sim.planning.fleet import Answer, least_fleet, small_fleets
+from lifeline_ros.sim.planning.following import with_cover
 from lifeline_ros.sim.planning.limits import limits
 from lifeline_ros.sim.planning.progress import TrialLog
 from lifeline_ros.sim.planning.reach import first_probe, reach, walk_out
@@ -84,6 +85,8 @@ def plan(args: argparse.Namespace) -> int:
             say(plan_text.fleet_text(answer, at_hand, share))
             causes = _causes(answer)
             say("\n".join(f"warning: {cause}" for cause in causes))
+            cover = with_cover(workers, answer, share)
+            say(plan_text.cover_text(cover, answer, share))
             changes = limits(workers, answer, share)
             say(plan_text.limits_text(changes, answer))
             metres = reach(workers, trial)
@@ -92,6 +95,7 @@ def plan(args: argparse.Namespace) -> int:
         log.clear()
     if args.json:
         figures = plan_text.figures(at_hand, answer, changes, metres, share)
+        figures["with_cover"] = plan_text.cover_figures(cover, answer, share)
         print(json.dumps(figures | {"warnings": warnings + causes}))
     return int(args.require_link is not None and not answer.enough)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.sim.planning.fleet import Answer
+from lifeline_ros.sim.planning.following import cover_helps
 from lifeline_ros.sim.planning.limits import Limit
 from lifeline_ros.sim.planning.progress import assignment
 from lifeline_ros.sim.planning.reach import team_speed
@@ -38,6 +39,37 @@ def fleet_text(answer: Answer, at_hand: Flight, share: float) -> str:
     if answer.fleet:
         lines.append("That leaves no spare for a crash or a fault.")
     return "\n".join(lines)
+
+
+def cover_text(cover: Flight | None, answer: Answer, share: float) -> str:
+    if cover is None:
+        return ""
+    if not cover_helps(cover, answer, share):
+        return "Flown with follow=cover, the walk goes no better and takes no less."
+
+    def cost(flight: Flight) -> str:
+        flights = flight.summary["take_offs"]
+        return (
+            f"for {percent(flight.share)}, with {fleet_words(flight)} and {flights} "
+            f"flight{'s' * (flights != 1)}"
+        )
+
+    return (
+        f"Flown with follow=cover, the team is linked {cost(cover)}.\n"
+        f"With a drone overhead, it is linked {cost(answer.best)}."
+    )
+
+
+def cover_figures(cover: Flight | None, answer: Answer, share: float) -> dict[str, Any] | None:
+    if cover is None:
+        return None
+    return {
+        "helps": cover_helps(cover, answer, share),
+        "enough": cover.gives(share),
+        "relays": cover.relays,
+        "take_offs": cover.summary["take_offs"],
+        "team_linked_share": cover.share,
+    }
 
 
 def limits_text(limits: list[Limit], answer: Answer) -> str:

@@ -20,8 +20,10 @@ from lifeline_ros.tracks import Track
 
 
 @pytest.fixture
-def plan(tmp_path, capsys):
-    def run(track, *arguments, status=0, **settings):
+def plan(tmp_path, capsys, monkeypatch):
+    def run(track, *arguments, status=0, compare_cover=False, **settings):
+        if not compare_cover:  # That search is slow, and no other part of the answer depends on it.
+            monkeypatch.setattr("lifeline_ros.cli.plan.with_cover", lambda *_: None)
         sets = [f"--set={key}={value}" for key, value in settings.items()]
         walk = write_csv(track, tmp_path / "walk.csv")
         assert main(["plan", "--track", str(walk), *sets, *arguments]) == status
@@ -214,3 +216,15 @@ def test_it_counts_the_packs_and_says_when_they_are_the_limit(plan):
     assert any("the charged packs run out at" in warning for warning in answer["warnings"])
     more = next(limit for limit in answer["limits"] if limit["change"] == "more packs")
     assert more["team_linked_share"] > answer["team_linked_share"]
+
+
+def test_it_says_when_cover_would_take_less(plan):
+    track = through([(100, 0)], speed=1.5, rest=1500)
+    settings = {"endurance": 500, "radio_range": 600, "wind": 0, "geofence_radius": 700}
+    answer = plan(track, "--json", compare_cover=True, relays=0, **settings)
+    cover = answer["with_cover"]
+    flown = fly(track, relays=cover["relays"], follow="cover", **settings)
+    assert is_enough(flown)
+    assert cover["helps"]
+    assert cover["take_offs"] == flown.take_offs
+    assert cover["relays"] < answer["relays"] or cover["take_offs"] < answer["take_offs"]

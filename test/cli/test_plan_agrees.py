@@ -33,7 +33,7 @@ def linked_share(trace, track):
 
 @pytest.mark.parametrize(
     ("seed", "settings"),
-    [(1, "relays=0 wind=6"), (2, "relays=1 endurance=500 batteries=2")],
+    [(1, "relays=0 wind=6"), (2, "relays=1 endurance=500 batteries=2 follow=cover")],
 )
 def test_the_share_of_the_fleet_at_hand_is_that_of_its_trace(tmp_path, seed, settings):
     track = random_walk(random.Random(seed), 3 * RANGE, 600)
