@@ -5,6 +5,7 @@ import sys
 import tempfile
 import traceback
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from math import inf
 from multiprocessing import Pool
@@ -14,7 +15,7 @@ from soak_cases import GROUNDS, REAL_GROUND, RUN, draw_case, has_real_ground
 from soak_flight import Flight
 from walks import write_csv
 
-FEATURES = "map_error", "tree_height", "batteries"
+FEATURES = "map_error", "tree_height", "batteries", "follow"
 
 
 def fly_seed(seed, ground):
@@ -33,6 +34,7 @@ def fly_seed(seed, ground):
     counts["slow crew"] = int(case.crew_s is not None)
     counts["clearings"] = flight.clearing.bounded
     counts.update(("with", name) for name in FEATURES if case.settings.get(name))
+    counts["with", "route"] = int(bool(case.scenario.route))
     counts.update(("struck", fault.kind) for fault in flight.struck)
     counts.update(("harm", harm["kind"]) for harm in flight.summary["harm"])
     return seed, problems, counts
@@ -99,10 +101,14 @@ def repeat(seed, ground):
 
 
 def command_line(flight):
-    """The same mission for `lifeline simulate`, with its walk in a temporary file."""
+    """The same mission for `lifeline simulate`, with its walk and route in temporary files."""
     scenario = flight.world.scenario
-    track = write_csv(scenario.track, Path(tempfile.mkdtemp(prefix="soak-")) / "walk.csv")
+    folder = Path(tempfile.mkdtemp(prefix="soak-"))
+    track = write_csv(scenario.track, folder / "walk.csv")
     words = [f"lifeline simulate --track {track} --seed {scenario.seed}"]
+    if scenario.route:
+        route = replace(scenario.track, points=scenario.route)
+        words.append(f"--set route={write_csv(route, folder / 'route.csv')}")
     for key, value in flight.case.settings.items():
         words.append(f"--set {key}={'null' if value is None else value}")
     words += [f"--fault {fault.spec}" for fault in scenario.faults]

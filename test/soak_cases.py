@@ -27,6 +27,8 @@ FOREST_RANGES = 500, 1000, 2000
 MAP_ERRORS = 0, 0, 2, 4
 """Metres. docs/terrain.md says how much the default heights tolerate."""
 WINDS = 0, 2, 4, 4, 4, 6
+COVER_WITHIN_M = 8000
+"""Cover lays a grid over all that the fleet could reach, which is slow to build for a long line."""
 FARTHEST_M = 4000
 STRATEGIES = "homeward", "paper"
 
@@ -56,10 +58,13 @@ def draw_case(seed, ground=None):
         settings["radio_loss"] = loss
         if rng.random() < 0.6:
             settings |= {"radio_late": 0.1, "radio_doubled": 0.1}
-    if ground == "flat" and "tree_height" not in site:
+    reach = (settings["relays"] + 1) * settings["radio_range"]
+    if rng.random() < 0.3 and reach <= COVER_WITHIN_M:
+        settings["follow"] = "cover"
+    if ground == "flat" and not {"tree_height", "follow"} & settings.keys():
         settings["strategy"] = rng.choice(STRATEGIES)
     else:
-        settings.pop("redundancy", None)  # Terrain has one strategy and one chain of its own.
+        settings.pop("redundancy", None)  # The rule for terrain has one strategy and one chain.
         if "geofence_radius" in settings:
             settings["geofence_radius"] = max(settings["geofence_radius"], 150)
     if crew_s := "endurance" in settings and rng.choice(CREWS):
@@ -68,8 +73,9 @@ def draw_case(seed, ground=None):
     if ground != "flat":
         settings["map_error"] = rng.choice(MAP_ERRORS)
     faults = [*faults, *draw_rising_wind(rng, track.duration)]
-    commands = [*commands, *draw_clearing(rng, track.duration)]
-    scenario = Scenario(track=track, seed=seed, commands=tuple(commands))
+    commands = [*commands, *draw_clearing(rng, track.duration), *draw_voice_calls(rng, track)]
+    route = draw_route(rng, track)
+    scenario = Scenario(track=track, seed=seed, commands=tuple(commands), route=route)
     aimed = tuple(map(parse_fault, faults))
     return Case(settings, scenario, aimed, crew_s or None, family.__name__, ground)
 
@@ -103,6 +109,25 @@ def draw_clearing(rng, duration):
         return []
     at, wait = rng.randrange(round(duration)), rng.choice((20, 90, 400, 900, None))
     return [(at, "clear"), *([(at + wait, "resume")] if wait else [])]
+
+
+def draw_route(rng, track):
+    """The team keeps to its plan, or walks beside it, or goes quite another way."""
+    if rng.random() > 0.25:
+        return ()
+    east, north = polar(rng.choice((0, 0, 60)), rng.uniform(0, tau))
+    mirror = rng.choice((1, 1, 1, -1))
+    return tuple((mirror * x + east, y + north) for x, y in track.points)
+
+
+def draw_voice_calls(rng, track):
+    """The operator says where the team is, which may be far from the truth."""
+    calls = []
+    for _ in range(rng.choice((0, 0, 0, 0, 1, 2))):
+        at, error = rng.randrange(round(track.duration)), rng.choice((0, 50, 1000))
+        (x, y), (east, north) = track.position_at(at), polar(error, rng.uniform(0, tau))
+        calls.append((at, f"team_at:{x + east:.0f},{y + north:.0f}"))
+    return calls
 
 
 def draw_site(rng, ground):
