@@ -11,6 +11,7 @@ from lifeline_ros.core.batteries.schedule import Need, comes_in_unrelieved
 from lifeline_ros.core.line.flat_forecast import slack
 from lifeline_ros.core.line.rule import LineRule
 from lifeline_ros.core.messages.beacon import (
+    MOST_POSTINGS,
     NOBODY,
     Assignment,
     Beacon,
@@ -115,7 +116,7 @@ class Dispatch:
     def _launches(self, order: Order, line: Line, called: int) -> int:
         """How many could fall due before an airframe that is called now is in place."""
         rules, foreseen = self._rules, self._forecast.launches(line, called)
-        if rules.covers and order.posting(COMPANION):
+        if rules.covers and 0 < len(order.postings) < MOST_POSTINGS:
             # The plan says what is needed. But the way to a post may need a relay that it does not.
             is_stuck = line and self._line_rule.needs_a_relay(line[max(line)][1].robot.position)
             self._stuck_for = self._stuck_for + 1 if is_stuck else 0
