@@ -15,6 +15,7 @@ turns its light on, and withdraws.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from math import atan2, cos, dist, inf, sin, tau
 
 from lifeline_ros.core.batteries.radius import TerrainRadius
@@ -105,10 +106,16 @@ class TerrainLine:
             beyond = self._rules.prices.distance(place) - radius
             return max([beyond, 0, *(dist(place, at) - dist(here, at) for at in pulled)])
 
-        if (held_back := self._slack(there, seen) < 0) or excess(there):
+        # On its way in it needs only a safe link. A hump in the ground could otherwise hold it for
+        # good, when no relay is left to let the followers close in.
+        is_inbound = all(
+            dist(there, f.robot.position) < dist(here, f.robot.position) for f in seen.followers
+        )
+        slack = partial(self._slack, seen=seen, sight=0.0 if is_inbound else LEASH_SIGHT)
+        if (held_back := slack(there) < 0) or excess(there):
             there = max(
                 self._moves_without_target(here, goal, level, seen),
-                key=lambda at: (min(self._slack(at, seen), 0), -excess(at), -dist(at, goal)),
+                key=lambda at: (min(slack(at), 0), -excess(at), -dist(at, goal)),
             )
         robot = Robot(COMPANION, there)
         after = Role(role.round + 1, robot, role.robot, held_back=held_back, goal=team or there)
@@ -226,7 +233,7 @@ class TerrainLine:
     def _is_comfortable(self, follower: Point, target: Point) -> bool:
         return self.comfort(follower, target) >= -TOLERATED
 
-    def _slack(self, place: Point, seen: Look) -> float:
+    def _slack(self, place: Point, seen: Look, sight: float = LEASH_SIGHT) -> float:
         """The metres that a target at `place` has before a follower's leash is taut.
 
         Here a target works that out from the ground, so the followers need not ask for it.
@@ -234,10 +241,10 @@ class TerrainLine:
         slack, step = inf, self._step
         for follower in seen.followers:
             margins = self._hills.margins(_place(follower), place)
-            sight = min(margins.sight, margins.approach) - step - LEASH_SIGHT
+            in_sight = min(margins.sight, margins.approach) - step - sight
             # The base cannot close in, and must be left a link to hand on to its next relay.
             in_range = margins.range - (step if follower.is_base else step / 2)
-            slack = min(slack, in_range, sight, inf if margins.fence else -TOLERATED)
+            slack = min(slack, in_range, in_sight, inf if margins.fence else -TOLERATED)
         return slack
 
     def _moves_without_target(
