@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from lifeline_ros.console.situation import Situation
 from lifeline_ros.console.words import duration
-from lifeline_ros.core.messages.beacon import UNSTEERED, Beacon, Phase
+from lifeline_ros.core.messages.beacon import CLEARING, UNSTEERED, Beacon, Mode, Phase
 from lifeline_ros.core.monitor.advisories import troubles
 from lifeline_ros.core.settings.prices import LANDING_S
 
+STAYING_DOWN = *CLEARING, Mode.DISMISS, Mode.LAND, Mode.IDLE
+"""The modes in which nobody takes off until the operator says so."""
 STEP_S = 10
 """The countdown is rounded up to this."""
 OVERDUE_S = 30.0
@@ -58,7 +60,7 @@ def air(now: Situation, since_beat: int, seen_down: set[int]) -> Air:
 
 
 def _doubt(drone: Beacon, now: Situation, since_beat: int) -> str:
-    if drone.order.beat < since_beat:
+    if drone.order.beat < since_beat or drone.order.mode not in STAYING_DOWN:
         return "has not confirmed"
     if drone.phase is Phase.PARKED:
         is_up = _height(drone, now) > now.rules.hover_level

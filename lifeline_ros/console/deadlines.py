@@ -43,16 +43,21 @@ class Deadlines:
             return
         posts = (prices.time_to_draw_in(role.robot.position) for _, role in now.line.values())
         foresight = max(posts, default=0.0) + prices.turnaround(0)
-        for airframe, call_s in zip(queue, [*_calls(now), *[inf] * len(queue)], strict=False):
+        calls = [*_calls(now), *[(inf, False)] * len(queue)]
+        for airframe, (call_s, is_next) in zip(queue, calls, strict=False):
             counted_on_until = self._landed_at[airframe] + prices.battery_swap
             call = time + call_s
-            new = max(min(call, max(counted_on_until, call - foresight)), time)
+            # For a post's later reliefs, the base counts on airframes that have yet to land.
+            new = max(min(call, max(counted_on_until, call - foresight * is_next)), time)
             old = before.get(airframe, inf)
             self.due[airframe] = new if new < old - WORTH_TELLING_S else old
 
 
-def _calls(now: Situation) -> list[float]:
-    """The seconds until each call that no ready airframe will answer, for two reliefs a post."""
+def _calls(now: Situation) -> list[tuple[float, bool]]:
+    """The calls that no ready airframe will answer, for two reliefs of each post.
+
+    Each is the seconds until it comes, and whether it is for that post's next relief.
+    """
     rules, prices = now.rules, now.rules.prices
     beat = round(now.report.time / rules.beat)
     flight = rules.settings.endurance or max((d.flight_left for d in now.heard), default=inf)
@@ -61,6 +66,7 @@ def _calls(now: Situation) -> list[float]:
         # A fresh battery must also be at hand once this one could not bring the line home.
         home = prices.flight_to_draw_in(need.position, relay=need.identifier != COMPANION)
         first = min(need.due, need.flight_left - home)
-        calls += [first, first + max(prices.stay(prices.distance(need.position), flight), 0)]
+        stay = max(prices.stay(prices.distance(need.position), flight), 0)
+        calls += [(first, True), (need.due + stay, False)]
     unanswered = sorted(calls)[len(now.ready) :]
-    return [0.0, *unanswered] if now.line_waits_for_a_battery else unanswered
+    return [(0.0, True), *unanswered] if now.line_waits_for_a_battery else unanswered

@@ -10,7 +10,7 @@ from math import inf
 from typing import Any
 
 from lifeline_ros.console import drawing, orders, table
-from lifeline_ros.console.air_clear import Air, air
+from lifeline_ros.console.air_clear import STAYING_DOWN, Air, air
 from lifeline_ros.console.alarms import LINK_LOST, RANKS, WORDS, Alarms
 from lifeline_ros.console.deadlines import Deadlines
 from lifeline_ros.console.orders import Command
@@ -47,7 +47,6 @@ LOSS_BEATS = 10
 MOST_EVENTS = 20_000
 MOST_COMMANDS = 4
 WAITING = "Waiting for the base, which speaks once it hears an airframe: see Preflight"
-_STAYING_DOWN = *CLEARING, Mode.DISMISS, Mode.LAND, Mode.IDLE
 _REFUSALS = {
     "forged": "are refused for their signature: a wrong key, or a stranger",
     "stale": "are refused for their time: a wrong clock, or a replay",
@@ -336,7 +335,7 @@ class Desk:
             if beacon.order.mode is not self._order.mode:
                 # The base's first beacons with the new order may have been lost.
                 self._order_since = self._order.beat + 1
-                if beacon.order.mode not in _STAYING_DOWN:
+                if beacon.order.mode not in STAYING_DOWN:
                     self._clearing_since, self._seen_down = None, set()
                 elif beacon.order.mode in CLEARING and self._clearing_since is None:
                     self._clearing_since = self._order_since

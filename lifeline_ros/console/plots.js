@@ -58,7 +58,7 @@ export class Profile extends Plot {
   show({ ground, lines, marks }) {
     const [, low, far, high] = bounds([...ground, ...marks]), span = Math.max(high - low, 50);
     const wide = Math.max(far, 100), rim = 24 / this.size[0] * wide;
-    this.box = [-rim, low - 0.15 * span, wide + rim, low + 1.4 * span];
+    this.box = [-rim, low - 0.15 * span, wide + rim, low + 1.6 * span];
     for (const [layer, rows] of Object.entries({ ground, lines, marks })) this.fill(layer, rows);
     this.label(marks, []);
   }

@@ -9,6 +9,9 @@ pytest.importorskip("utm")
 
 from console.rig import Watched
 
+from lifeline_ros.console.desk import Desk
+from lifeline_ros.core.messages.beacon import BASE_STATION
+
 PLACE = {"base_latitude": 47, "base_longitude": 11, "base_altitude": 1200}
 
 
@@ -74,3 +77,16 @@ def test_an_airframe_that_the_console_never_heard_is_unaccounted_for():
     picture = watched.fly_to(150)
     assert watched.mission.world.rows == []
     assert picture["tasks"][0]["text"] == "Airframe 2 has not confirmed, and was never heard"
+
+
+def test_a_console_that_starts_late_takes_no_older_order_for_a_confirmation():
+    watched = Watched(30, relays=2)
+    watched.fly_to(10)
+    monitor, older = watched.mission.monitor, watched.mission.base.order
+    watched.command("clear")
+    fly_until_clear(watched)
+    report, late = monitor.check(watched.mission.beat), Desk(watched.desk.rules, simulated=False)
+    *others, deaf = report.drones
+    report = report._replace(drones=[*others, deaf._replace(order=older)])
+    late.hear(report, monitor.peers.beacons[BASE_STATION])
+    assert late.picture()["air"]["text"] == f"Unaccounted for: airframe {deaf.airframe}"

@@ -45,7 +45,7 @@ def test_a_whole_mission_with_a_fault(tmp_path):
     track, bag = tmp_path / "walk.csv", tmp_path / "bag"
     track.write_text("time,x,y\n0,0,0\n120,200,40\n90000,200,40\n")
     fleet = settings(relays=3, auto_start=0, endurance=3000, battery_swap="null", radio_loss=0.05)
-    options = "--track", track, "--fault", "silence:1@150+40", "--speed", 20, "--json"
+    options = "--track", track, "--fault", "silence:1@150+12", "--speed", 20, "--json"
     with (
         lifeline_run(tmp_path, *fleet, *options, "--view", 0, "--record", bag) as run,
         chromium() as browser,
