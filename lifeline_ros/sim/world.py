@@ -368,4 +368,6 @@ class World:
             lasting |= Trouble.SPENT
         can_fly = any(not beacon.trouble & lasting for beacon in fleet.values())
         wanted = self.mode in _FOLLOWING and not self._track_is_over()
+        # In a clearing the crew has all the time that it needs to change a battery.
+        can_fly |= self.mode in CLEARING
         return None if can_fly and wanted else "landed"

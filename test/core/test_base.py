@@ -111,6 +111,16 @@ def test_it_reinstates_a_caretaker_in_the_beat_in_which_it_hears_it():
     assert (0, Job.TAKE) in bench.jobs()
 
 
+def test_a_give_back_is_taken_for_a_drone_that_fell_silent_in_its_failsafe():
+    bench = Bench().launch_companion()
+    bench.change(0, cause=Cause.NO_POSITION, trouble=int(Trouble.OVERRIDDEN))
+    bench.run(1)
+    assert not bench.base.command("give_back", 0)[0]
+    del bench.fleet[0]
+    bench.run(30)
+    assert bench.base.command("give_back", 0)[0]
+
+
 @pytest.mark.parametrize("base_restarts", [False, True])
 def test_a_command_to_an_airframe_waits_out_its_silence(base_restarts):
     bench = Bench().launch_companion()

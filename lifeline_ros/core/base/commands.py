@@ -10,7 +10,7 @@ COMMANDS: dict[str, tuple[Mode, tuple[Mode, ...]]] = {
     "hold": (Mode.HOLD, ON_MISSION),
     "resume": (Mode.FOLLOW, (*ON_MISSION, *CLEARING)),
     "recall": (Mode.RECALL, _STARTED),
-    "clear": (Mode.CLEAR, _STARTED),
+    "clear": (Mode.CLEAR, (*_STARTED, Mode.DISMISS, Mode.LAND)),
     "land": (Mode.LAND, tuple(Mode)),
 }
 """For each command to the fleet, the mode that it sets and the modes in which it is accepted."""
@@ -41,7 +41,9 @@ def answer(job: Job, peer: Peer) -> tuple[bool, str]:
     It is judged by the airframe's last beacon, however old. An assignment waits for a silent one.
     """
     beacon = peer.beacon
-    if job is Job.GIVE_BACK and beacon.cause is not Cause.AWAITS_GIVE_BACK:
+    # A drone often sinks out of contact in its failsafe, which may have cleared since.
+    may_wait = peer.is_silent and beacon.cause in (Cause.NO_POSITION, Cause.FAILSAFE)
+    if job is Job.GIVE_BACK and not (may_wait or beacon.cause is Cause.AWAITS_GIVE_BACK):
         why = beacon.cause.words or "no failsafe has taken it"
         return False, f"{beacon.name}: {why}" + ", when it was last heard" * peer.is_silent
     if job is Job.GO_HOME and not Phase.TAKING_OFF <= beacon.phase <= Phase.IN_LINE:

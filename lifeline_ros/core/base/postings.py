@@ -44,13 +44,12 @@ class Postings:
         self._rules = rules
         self._chains = line_rule.chains() if rules.covers or route else None
         self._ticks = 0
-        self._usable = rules.airframes * (USABLE if rules.settings.endurance else 1)
         self._chain: list[Point] = []
         """The posts that are wanted, from the base outward."""
         self._reach = inf
         """The farthest that the last drone may be from the team, by what has been measured."""
         self._has_fix = False
-        self._search = Search(rules, self.team, route, self._chains, self._usable)
+        self._search = Search(rules, self.team, route, self._chains)
 
     def update(self, now: float, order: Order, line: Line) -> tuple[Posting, ...]:
         """Once a tick, from the start of the mission, whether or not there is a line."""
@@ -94,7 +93,9 @@ class Postings:
 
     def _plan(self, now: float, order: Order, line: Line) -> list[Point]:
         team = self.team
-        if sought := self._search.look(now, PLAN_TICKS * self._rules.settings.tick, line):
+        if sought := self._search.look(
+            now, PLAN_TICKS * self._rules.settings.tick, line, self._usable(order)
+        ):
             return self._cover(sought, order, line) or [sought.place]
         if team.place is None:
             return []
@@ -105,13 +106,22 @@ class Postings:
             return self._cover(sought, order, line)
         return [team.place]
 
+    def _usable(self, order: Order) -> float:
+        """The airframes that a chain may need. They are priced in still air, so wind cuts it."""
+        rules = self._rules
+        if rules.settings.endurance is None:
+            return rules.airframes
+        return (
+            USABLE * rules.airframes * rules.prices.in_wind(order.wind).speed / rules.transit_speed
+        )
+
     def _cover(self, sought: Sought, order: Order, line: Line) -> list[Point]:
         """Empty if the companion is to fly over the team."""
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
         planned = self._chain or held
-        return self._chains.cheapest(sought, held, planned, self._usable, order.radius) or []
+        return self._chains.cheapest(sought, held, planned, self._usable(order), order.radius) or []
 
 
 def _assigned(chain: list[Point], line: Line) -> tuple[Posting, ...]:

@@ -33,20 +33,14 @@ OFF_THE_ROUTE_M, ON_THE_ROUTE_M = 300.0, 60.0
 
 class Search:
     def __init__(
-        self,
-        rules: Rules,
-        team: Whereabouts,
-        route: Sequence[Point],
-        chains: Chains | None,
-        usable: float,
+        self, rules: Rules, team: Whereabouts, route: Sequence[Point], chains: Chains | None
     ) -> None:
-        """A place is within reach if a chain to it needs no more than `usable` airframes."""
         self.was_in_plain_sight = False
-        self._rules, self._team, self._chains, self._usable = rules, team, chains, usable
+        self._rules, self._team, self._chains = rules, team, chains
         self._route = RouteSearch(route) if route else None
         self._off_route, self._matched_at = inf, -inf
         self._area: AreaSearch | None = None
-        self._reachable: dict[Point, bool] = {}
+        self._airframes: dict[Point, float] = {}
 
     def begin(self, now: float, last_radio: Vec3, *, is_expected: bool) -> None:
         """The fixes have just stopped. That `is_expected` if the line has been sent home."""
@@ -60,8 +54,11 @@ class Search:
         """The next places on the route, if the team is keeping to it."""
         return self._route.ahead() if self._route and self._off_route < ON_THE_ROUTE_M else ()
 
-    def look(self, now: float, elapsed_s: float, line: Line) -> Sought | None:
-        """Call it with and without a fix. None if the team's last known place is the best guess."""
+    def look(self, now: float, elapsed_s: float, line: Line, usable: float) -> Sought | None:
+        """Call it with and without a fix. None if the team's last known place is the best guess.
+
+        A place is within reach if a chain to it needs no more than `usable` airframes.
+        """
         team, rules = self._team, self._rules
         if team.place and team.known_at > self._matched_at:
             self._matched_at, self._area = team.known_at, None
@@ -78,7 +75,7 @@ class Search:
         here = line[COMPANION][1].robot.position if COMPANION in line else BASE
         if team.place and self._goes_overhead(now, team.place, here):
             return None
-        place = search.likeliest(here, self._can_reach)
+        place = search.likeliest(here, lambda place: self._airframes_to_reach(place) <= usable)
         return Sought(place, ahead=search.ahead())
 
     def _choose(self) -> RouteSearch | AreaSearch | None:
@@ -100,11 +97,11 @@ class Search:
         is_over_it = dist(here, place) < OVER_IT_M
         return is_over_it and not team.is_told and self._off_route > OFF_THE_ROUTE_M
 
-    def _can_reach(self, place: Point) -> bool:
-        if place not in self._reachable:
+    def _airframes_to_reach(self, place: Point) -> float:
+        if place not in self._airframes:
             needed = self._chains.airframes_to_reach(place) if self._chains else self._flat(place)
-            self._reachable[place] = needed <= self._usable
-        return self._reachable[place]
+            self._airframes[place] = needed
+        return self._airframes[place]
 
     def _flat(self, place: Point) -> float:
         """The airframes that a straight line needs to come within range of the place."""
