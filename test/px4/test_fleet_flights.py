@@ -52,11 +52,11 @@ def see_it_end_safely(witness, folder, in_doubt=None):
     """Returns how often each event of the summary happened."""
     witness.until_the_end()
     fleet, output = witness.fleet, witness.fleet.output
-    print(fleet.stdout[fleet.stdout.find("The invariants held.") :])
+    print(fleet.stdout[fleet.stdout.find("The team was linked") :])
     assert fleet.process.returncode == 0, output
     assert "Traceback" not in output
     assert not fleet.survivors()
-    assert "The invariants held." in output
+    assert re.search(r"The invariants (that were checked )?held\.", output)
     assert "every airframe that could has landed" in output
     assert "never broken" in output
     if len(witness.pilots) > 1:
@@ -126,6 +126,17 @@ def test_clear_brings_everyone_down_and_resume_links_the_team_again(fly, tmp_pat
     assert probe.command("recall").success
     see_it_end_safely(witness, tmp_path)
     assert judge_trace(tmp_path / "trace.csv", 100)[1] >= 2
+    assert witness.tracking_errors().max() < DEFAULTS.position_error
+
+
+def test_cover_keeps_the_team_linked_with_a_companion_that_stands_off(fly, tmp_path):
+    witness = fly(((0, 0, 0), (120, 200, 0), (150, 200, 0), (270, 0, 0)), relays=2, follow="cover")
+    see_it_end_safely(witness, tmp_path)
+    output = witness.fleet.output
+    assert "The team was linked for 100%" in output
+    assert float(re.search(r"team +(\S+) m from the companion", output)[1]) > 40
+    broken_samples, clearance_m = judge_trace(tmp_path / "trace.csv", 100)
+    assert (broken_samples, clearance_m >= 2) == (0, True)
     assert witness.tracking_errors().max() < DEFAULTS.position_error
 
 
