@@ -18,6 +18,7 @@ def shelf(**settings):
 def test_landings_take_the_full_packs_and_then_wait_for_the_charger():
     packs = shelf(batteries=4, chargers=1, charge_time=1000)
     assert [packs.exchange(time) for time in (0, 100, 200, 300)] == [0, 100, 1000, 2000]
+    assert packs.count(500) == Packs(full=0, charging=1, spent=3)
     assert packs.count(2500) == Packs(full=0, charging=1, spent=1)
 
 

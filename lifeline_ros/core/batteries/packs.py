@@ -21,6 +21,8 @@ class Shelf:
         self._is_limited = s.batteries is not None
         self._full_at = [-inf] * ((s.batteries or 0) - s.relays - 1)
         """For each pack that no airframe has a claim to. A heap."""
+        self._awaited: list[float] = []
+        """The same, for each pack that an airframe on its pad waits for."""
         chargers = (s.batteries or 0) if s.chargers is None else s.chargers
         self._chargers = [-inf] * chargers if s.charge_time else []
         """When each is next free. A heap."""
@@ -29,7 +31,9 @@ class Shelf:
         """An airframe hands in its pack at this time. Returns when there is a full one for it."""
         if not self._is_limited:
             return landing
-        return max(heapq.heappushpop(self._full_at, self._charged(landing)), landing)
+        full_at = heapq.heappushpop(self._full_at, self._charged(landing))
+        self._awaited = [time for time in (*self._awaited, full_at) if time > landing]
+        return max(full_at, landing)
 
     def copy(self) -> "Shelf":
         """To play landings forward on."""
@@ -39,8 +43,9 @@ class Shelf:
         if not self._is_limited:
             return None
         full = sum(time <= now for time in self._full_at)
-        charging = sum(now < t <= now + (self._settings.charge_time or 0) for t in self._full_at)
-        return Packs(full, charging, len(self._full_at) - full - charging)
+        used = sum(time > now for time in (*self._full_at, *self._awaited))
+        charging = sum(time > now for time in self._chargers)
+        return Packs(full, charging, used - charging)
 
     def take_up(self, packs: Packs | None, now: float) -> None:
         """After a restart, from the last order. Charging is taken to have only just begun."""
