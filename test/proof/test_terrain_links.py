@@ -13,7 +13,7 @@ from z3 import And, ForAll, Implies
 
 from lifeline_ros.core.ground.hills import Margins
 from lifeline_ros.core.line import terrain, terrain_links
-from lifeline_ros.core.messages.beacon import Role
+from lifeline_ros.core.messages.beacon import Order, Role
 from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.paper import Robot
 
@@ -81,7 +81,7 @@ def passing_over(world, *, linked=True):
     had = line.margin(here, target)
 
     def claim():
-        chosen = line._target(here, 2, robots, Look(True, None, robots, [], roles))
+        chosen = line._target(here, 2, robots, Look(True, None, robots, [], roles), Order())
         if chosen is robots[0]:
             return z3.BoolVal(True)
         return line.margin(here, onward) >= (D if linked else had)

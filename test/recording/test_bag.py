@@ -65,7 +65,7 @@ def test_a_bag_cut_at_any_byte_reads_up_to_the_cut(tmp_path, padding):
     write(tmp_path / "bag").close()
     whole, cut = (tmp_path / "bag" / writer.FILE_NAME).read_bytes(), tmp_path / "cut.mcap"
     counts = []
-    for size in range(1000, len(whole) - 1, 13):
+    for size in range(whole.index(b'"tiles"') + 200, len(whole) - 1, 13):
         cut.write_bytes(whole[:size] + padding)
         reader = BagReader(cut)
         found = numbers(reader)

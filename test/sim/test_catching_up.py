@@ -33,7 +33,9 @@ def test_a_team_that_is_driven_keeps_its_link(follow):
 
 
 @pytest.mark.parametrize("loss", [0, 0.3])
-@pytest.mark.parametrize("ground", [{}, {"terrain": "generated:ridge", "radio_range": 400}])
+@pytest.mark.parametrize(
+    "ground", [{"radio_range": 300}, {"terrain": "generated:ridge", "radio_range": 400}]
+)
 def test_a_line_of_many_relays_hurries_whole(loss, ground):
     far = Track([0, 600], [(1000, 0), (1000, 0)])
     result = fly(far, commands=["team_at:1000,0@0"], radio_loss=loss, duration=600, **ground)

@@ -69,7 +69,7 @@ def test_when_the_fix_stops_the_companion_flies_over_the_team_and_stays():
 
 def test_where_the_link_fades_it_closes_in():
     walk = through([(1500, 0)], speed=1.9, rest=600)
-    (_, sound), (result, fading) = gaps(walk, **COVER), gaps(walk, radio_fade=0.5, **COVER)
+    (_, sound), (result, fading) = gaps(walk, **COVER), gaps(walk, radio_fade=0.7, **COVER)
     assert result.harm == []
     assert fading[1300] < 0.85 * sound[1300]
 

@@ -114,7 +114,12 @@ def test_a_serial_receiver_is_read_through_noise_and_after_it_is_plugged_in_agai
             link.symlink_to(os.ttyname(theirs))
             until(lambda: receiver.is_open)
             line = gga(time.time())
-            for piece in (b"\xb5b\x01\xff\n", line.replace(b"4600", b"4700"), line[:20], line[20:]):
+            for piece in (
+                b"\xb5b\x01\xff\n",
+                line.replace(b",4600.", b",4700."),
+                line[:20],
+                line[20:],
+            ):
                 os.write(ours, piece)
             assert places(receiver, count) == [HERE] * count
             link.unlink()

@@ -3,7 +3,7 @@
 import pytest
 
 from lifeline_ros.core.line.terrain import TerrainLine
-from lifeline_ros.core.messages.beacon import BASE_IDENTIFIER, Role
+from lifeline_ros.core.messages.beacon import BASE_IDENTIFIER, Order, Role
 from lifeline_ros.core.protocols.rounds import Look
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper import Robot
@@ -24,4 +24,4 @@ def test_it_takes_up_a_new_relay_and_passes_over_to_none_that_rushes(had, rushin
         Role(0, r, r, target=targets[r.identifier], rushing=r.identifier == rushing) for r in robots
     ]
     base, seen = Role(0, station, station, target=had), Look(True, None, robots, [], roles)
-    assert TerrainLine(rules, rules.hills).base(base, seen)[0].identifier == follows
+    assert TerrainLine(rules, rules.hills).base(base, seen, Order())[0].identifier == follows

@@ -64,8 +64,8 @@ def test_two_fingers_and_the_buttons_zoom_the_map(page):
     for kind, gap in (("touchStart", 30), ("touchMove", 60), ("touchMove", 90), ("touchEnd", 0)):
         fingers = [{"x": x + side * gap, "y": y} for side in (-1, 1) if gap]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
-    assert page.evaluate("view.scale") == pytest.approx(3 * before, rel=0.05)
-    page.tap("#zoom-out")
+    page.wait_for_function("wanted => Math.abs(view.scale / wanted - 1) < 0.05", arg=3 * before)
+    page.click("#zoom-out")  # Chromium may swallow a tap that comes straight after a pinch.
     assert page.evaluate("view.scale") == pytest.approx(3 * before / 1.6, rel=0.05)
 
 

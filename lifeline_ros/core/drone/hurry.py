@@ -35,6 +35,8 @@ from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 FAR_BEHIND_M = 200.0
 """A companion that is this far from over the team hurries. With less, rounds are as quick."""
+SHORTEST_HOP = 25
+"""Steps. With a shorter radio rounds are quicker, since a hurry must stop for each launch."""
 WORTH_A_HURRY, CAUGHT_UP = 6, 2
 """Steps. Rounds cover the first distance as soon as legs do. Within the second, a hurry is over."""
 APART = 5
@@ -68,7 +70,9 @@ def _far(rules: Rules, role: Role) -> float:
     if role.bound_for:
         return CAUGHT_UP * rules.zones.D
     least = WORTH_A_HURRY * rules.zones.D
-    return least if rules.covers else max(FAR_BEHIND_M, least)
+    if rules.covers:
+        return least
+    return max(FAR_BEHIND_M, least) if rules.hop >= SHORTEST_HOP * rules.zones.D else inf
 
 
 class Hurry:

@@ -185,7 +185,7 @@ class TerrainLine:
             return False
         comfort = self.comfort(here, onward.position)
         # The base has planned a chain without this relay, so it will not be needed again at once.
-        wanted = 0.0 if self._rules.covers and order.postings else BYPASS_COMFORT
+        wanted = 0.0 if order.postings and self._rules.covers else BYPASS_COMFORT
         enough = comfort >= wanted or (target.light and comfort >= -self._step)
         safe = enough and self.margin(here, onward.position) >= self._step
         return safe and (target.light or not onward.light)
