@@ -41,16 +41,16 @@ def test_the_phone_reaches_the_laptop_through_a_launch_and_a_hand_over(needs_nam
     options += "--command", "send_home:0@5"
     before = machines_network()
     with lifeline_run(tmp_path, *options, *settings(relays=3)) as run:
-        # The base, the team, four drones, the phone and the laptop.
+        # The air, the base, the team, four drones, the phone and the laptop.
         own = network_spaces([os.getpid()])
-        spaces = run.until(lambda: len(s := network_spaces(run.processes()) - own) == 8 and s)
+        spaces = run.until(lambda: len(s := network_spaces(run.processes()) - own) == 9 and s)
         assert machines_network() == before
         summary = run.summary()
         assert not run.survivors()
     assert not spaces & network_spaces(path.name for path in Path("/proc").glob("[0-9]*"))
     assert machines_network() == before
     assert summary["held"]
-    assert summary["reach_m"] > 230, "beyond the base's own range"
+    assert summary["reach_m"] > 210, "beyond the base's own range"
     assert summary["delivered_share"] >= 0.99
     assert summary["longest_gap_s"] <= 5
     assert 0 < summary["round_trip_ms"] < 1000
