@@ -6,6 +6,7 @@ from soak_cases import REAL_GROUND
 
 from lifeline_ros.tracks import Track
 
+pytest.importorskip("rasterio", reason="needs the extra [terrain]")
 pytestmark = pytest.mark.skipif(
     not (REAL_GROUND / "N47E011.hgt.zip").exists(), reason="needs the SRTM tile N47E011"
 )
