@@ -151,7 +151,7 @@ class Dispatch:
                 self._assignments.assign(Assignment(beacon.airframe, Job.GO_HOME, beat))
 
     def _must_leave(self, beacon: Beacon) -> bool:
-        return any(each.airframe == beacon.airframe for each in self._assignments.of(Job.GO_HOME))
+        return self._assignments.has(Job.GO_HOME, beacon.airframe)
 
     def _posts_to_vacate(self, line: Line, fleet: list[Beacon]) -> list[Need]:
         """The posts whose drone, or whose relief, must leave whatever the batteries say."""

@@ -130,7 +130,7 @@ class Base:
         return accepted, words
 
     def _cancel_send_home(self, beacon: Beacon) -> tuple[bool, str]:
-        sent = any(each.airframe == beacon.airframe for each in self._assignments.of(Job.GO_HOME))
+        sent = self._assignments.has(Job.GO_HOME, beacon.airframe)
         fleet = [peer.beacon for peer in self.fleet.drones() if not peer.is_lost]
         if not (why := why_not_cancelled(beacon, fleet, is_sent_home=sent)):
             self._assignments.cancel(Job.GO_HOME, beacon.airframe)
@@ -302,8 +302,14 @@ class Base:
 
     def _end_line(self, packs: Packs | None) -> None:
         order = self.order
-        self.order = Order(order.beat, order.mode, missing=order.missing, hazard=order.hazard)
-        self.order = self.order._replace(wind=order.wind, packs=packs)
+        self.order = Order(
+            order.beat,
+            order.mode,
+            missing=order.missing,
+            hazard=order.hazard,
+            wind=order.wind,
+            packs=packs,
+        )
         self._gaps = Gaps(self._rules)
         for job in _MISSION_JOBS:
             self._assignments.cancel(job)

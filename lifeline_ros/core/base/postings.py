@@ -92,19 +92,17 @@ class Postings:
             self._reach = min(self._reach, NEARER * dist(last[:2], team.place))
 
     def _plan(self, now: float, order: Order, line: Line) -> list[Point]:
-        team = self.team
-        if sought := self._search.look(
-            now, PLAN_TICKS * self._rules.settings.tick, line, self._usable(order)
-        ):
-            return self._cover(sought, order, line) or [sought.place]
+        team, usable = self.team, self._usable(order)
+        if sought := self._search.look(now, PLAN_TICKS * self._rules.settings.tick, line, usable):
+            return self._cover(sought, line, usable, order.radius) or [sought.place]
         if team.place is None:
             return []
-        if self._has_fix and team.is_driven:
+        if not self._has_fix:
+            return [team.place]
+        if team.is_driven:
             return []  # No plan would keep up with it, and it may be anywhere on its way.
-        if self._has_fix:
-            sought = Sought(team.place, team.velocity, team.pace, self._search.ahead(), self._reach)
-            return self._cover(sought, order, line)
-        return [team.place]
+        sought = Sought(team.place, team.velocity, team.pace, self._search.ahead(), self._reach)
+        return self._cover(sought, line, usable, order.radius)
 
     def _usable(self, order: Order) -> float:
         """The airframes that a chain may need. They are priced in still air, so wind cuts it."""
@@ -115,13 +113,13 @@ class Postings:
             USABLE * rules.airframes * rules.prices.in_wind(order.wind).speed / rules.transit_speed
         )
 
-    def _cover(self, sought: Sought, order: Order, line: Line) -> list[Point]:
+    def _cover(self, sought: Sought, line: Line, usable: float, radius: float) -> list[Point]:
         """Empty if the companion is to fly over the team."""
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
         planned = self._chain or held
-        return self._chains.cheapest(sought, held, planned, self._usable(order), order.radius) or []
+        return self._chains.cheapest(sought, held, planned, usable, radius) or []
 
 
 def _assigned(chain: list[Point], line: Line) -> tuple[Posting, ...]:

@@ -106,8 +106,9 @@ class Search:
     def _flat(self, place: Point) -> float:
         """The airframes that a straight line needs to come within range of the place."""
         rules, airframes = self._rules, 0.0
-        post = hypot(*rules.fenced(place := towards(place, BASE, rules.hop)))
-        if post < hypot(*place) - rules.zones.D:
+        wanted = towards(place, BASE, rules.hop)
+        post = hypot(*rules.fenced(wanted))
+        if post < hypot(*wanted) - rules.zones.D:
             return inf
         while post > 0:
             airframes += rules.prices.post(post, rules.cruise_level).airframes

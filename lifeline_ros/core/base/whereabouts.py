@@ -77,11 +77,8 @@ class Whereabouts:
         """By its last few fixes it is much faster than the line's rounds."""
         if len(self._trail) < FRESH_TICKS or self.is_told:
             return False
-        (then, start), (now, end), s = (
-            self._trail[-FRESH_TICKS],
-            self._trail[-1],
-            self._rules.settings,
-        )
+        s = self._rules.settings
+        (then, start), (now, end) = self._trail[-FRESH_TICKS], self._trail[-1]
         return dist(start, end) > DRIVEN * s.step / s.tick * max(now - then, s.tick)
 
     @property

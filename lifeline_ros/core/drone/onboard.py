@@ -93,8 +93,8 @@ class Onboard:
     def wind(self) -> Point:
         """The fleet's figure, so that all keep the same time, unless it measures otherwise."""
         own, fleet = self.measured_wind, self.order.wind
-        agrees = own is None or dist(own, fleet) <= SAME_WIND_M_S + SAME_WIND_SHARE * hypot(*fleet)
-        return fleet if own is None or agrees else own
+        tolerance = SAME_WIND_M_S + SAME_WIND_SHARE * hypot(*fleet)
+        return fleet if own is None or dist(own, fleet) <= tolerance else own
 
     def update_prices(self) -> None:
         """At the start of each tick in flight."""

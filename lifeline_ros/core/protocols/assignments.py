@@ -140,6 +140,9 @@ class Assignments:
     def of(self, job: Job) -> list[Assignment]:
         return [each for each in self._standing if each.job == job]
 
+    def has(self, job: Job, airframe: int) -> bool:
+        return any(each.airframe == airframe for each in self.of(job))
+
     def first(self, job: Job) -> Assignment | None:
         return next((each for each in self._standing if each.job == job), None)
 
