@@ -144,8 +144,9 @@ def test_losing_the_team_is_reported_apart_from_the_line(walk, faults, words):
     result = fly(walk, *faults, relays=8)
     assert_flawless(result)
     assert times_of(result, words)
-    alarms = {alarm["text"].split(":")[0] for alarm in result.alarms if alarm["kind"] == "alarm"}
-    assert alarms == {"team"}
+    assert {alarm["text"].split(":")[0] for alarm in result.alarms if alarm["kind"] != "fault"} == {
+        "team"
+    }
 
 
 @pytest.mark.parametrize("offset", [-0.05, 0.05])
