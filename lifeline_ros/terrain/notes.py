@@ -1,12 +1,14 @@
 """What the user is told of the ground and the zones before anything flies."""
 
 from collections.abc import Sequence
-from math import hypot
+from math import atan, degrees, hypot
 
 import numpy as np
 
+from lifeline_ros.core.settings.pads import lay_out_pads
 from lifeline_ros.core.settings.schema import Settings
 from lifeline_ros.paper.model import Point
+from lifeline_ros.terrain.airspace import GENTLE
 from lifeline_ros.terrain.fence import zone_notes
 from lifeline_ros.terrain.forest import reach_under_trees
 from lifeline_ros.terrain.grid import HIGHEST, LARGEST_RADIUS, Terrain
@@ -30,7 +32,7 @@ def ground_notes(
         farthest = max(hypot(*point) for point in route)
     notes = zone_notes(s, farthest or 0.0)
     if terrain := load_terrain(s):
-        found = [*terrain.notes, *altitude_notes(s, terrain)]
+        found = [*terrain.notes, *altitude_notes(s, terrain), *_pad_notes(s, terrain)]
         found += missing_ground(
             terrain, min(reach, farthest + MARGIN) if farthest else reach, route
         )
@@ -45,6 +47,15 @@ def ground_notes(
             f"west, north or south of the base{walk}"
         )
     return [*notes, _tree_note(s)] if s.tree_height else notes
+
+
+def _pad_notes(s: Settings, terrain: Terrain) -> list[str]:
+    if (slope := max(terrain.slope(*pad) for pad in lay_out_pads(s))) <= GENTLE:
+        return []
+    return [
+        f"by the map, the pads stand on a slope of {degrees(atan(slope)):.0f} degrees, on which a "
+        "drone may tip over: check the base's position, or move the base to level ground"
+    ]
 
 
 def _tree_note(s: Settings) -> str:

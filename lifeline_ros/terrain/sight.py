@@ -121,12 +121,17 @@ class Sight:
         )
 
     def _from_base(self, place: Point) -> Margins:
-        """The antenna stands still, so the margin tapers towards it."""
+        """The antenna stands still, so the margin tapers towards it.
+
+        The Fresnel zone tapers more slowly, so ground near the antenna needs more than its share.
+        """
         x, y = place
         shares = _shares(ceil(hypot(x, y) / self.terrain.cell))
         rise = self.surface.height(x, y) - self._mast
         ground, obstacles = self._tops.heights_with(self.obstacles, x * shares, y * shares)
-        needed = float(((ground - self._mast) / shares + obstacles - ground).max())
+        zone = 2 * fresnel(hypot(x, y, rise)) * np.sqrt(shares * (1 - shares))
+        ground_and_zone = ground + np.maximum(zone - fresnel(self.radio_range) * shares, 0)
+        needed = float(((ground_and_zone - self._mast) / shares + obstacles - ground).max())
         launched = self.margins(BASE, place)
         return launched._replace(
             range=min(self.reach - hypot(x, y, rise), launched.range),

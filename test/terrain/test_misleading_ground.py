@@ -356,3 +356,28 @@ def test_the_ground_goes_on_past_15_km_and_its_end_is_told(tmp_path):
     assert above_sea(path, 19_000, **far) == 640
     assert not told(path, [(0, 0), (17_000, 0)], **far)
     assert "no drone goes more than 20 km" in told(path, [(0, 0), (22_000, 0)], **far)
+
+
+@pytest.mark.parametrize("bank", [10, 25, 60])
+def test_a_safe_link_from_the_base_is_a_link_where_a_bank_beside_it_grazes_the_ray(bank, tmp_path):
+    """The Fresnel zone narrows towards an antenna far more slowly than a margin in height does."""
+
+    def height(x, y):
+        return 900 + bank * np.tanh(x / (3 * bank))
+
+    path = write(tmp_path / "a.tif", height, 5)
+    rules = rules_for(settings(path, radio_range=3000))
+    space, step = rules.space, rules.settings.step
+    places = [(x, y) for x in range(200, 1200, 20) for y in range(0, 1200, 100)]
+    safe = [place for place in places if min(space.margins(None, place)[:2]) >= step]
+    assert 0 < len(safe) < len(places)
+    for place in safe:
+        x, y, z = space.at(place, rules.cruise_level)
+        assert space.link(space.antenna, (x, y, z - step)) >= 0, place
+
+
+def test_pads_on_a_steep_slope_are_named_before_anything_flies(tmp_path):
+    steep = write(tmp_path / "steep.tif", lambda x, y: 900 + 100 * np.tanh(x / 200))
+    assert "the pads stand on a slope of 27 degrees" in told(steep)
+    gentle = write(tmp_path / "gentle.tif", lambda x, y: 900 + 100 * np.tanh(x / 400))
+    assert "pads" not in told(gentle)
