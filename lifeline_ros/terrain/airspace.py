@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from math import ceil, dist, hypot, inf
 
@@ -19,9 +19,7 @@ from lifeline_ros.errors import InputError
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Bounds
-from lifeline_ros.terrain.cover.horizons import Horizons
-from lifeline_ros.terrain.cover.lattice import Lattice
-from lifeline_ros.terrain.cover.planner import Planner
+from lifeline_ros.terrain.cover.ground import CoverGround
 from lifeline_ros.terrain.fence import Zone, load_fence
 from lifeline_ros.terrain.forest import Forest, airfield_radius
 from lifeline_ros.terrain.grid import CELL, Terrain
@@ -99,7 +97,10 @@ class Airspace:
         posts = Posts(self.sight, self.routes, self._speed)
         self.at, self.chart = lru_cache(maxsize=1024)(self.surface.at), self.surface.chart
         self.best_post, self.lookout, self.way = posts.best_post, posts.lookout, self.routes.way
-        self.homeward, self.way_within = self.routes.homeward, posts.way_within
+        self.way_within = posts.way_within
+        self._cover = lru_cache(maxsize=2)(
+            partial(CoverGround, self.sight, s, self._speed, self._climb_rate)
+        )
 
     def margins(self, follower: Point | None, target: Point) -> Margins:
         return self.sight.margins(follower, target)
@@ -107,27 +108,23 @@ class Airspace:
     def chains(
         self, upkeep: Callable[[float, float], Upkeep], range_margin: float, sight: float
     ) -> Chains:
-        s, height = self._settings, self.surface.height
-
-        def distance(place: Point) -> float:
-            return self.distance(place, BASE)
-
         def base_hears(place: Point) -> bool:
             x, y, z = self.ground(place)
             return self.link(self.antenna, (x, y, z + TEAM_ANTENNA)) >= 0
 
-        reach = self.sight.reach - 2 * s.step
-        return Planner(
-            Lattice(self.sight, distance, upkeep, range_margin, sight),
-            Horizons(self.terrain if self.is_real else None, reach, s.tree_height),
-            reach,
-            price=lambda place: upkeep(distance(place), height(*place)),
-            on_the_line=lambda place: (*place, height(*place)),
-            base_hears=base_hears,
-            flight_s=lambda length, rise: np.maximum(
-                length / self._speed, abs(rise) / self._climb_rate
-            ),
-        )
+        distance = partial(self.distance, b=BASE)
+        return self._cover(range_margin, sight).planner(distance, upkeep, base_hears)
+
+    def detour(
+        self, here: Point, goal: Point, follower: Point | None, range_margin: float, sight: float
+    ) -> Point | None:
+        corners = self._cover(range_margin, sight).detours.corners(here, goal, follower)
+        return corners[0] if corners else None
+
+    def homeward(self, place: Point, metres: float = 0.0) -> Point:
+        if not metres:
+            return self.routes.homeward(place)
+        return self.routes.short_of(place, max(self.routes.travel(place) - metres / self._speed, 0))
 
     def path(self, knots: tuple[Knot, ...]) -> tuple[Knot, ...]:
         return tuple(map(self._knot, knots))

@@ -157,10 +157,16 @@ class Dispatch:
         """The posts whose drone, or whose relief, must leave whatever the batteries say."""
         if not self._assignments.first(Job.GO_HOME):
             return []
-        leaving = list(filter(self._must_leave, fleet))
+        leaving, distance = list(filter(self._must_leave, fleet)), self.spares.prices.distance
         covered = {beacon.relieves for beacon in fleet if beacon not in leaving}
         return [
-            Need(-inf, identifier, role.robot.position, holder.flight_left)
+            Need(
+                -inf,
+                identifier,
+                role.robot.position,
+                holder.flight_left,
+                distance(role.robot.position),
+            )
             for identifier, (holder, role) in line.items()
             if identifier not in covered
             and any(beacon is holder or beacon.relieves == identifier for beacon in leaving)
@@ -222,7 +228,7 @@ class Dispatch:
             holder = line[need.identifier][0]
             if coming_in and need.due > -inf and comes_in_unrelieved(need, holder, prices):
                 continue
-            distance = prices.distance(need.position)
+            distance = need.distance
             fit = queue or [
                 b for b in idle if prices.stay(distance, b.flight_left) > prices.time_out(distance)
             ]
@@ -238,7 +244,7 @@ class Dispatch:
         if not (unwanted and needs):
             return None
         standby, need, prices = unwanted[0], needs[0], self.spares.prices
-        gain = prices.stay(prices.distance(need.position), standby.flight_left) - need.due
+        gain = prices.stay(need.distance, standby.flight_left) - need.due
         gain += prices.time_out(0)  # It is in the air already.
         call = Assignment(standby.airframe, Job.RELIEVE, beat, need.identifier, need.position)
         return call if gain > SHORTEST_STAY_S else None

@@ -11,13 +11,13 @@ the map promised a link, the last drone is kept nearer to the team than it then 
 relaxed slowly. While there is no fix, `search.py` says where to go.
 """
 
+from collections import deque
 from collections.abc import Sequence
-from itertools import combinations
 from math import dist, hypot, inf
 
 from lifeline_ros.core.base.search import Search
 from lifeline_ros.core.base.whereabouts import Whereabouts
-from lifeline_ros.core.ground.chains import Sought
+from lifeline_ros.core.ground.chains import Means, Sought, kept_for
 from lifeline_ros.core.line.rule import LineRule
 from lifeline_ros.core.messages.beacon import CLEARING, MOST_POSTINGS, NOBODY, Order, Posting
 from lifeline_ros.core.protocols.grants import Line
@@ -26,10 +26,16 @@ from lifeline_ros.paper.model import BASE, COMPANION, Point
 
 PLAN_TICKS = 3
 """The chain is planned anew, and the route is searched, once in this many ticks."""
+NEW_PLAN_M, KEPT_TICKS = 400.0, 15
+"""A plan that moves the companion this far, or changes the number of relays, is kept for so long.
+A fleet that turned between two plans would spend a standby each time, and reach neither."""
 NEARER, RELAXING_M_S = 0.7, 0.3
 """After a link has failed, this share of its length is allowed, and that grows at this rate."""
-USABLE = 0.85
-"""The share of the fleet that a chain should need at most, since reliefs fall due in bunches."""
+USABLE, OVERHEAD_USABLE = 0.93, 0.85
+"""The share of the fleet that a chain may need, for each value of `follow`. Reliefs fall due in
+bunches, so not every spare can be in the air all the time."""
+RADIUS_TICKS = 180
+"""The radius shrinks whenever a relief is due, so the largest is remembered for this long."""
 TO_LAND_M, TO_STAY_DOWN_M = 300.0, 200.0
 """The base must reach all ground within these distances of the team, for nobody to fly."""
 LAUNCH_S = 90.0
@@ -48,13 +54,16 @@ class Postings:
         """The posts that are wanted, from the base outward."""
         self._reach = inf
         """The farthest that the last drone may be from the team, by what has been measured."""
+        self._kept_until = 0
         self._has_fix = False
+        self._radii: deque[float] = deque(maxlen=RADIUS_TICKS)
         self._search = Search(rules, self.team, route, self._chains)
 
     def update(self, now: float, order: Order, line: Line) -> tuple[Posting, ...]:
         """Once a tick, from the start of the mission, whether or not there is a line."""
         self.team.count(now)
         self._ticks += 1
+        self._radii.append(order.radius)
         self._measure_link(now, order, line)
         if self._ticks % PLAN_TICKS == 0 or (self._has_fix and self.team.is_driven):
             self._chain = self._plan(now, order, line)
@@ -85,6 +94,8 @@ class Postings:
         if team.place is None:
             return
         last = line[COMPANION][0].position if COMPANION in line else rules.space.antenna
+        if self._has_fix and not had_fix:
+            self._kept_until = 0
         if had_fix and not self._has_fix:
             self._search.begin(now, last, is_expected=order.mode in CLEARING)
         has_failed = self._search.was_in_plain_sight and not had_fix
@@ -92,50 +103,49 @@ class Postings:
             self._reach = min(self._reach, NEARER * dist(last[:2], team.place))
 
     def _plan(self, now: float, order: Order, line: Line) -> list[Point]:
-        team, usable = self.team, self._usable(order)
-        if sought := self._search.look(now, PLAN_TICKS * self._rules.settings.tick, line, usable):
-            return self._cover(sought, line, usable, order.radius) or [sought.place]
+        team, means = self.team, Means(self._airframes(order), order.radius, max(self._radii))
+        elapsed_s = PLAN_TICKS * self._rules.settings.tick
+        if sought := self._search.look(now, elapsed_s, line, means.airframes):
+            chain = self._cover(sought, line, means) or [sought.place]
+            if self._ticks >= self._kept_until:
+                self._search.will_look_from(now, chain[-1], sought.place)
+            return chain
         if team.place is None:
             return []
         if not self._has_fix:
             return [team.place]
         if team.is_driven:
             return []  # No plan would keep up with it, and it may be anywhere on its way.
-        sought = Sought(team.place, team.velocity, team.pace, self._search.ahead(), self._reach)
-        return self._cover(sought, line, usable, order.radius)
+        ahead = self._search.ahead()
+        sought = Sought(team.place, team.velocity, team.pace, ahead, self._reach, team.heading)
+        return self._cover(sought, line, means)
 
-    def _usable(self, order: Order) -> float:
-        """The airframes that a chain may need. They are priced in still air, so wind cuts it."""
+    def _airframes(self, order: Order) -> float:
+        """Those that a chain may need. They are priced in still air, so wind cuts the number."""
         rules = self._rules
         if rules.settings.endurance is None:
             return rules.airframes
-        return (
-            USABLE * rules.airframes * rules.prices.in_wind(order.wind).speed / rules.transit_speed
-        )
+        usable = rules.airframes * (USABLE if rules.covers else OVERHEAD_USABLE)
+        return usable * rules.prices.in_wind(order.wind).speed / rules.transit_speed
 
-    def _cover(self, sought: Sought, line: Line, usable: float, radius: float) -> list[Point]:
+    def _cover(self, sought: Sought, line: Line, means: Means) -> list[Point]:
         """Empty if the companion is to fly over the team."""
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
-        planned = self._chain or held
-        return self._chains.cheapest(sought, held, planned, usable, radius) or []
+        if self._ticks < self._kept_until and self._chain:
+            return self._chain
+        chain = self._chains.cheapest(sought, held, self._chain, means) or []
+        if len(chain) != len(self._chain) or (
+            chain and dist(chain[-1], self._chain[-1]) > NEW_PLAN_M
+        ):
+            self._kept_until = self._ticks + KEPT_TICKS
+        return chain
 
 
 def _assigned(chain: list[Point], line: Line) -> tuple[Posting, ...]:
-    """The companion gets the last post, and the relays keep their order.
-
-    Of too many relays, those that would have farthest to fly get none, and are then bypassed.
-    """
-    posts = chain[::-1][:MOST_POSTINGS]
-    relays = sorted(line.keys() - {COMPANION})[: MOST_POSTINGS + 2]
-
-    def flight(chosen: tuple[int, ...]) -> float:
-        return sum(
-            dist(line[i][1].robot.position, post)
-            for i, post in zip(chosen, posts[1:], strict=False)
-        )
-
-    kept = min(combinations(relays, min(len(relays), max(len(posts) - 1, 0))), key=flight)
-    identifiers = COMPANION, *kept, *[NOBODY] * MOST_POSTINGS
-    return tuple(map(Posting, identifiers, posts))
+    """A relay that gets no posting is bypassed."""
+    members = sorted(line.keys() | {COMPANION}, reverse=True)
+    held = [line[i][1].robot.position if i in line else BASE for i in members]
+    identifiers = *(members[i] for i in kept_for(chain, held)), *[NOBODY] * MOST_POSTINGS
+    return tuple(map(Posting, identifiers, chain[::-1][:MOST_POSTINGS]))

@@ -27,6 +27,8 @@ PLAIN_SIGHT_M = 12.0
 OWN_SEARCH_S, BRIEF_SEARCH_S = 180.0, 60.0
 """For how long the companion looks for the team by itself: after plain sight, and otherwise."""
 OVER_IT_M = 300.0
+GIVEN_UP_M, GIVEN_UP_S = 120.0, 600.0
+"""The ground this near to a place that no plan would see is left out for so long."""
 OFF_THE_ROUTE_M, ON_THE_ROUTE_M = 300.0, 60.0
 """Beyond the first distance the route says nothing of a team. Within the second it leads it."""
 
@@ -40,6 +42,7 @@ class Search:
         self._route = RouteSearch(route) if route else None
         self._off_route, self._matched_at = inf, -inf
         self._area: AreaSearch | None = None
+        self._given_up: dict[Point, float] = {}
         self._airframes: dict[Point, float] = {}
 
     def begin(self, now: float, last_radio: Vec3, *, is_expected: bool) -> None:
@@ -75,8 +78,26 @@ class Search:
         here = line[COMPANION][1].robot.position if COMPANION in line else BASE
         if team.place and self._goes_overhead(now, team.place, here):
             return None
-        place = search.likeliest(here, lambda place: self._airframes_to_reach(place) <= usable)
+        self._given_up = {at: t for at, t in self._given_up.items() if now - t < GIVEN_UP_S}
+
+        def can_reach(place: Point) -> bool:
+            is_given_up = any(dist(place, other) < GIVEN_UP_M for other in self._given_up)
+            return not is_given_up and self._airframes_to_reach(place) <= usable
+
+        place = search.likeliest(here, can_reach)
         return Sought(place, ahead=search.ahead())
+
+    def will_look_from(self, now: float, post: Point, place: Point) -> None:
+        """A chain to the place may be cheap enough, and yet have no way to it from the present one.
+
+        The companion's post then does not see the place, and the search turns to others.
+        """
+        rules = self._rules
+        if (
+            rules.space.link(rules.space.at(post, rules.cruise_level), rules.team_antenna(place))
+            < 0
+        ):
+            self._given_up[place] = now
 
     def _choose(self) -> RouteSearch | AreaSearch | None:
         team = self._team

@@ -1,6 +1,5 @@
 """The airframes on the pads, and what their batteries allow the line."""
 
-from dataclasses import replace
 from math import hypot, inf
 from typing import NamedTuple
 
@@ -83,7 +82,8 @@ class Spares:
         rules, reported = self._rules, (p.beacon.slowdown for p in peers if p.beacon.phase)
         slowdown = max([1.0, self.prices.slowdown - SLOWDOWN_FADES, *reported])
         prices = self.prices = self.prices.slowed(slowdown, round_rate).in_wind(order.wind)
-        if not (wanted := schedule.needs(line, peers, prices)):
+        postings = order.postings if rules.covers else ()
+        if not (wanted := schedule.needs(line, peers, prices, postings)):
             return Budget([])
         fleet = [peer.beacon for peer in peers]
         now = beat * rules.beat
@@ -111,14 +111,11 @@ class Spares:
         limit = self._radius_rule.limit(stock)
         if limit is None or not self._can_come_home(wanted, fresh, stock.flight):
             self._draw_in_until = beat + LEAST_DRAW_IN
-        if rules.covers:
-            wanted = schedule.needs(line, peers, prices, order.postings)
-        elif limit:
-            wanted = [replace(need, due=need.due - limit.early_s) for need in wanted]
         if limit is None or beat <= self._draw_in_until:
-            return Budget(wanted, 0.0, drawing_in=True, relays=0)
+            return Budget(limit.reliefs if limit else wanted, 0.0, drawing_in=True, relays=0)
         radius = min(limit.radius, prices.farthest(stock.flight))
-        return Budget(wanted, max(radius, 1.0), relays=self._relays_affordable(stock))
+        relays = self._relays_affordable(stock)
+        return Budget(limit.reliefs, max(radius, 1.0), relays=relays)
 
     def _can_come_home(self, wanted: list[Need], fresh: int, flight: float) -> bool:
         """Where only the operator changes batteries, the next change may never come.
@@ -137,10 +134,10 @@ class Spares:
         most = min(2, len(stock.ready))
         for more in range(most):
             post = self._radius_rule.new_post(extent + more * rules.zones.Dp)
-            longer.append(Need(due, 0, post, flight - prices.time_out(0)))
+            identifier, left = max(stock.line) + more + 1, flight - prices.time_out(0)
+            longer.append(Need(due, identifier, post, left, prices.distance(post)))
             rest = stock.ready[more + 1 :]
-            lasts = schedule.spares_last(longer, rest, stock.packs, flight, prices)
-            lasts = lasts and self._radius_rule.may_lengthen(stock, longer)
+            lasts = self._radius_rule.may_lengthen(stock, longer, rest)
             if not (lasts and self._can_come_home(longer, rest.count(0.0), flight)):
                 return more
         return most

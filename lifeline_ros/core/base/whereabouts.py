@@ -15,7 +15,7 @@ PACE_S = 45.0
 DRIVEN = 1.75
 """Steps a tick."""
 RESTING_M_S, PACE_TICKS = 0.15, 60
-"""Its usual pace is a mean over this many ticks in which it went faster than that."""
+"""Its usual pace and heading are means over this many ticks in which it went faster than that."""
 LATELY_TICKS, USUALLY_TICKS = 12, 240
 """The share of ticks with a new fix is a mean over each of these spans."""
 WEAK = 0.6
@@ -31,6 +31,8 @@ class Whereabouts:
         """Of the last fix, or where the operator has said since then that the team is."""
         self.known_at = now
         self.is_told = False
+        self.heading: Point = (0.0, 0.0)
+        """The mean of the directions in which it has lately walked."""
         self._rules = rules
         self._heard = Trail(rules, PACE_S)
         self._trail = self._heard.fixes
@@ -54,6 +56,8 @@ class Whereabouts:
             self._usually += (is_new - self._usually) / USUALLY_TICKS
             if (speed := hypot(*self.velocity)) > RESTING_M_S:
                 self._usual_pace += (speed - self._usual_pace) / PACE_TICKS
+                (x, y), (u, v) = self.heading, self.velocity
+                self.heading = x + (u / speed - x) / PACE_TICKS, y + (v / speed - y) / PACE_TICKS
 
     def has_fix(self, now: float) -> bool:
         missed = min(max(1 - self._usually, 1 - self._lately, BY_CHANCE), 0.9)

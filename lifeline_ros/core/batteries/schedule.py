@@ -27,6 +27,12 @@ class Need:
     position: Point
     flight_left: float
     """Of the drone at the post, or of a relief that is already on its way there."""
+    distance: float
+    """The effective distance at which the relief is to meet it."""
+    early_s: float = 0.0
+    """The relief is called up to this much before it is due, if there is a spare."""
+    late_s: float = 0.0
+    """The post can wait this much longer for it than others can."""
 
 
 def needs(
@@ -45,7 +51,9 @@ def needs(
     for identifier, place in postings:
         if identifier in out:
             out[identifier] = max(out[identifier], prices.distance(place))
-    return sorted(Need(prices.stay(out[i], left[i]), i, at, left[i]) for i, at in places.items())
+    return sorted(
+        Need(prices.stay(out[i], left[i]), i, at, left[i], out[i]) for i, at in places.items()
+    )
 
 
 def supply(
@@ -90,29 +98,36 @@ def spares_last(
     flight: float,
     prices: Prices,
     farther: float = 0.0,
+    slip: float = 0.0,
 ) -> bool:
     """Plays the reliefs forward, for as long as it would take to draw the whole line in.
 
-    `flight` is a full battery, in seconds. Each post is taken to be `farther` out than it is.
+    `flight` is a full battery, in seconds. Each post is taken to be `farther` out than it is. A
+    relief may be late by the share `slip` of the time until it is due.
     """
     if not wanted:
         return True
     horizon = max(prices.time_to_draw_in(need.position) for need in wanted) + prices.turnaround(0)
     sooner = 2 * farther / prices.speed
-    calls = [
-        (need.due - sooner, max(prices.distance(need.position) + farther, 0)) for need in wanted
-    ]
+    distances = [max(need.distance + farther, 0) for need in wanted]
+    stays = [max(prices.stay(distance, flight), SHORTEST_STAY_S) for distance in distances]
+    trips = [prices.turnaround(distance) - prices.battery_swap for distance in distances]
+    calls = [(need.due - sooner - need.early_s, i) for i, need in enumerate(wanted)]
     spares, packs = sorted(ready), packs.copy()
     heapq.heapify(calls)
     while calls[0][0] <= horizon:
-        due, distance = calls[0]
-        if not spares or spares[0] > max(due, 0.0) + LATE * prices.settings.reserve:
+        call, i = calls[0]
+        need = wanted[i]
+        latest = (
+            max(call + need.early_s, 0.0) * (1 + slip)
+            + need.late_s
+            + LATE * prices.settings.reserve
+        )
+        if not spares or spares[0] > latest:
             return False
-        start = max(due, spares[0])
-        landing = start + prices.turnaround(distance) - prices.battery_swap
-        heapq.heapreplace(spares, packs.exchange(landing) + prices.battery_swap)
-        period = max(prices.stay(distance, flight), SHORTEST_STAY_S)
-        heapq.heapreplace(calls, (start + period, distance))
+        start = max(call, spares[0])
+        heapq.heapreplace(spares, packs.exchange(start + trips[i]) + prices.battery_swap)
+        heapq.heapreplace(calls, (start + stays[i] - need.early_s, i))
     return True
 
 
@@ -121,7 +136,7 @@ def reliefs_to_draw_in(wanted: list[Need], flight: float, prices: Prices) -> int
     count = 0
     for need in wanted:
         needed = prices.flight_to_draw_in(need.position, relay=need.identifier != COMPANION)
-        stay = max(prices.stay(prices.distance(need.position), flight), SHORTEST_STAY_S)
+        stay = max(prices.stay(need.distance, flight), SHORTEST_STAY_S)
         count += max(ceil((needed - need.flight_left) / stay), 0)
     return count
 

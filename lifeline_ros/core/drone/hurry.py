@@ -97,7 +97,13 @@ class Hurry:
         is_fit = drone.restraint is Response.CARRY_ON and drone.holder.flies_rounds
         if not (role.bound_for and has_partners and is_fit) or self._awaits_relief():
             return None
-        return self._rule.way(drone.navigator.claim.stop[:2], role.bound_for, drone.order)
+        is_companion = role.robot.identifier == COMPANION
+        followers = [p.beacon.role for p in self._followers if p.beacon.role and is_companion]
+        if any(map(self._rule.is_stuck, followers)):
+            return None
+        return self._rule.way(
+            drone.navigator.claim.stop[:2], role.bound_for, drone.order, followers
+        )
 
     def is_worth_starting(self) -> bool:
         rules, here, goal = self._drone.rules, self._role.robot.position, self._role.bound_for

@@ -45,8 +45,19 @@ class Hills(Protocol):
         `upkeep` prices a post from its effective distance and its height.
         """
 
-    def homeward(self, place: Point) -> Point:
-        """A place a little farther along the way to the base that takes least from a battery."""
+    def detour(
+        self, here: Point, goal: Point, follower: Point | None, range_margin: float, sight: float
+    ) -> Point | None:
+        """Where to head for, on a way to `goal` on which the follower's link has these margins.
+
+        None if there is no such way.
+        """
+
+    def homeward(self, place: Point, metres: float = 0.0) -> Point:
+        """A place farther along the way to the base that takes least from a battery.
+
+        It is nearer by this effective distance, or else by a little.
+        """
 
     def way_within(self, here: Point, goal: Point, radius: float) -> Point:
         """`goal`, or a place to go round by if the straight way leads out of `radius`."""

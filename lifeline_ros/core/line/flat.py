@@ -127,7 +127,10 @@ class FlatLine:
     def holds_up(self, relay: Role, target: Role) -> bool:
         return False  # Its post is already as near to its target as it needs to be.
 
-    def way(self, here: Point, goal: Point, order: Order) -> Point:
+    def is_stuck(self, follower: Role) -> bool:
+        return False
+
+    def way(self, here: Point, goal: Point, order: Order, followers: list[Role]) -> Point:
         return goal
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:

@@ -73,8 +73,14 @@ class LineRule(Protocol):
     def holds_up(self, relay: Role, target: Role) -> bool:
         """Whether the relay must close in, wherever its own post is, for its target to get on."""
 
-    def way(self, here: Point, goal: Point, order: Order) -> Point:
-        """Where to head for: `goal`, unless a zone, or a summit beyond the radius, is between."""
+    def is_stuck(self, follower: Role) -> bool:
+        """Whether the companion must wait for this follower, and not use up its leash."""
+
+    def way(self, here: Point, goal: Point, order: Order, followers: list[Role]) -> Point:
+        """Where to head for: `goal`, unless a zone, or a summit beyond the radius, is between.
+
+        It may also go round ground that would hide it from these `followers`.
+        """
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
         """The metres by which a target could be worse placed, and its link still be sure.

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from functools import partial
 from math import atan2, cos, dist, inf, sin, tau
 
-from lifeline_ros.core.batteries.radius import TerrainRadius
+from lifeline_ros.core.batteries.radius import CoverRadius, RadiusRule, TerrainRadius
 from lifeline_ros.core.ground.chains import Chains
 from lifeline_ros.core.ground.hills import Hills
 from lifeline_ros.core.line.rule import CATCHING_UP, CROWDED, NO_RELAY, Finding, Launch, Move
@@ -38,6 +38,8 @@ TOLERATED = 1.0
 CLOSING_IN = 0.5
 """To a relay in discomfort, a metre nearer to its target is worth this many metres of comfort."""
 HEADINGS = 8
+LOOKS_HOMEWARD_M = 800.0
+"""A companion that comes in checks this much of its way home against its follower's view."""
 
 
 class TerrainLine:
@@ -51,6 +53,8 @@ class TerrainLine:
         links = Links(rules, hills, link_limit)
         self.margin, self.comfort = links.margin, links.comfort
         self._comfortable_range = links.comfortable_range
+        in_sight = self._step + COMFORTABLE_SIGHT + TOLERATED
+        self._planned_margins = Links(rules, hills).comfortable_range + TOLERATED, in_sight
 
     # For a drone.
 
@@ -94,7 +98,7 @@ class TerrainLine:
         self, role: Role, level: float, seen: Look, order: Order, team: Point | None
     ) -> Move:
         here, team = role.robot.position, team if order.mode is Mode.FOLLOW else None
-        goal, radius = self._goal(here, order, team)
+        goal, radius = self._goal(here, order, team, seen.followers)
         there = self._towards(here, goal, level)
 
         def excess(place: Point) -> float:
@@ -112,25 +116,48 @@ class TerrainLine:
             dist(there, f.robot.position) < dist(here, f.robot.position) for f in seen.followers
         )
         slack = partial(self._slack, seen=seen, sight=0.0 if is_inbound else LEASH_SIGHT)
-        if (held_back := slack(there) < 0) or excess(there):
+        stuck = [_place(f) for f in seen.followers if self.is_stuck(f)]
+
+        def discomfort(place: Point) -> float:
+            return max([0, *(-self.comfort(follower, place) for follower in stuck)])
+
+        if (held_back := slack(there) < 0 or discomfort(there) > 0) or excess(there):
             there = max(
                 self._moves_without_target(here, goal, level, seen),
-                key=lambda at: (min(slack(at), 0), -excess(at), -dist(at, goal)),
+                key=lambda at: (min(slack(at), 0), -discomfort(at), -excess(at), -dist(at, goal)),
             )
         robot = Robot(COMPANION, there)
         after = Role(role.round + 1, robot, role.robot, held_back=held_back, goal=team or there)
         return Move(after, goal)
 
-    def _goal(self, here: Point, order: Order, team: Point | None) -> tuple[Point, float]:
+    def _goal(
+        self, here: Point, order: Order, team: Point | None, followers: list[Role]
+    ) -> tuple[Point, float]:
         """Where to head for, and the radius that it must keep within on the way."""
         rules, hills = self._rules, self._hills
         coming_in = order.mode is Mode.RECALL or order.drawing_in
         radius = 0.0 if coming_in and order.radius < inf else order.radius
         if radius < inf and rules.prices.distance(here) > radius + rules.leg:
-            return hills.way(here, hills.homeward(here)), inf
+            return hills.way(here, self._way_in(here, followers) or hills.homeward(here)), inf
         if coming_in:
-            return hills.way(here, BASE), inf
-        return self.way(here, self.companion_post(here, order, team or here), order), radius
+            return hills.way(here, self._way_in(here, followers) or BASE), inf
+        post = self.companion_post(here, order, team or here)
+        return self.way(here, post, order, followers), radius
+
+    def _way_in(self, here: Point, followers: list[Role]) -> Point | None:
+        """Where the way home leads out of its follower's view, it makes for that follower."""
+        if not (self._rules.covers and len(followers) == 1):
+            return None
+        ahead = self._hills.homeward(here, LOOKS_HOMEWARD_M)
+        return self._detour(here, ahead, followers) or self._detour(
+            here, followers[0].robot.position, followers
+        )
+
+    def _detour(self, here: Point, goal: Point, followers: list[Role]) -> Point | None:
+        """With cover, the companion keeps in its follower's view, so no relay has to close in."""
+        if not (self._rules.covers and len(followers) == 1):
+            return None
+        return self._hills.detour(here, goal, _place(followers[0]), *self._planned_margins)
 
     def _relay(self, role: Role, level: float, seen: Look, order: Order) -> Role:
         me, zones = role.robot, self._rules.zones
@@ -275,6 +302,13 @@ class TerrainLine:
         radius = radius if radius == inf else max(radius, self._rules.prices.distance(target))
         return self._hills.best_post(here, target, self._comfortable_range, sight, radius)
 
+    def is_stuck(self, follower: Role) -> bool:
+        """With cover, the companion backs away from where such a relay cannot come after it.
+
+        A fleet at its limit has no relay to launch, and farther on there may be no way back.
+        """
+        return self._rules.covers and follower.held_back and not follower.rushing
+
     def holds_up(self, relay: Role, target: Role) -> bool:
         """Closing in is always possible, since no target goes where its follower could not."""
         here, there = relay.robot.position, target.robot.position
@@ -282,8 +316,11 @@ class TerrainLine:
         # Once it has set out it goes on to real comfort, or it would soon have to start again.
         return self.comfort(here, there) < (BYPASS_COMFORT if was_closing_in else -TOLERATED)
 
-    def way(self, here: Point, goal: Point, order: Order) -> Point:
-        return self._hills.way(here, self._hills.way_within(here, goal, order.radius))
+    def way(self, here: Point, goal: Point, order: Order, followers: list[Role]) -> Point:
+        detour = self._detour(here, goal, followers)
+        if detour is None or detour == goal:
+            return self._hills.way(here, self._hills.way_within(here, goal, order.radius))
+        return self._hills.way(here, detour)
 
     def spare_ahead(self, follower: Point | None, target: Point) -> float:
         margins = self._hills.margins(follower, target)
@@ -323,14 +360,11 @@ class TerrainLine:
     def forecast(self) -> TerrainForecast:
         return TerrainForecast(self._rules, self._hills)
 
-    def radius_rule(self) -> TerrainRadius:
-        return TerrainRadius()
+    def radius_rule(self) -> RadiusRule:
+        return CoverRadius() if self._rules.covers else TerrainRadius()
 
     def chains(self) -> Chains:
-        sight = self._step + COMFORTABLE_SIGHT + TOLERATED
-        return self._hills.chains(
-            self._rules.prices.post, self._comfortable_range + TOLERATED, sight
-        )
+        return self._hills.chains(self._rules.prices.post, *self._planned_margins)
 
     # For the monitor.
 

@@ -131,10 +131,14 @@ class Prices:
         return self.space.distance(start, end) / self.ground_speed(start, end) * self.slowdown
 
     def time_to_relieve(self, distance: float) -> float:
-        """From the call to the end of the hand-over, if the post moves outward meanwhile."""
+        """From the call to the end of the hand-over, if the post moves outward meanwhile.
+
+        With cover it is known where a post is going, and the relief is called for that distance.
+        """
         out, pace = self.time_out(distance), self.line_speed
         chase = out * OUTWARD_PACE * pace / max(self.speed - pace, pace / 2)
-        return out + min(chase, self.space.longest_chase_s) + self.time_to_hand_over
+        longest = 0.0 if self.settings.follow == "cover" else self.space.longest_chase_s
+        return out + min(chase, longest) + self.time_to_hand_over
 
     @property
     def time_to_hand_over(self) -> float:

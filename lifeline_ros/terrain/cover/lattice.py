@@ -1,20 +1,14 @@
-"""The cheapest chain from the base to each post of a square lattice.
+"""A square lattice of posts, and which of them have a comfortable link to each other."""
 
-A post costs the flights an hour that it takes to hold it, and a chain the sum of its posts. So this
-is one shortest-path search (Burdakov et al., 2010). It is carried only as far as it has been asked.
-All the ways into a post cost the same, so the first chain that reaches a post is its cheapest.
-"""
-
-from collections.abc import Callable
 from functools import lru_cache
-from heapq import heappop, heappush
-from math import ceil, hypot, inf
+from math import ceil
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from lifeline_ros.core.ground.chains import Upkeep
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import ROOMY, Indices
+from lifeline_ros.terrain.grid import Floats, Mask
 from lifeline_ros.terrain.sight import Sight
 
 SPACING = 100.0
@@ -22,27 +16,19 @@ SPACING = 100.0
 FEWEST_IN_RANGE, MOST_IN_RANGE = 5, 30
 SAMPLE = 30.0
 """Metres between the points at which a link is held against the grown ground."""
-MOST_AT_ONCE = 2000
-"""Posts that one question may add to the search, so that the base is never kept for long."""
 AT_THE_BASE = -1
+"""The follower that is the base's own antenna."""
+NOT_ASKED, LINKED, NOT_LINKED = 0, 1, -1
 
 
 class Lattice:
     """A post is a number. `xs`, `ys` and `zs` give its place."""
 
-    def __init__(
-        self,
-        sight: Sight,
-        distance: Callable[[Point], float],
-        upkeep: Callable[[float, float], Upkeep],
-        range_margin: float,
-        least_sight: float,
-    ) -> None:
-        self._sight, self._distance, self._upkeep = sight, distance, upkeep
-        self._range_margin, self._least_sight = range_margin, least_sight
-        self._longest = sight.reach - range_margin
-        spacing = min(SPACING, self._longest / FEWEST_IN_RANGE)
-        self.spacing = max(spacing, self._longest / MOST_IN_RANGE)
+    def __init__(self, sight: Sight, range_margin: float, least_sight: float) -> None:
+        self._sight, self._range_margin, self._least_sight = sight, range_margin, least_sight
+        self.longest = sight.reach - range_margin
+        spacing = min(SPACING, self.longest / FEWEST_IN_RANGE)
+        self.spacing = max(spacing, self.longest / MOST_IN_RANGE)
         self._half = ceil(
             max(map(abs, sight.terrain.corner + sight.terrain.far_corner)) / self.spacing
         )
@@ -50,96 +36,69 @@ class Lattice:
         self.xs, self.ys = (part.ravel() for part in np.meshgrid(axis, axis))
         self.zs = sight.surface.heights_at(self.xs, self.ys)
         self._is_open = sight.bounds.rooms_at(self.xs, self.ys) == ROOMY
-        self.own = np.full((len(self.xs), 2), inf)
-        """The flights and the airframes of each post that a chain reaches."""
-        self.total = self.own.copy()
-        """The same, for the whole of its cheapest chain."""
-        self.distances = np.zeros(len(self.xs))
-        self._follower = np.full(len(self.xs), AT_THE_BASE)
-        self._frontier: list[tuple[float, int]] = [(0.0, AT_THE_BASE)]
-        self.targets_of = lru_cache(maxsize=16)(self._find_targets)
+        self._answers = lru_cache(maxsize=512)(lambda _follower: np.zeros(len(self.xs), np.int8))
 
     def place(self, post: int) -> Point:
-        return float(self.xs[post]), float(self.ys[post])
+        return BASE if post == AT_THE_BASE else (float(self.xs[post]), float(self.ys[post]))
 
-    def chain(self, post: int) -> list[Point]:
-        """From the base outward."""
-        places = []
-        while post != AT_THE_BASE:
-            places.append(self.place(post))
-            post = int(self._follower[post])
-        return places[::-1]
+    def post(self, place: Point | None) -> int:
+        """The nearest. None is the base's antenna."""
+        return int(self.nearest(*place)) if place else AT_THE_BASE
 
-    def around(self, place: Point, radius: float) -> Indices:
-        """The posts within this distance at which a drone may be held."""
+    def nearest(self, xs: ArrayLike, ys: ArrayLike) -> Indices:
+        columns, rows = (
+            np.rint(np.divide(at, self.spacing)).clip(-self._half, self._half) + self._half
+            for at in (xs, ys)
+        )
+        posts: Indices = (rows * (2 * self._half + 1) + columns).astype(np.intp)
+        return posts
+
+    def square(self, centre: Point, radius: float) -> Indices:
+        """The rows of posts that lie within this distance to the east, west, north and south."""
         columns, rows = (
             np.arange(
                 max(ceil((at - radius) / self.spacing) + self._half, 0),
                 min(int((at + radius) // self.spacing) + self._half, 2 * self._half) + 1,
             )
-            for at in place
+            for at in centre
         )
-        posts = (rows[:, None] * (2 * self._half + 1) + columns).ravel()
-        near = np.hypot(self.xs[posts] - place[0], self.ys[posts] - place[1]) <= radius
-        found: Indices = posts[near & self._is_open[posts]]
+        return rows[:, None] * (2 * self._half + 1) + columns
+
+    def around(self, place: Point, radius: float) -> Indices:
+        """The posts within this distance at which a drone may be held."""
+        posts = self.square(place, radius).ravel()
+        found: Indices = posts[(self.lengths(place, posts) <= radius) & self._is_open[posts]]
         return found
 
-    def search_as_far_as(self, place: Point) -> None:
-        """Until every chain is known that is cheaper than one to a post near this place."""
-        near = self.around(place, 2 * self.spacing)
-        near = near if len(near) else self.around(place, self._longest)
-        for _ in range(MOST_AT_ONCE if len(near) else 0):
-            if not self._frontier or self._frontier[0][0] >= self.total[near, 0].min():
-                return
-            self._reach_from(heappop(self._frontier)[1])
+    def lengths(self, place: Point, posts: Indices) -> Floats:
+        """From the place to each post, on the map."""
+        return np.hypot(self.xs[posts] - place[0], self.ys[posts] - place[1])
 
-    def is_comfortable(self, follower: Point | None, target: Point) -> bool:
-        margins = self._sight.margins(follower, target)
-        in_sight = min(margins.sight, margins.approach) >= self._least_sight
-        return in_sight and margins.range >= self._range_margin and margins.fence > 0
+    def ways(self, place: Point, posts: Indices, count: int) -> Indices:
+        """A column for each post: so many posts along the straight way to it, ending with it."""
+        (x, y), shares = place, np.arange(1, count + 1)[:, None] / count
+        return self.nearest(x + (self.xs[posts] - x) * shares, y + (self.ys[posts] - y) * shares)
 
-    def may_pass(self, follower: Point | None, target: Point) -> bool:
-        """Whether the link will do for a moment, while one end is on its way somewhere."""
-        margins = self._sight.margins(follower, target)
-        return min(margins.range, margins.sight, margins.approach) >= self._range_margin
+    def links(self, follower: int, posts: Indices) -> Mask:
+        """Whether the follower has a comfortable link to each post. The answers are remembered."""
+        answers = self._answers(follower)
+        if not (found := answers[posts]).all():
+            asked = np.unique(posts[found == NOT_ASKED])
+            answers[asked] = NOT_LINKED
+            answers[self.linked(follower, asked[self._is_open[asked]])] = LINKED
+            found = answers[posts]
+        is_linked: Mask = found == LINKED
+        return is_linked
 
-    def _reach_from(self, follower: int) -> None:
-        at_the_base = follower == AT_THE_BASE
-        place = BASE if at_the_base else self.place(follower)
-        posts = self.around(place, self._longest)
-        posts = posts[self.total[posts, 0] == inf]
-        if at_the_base:
-            linked = [post for post in posts if self.is_comfortable(None, self.place(post))]
-        else:
-            linked = list(self._linked(place, posts))
-        for post in linked:
-            if not self._price(post):
-                self._is_open[post] = False
-                continue
-            self.total[post] = self.own[post] + (0 if at_the_base else self.total[follower])
-            self._follower[post] = follower
-            heappush(self._frontier, (float(self.total[post, 0]), int(post)))
-
-    def _price(self, post: int) -> bool:
-        """Returns whether a battery is worth anything there. A look at the map may say no."""
-        place, height = self.place(post), float(self.zs[post])
-        if self._upkeep(hypot(*place), height).flights < inf:
-            self.distances[post] = self._distance(place)
-            self.own[post] = self._upkeep(float(self.distances[post]), height)
-        return bool(self.own[post, 0] < inf)
-
-    def _find_targets(self, follower: Point) -> Indices:
-        return self._linked(follower, self.around(follower, self._longest))
-
-    def _linked(self, follower: Point, posts: Indices) -> Indices:
-        """`is_comfortable` for many targets at once, and more coarsely."""
-        sight, (u, v) = self._sight, follower
-        lengths = np.hypot(self.xs[posts] - u, self.ys[posts] - v)
-        lengths = np.hypot(lengths, self.zs[posts] - sight.surface.height(u, v))
-        posts = posts[(lengths <= self._longest) & (lengths >= self.spacing / 2)]
-        if not len(posts):
-            return posts
-        count = ceil(self._longest / SAMPLE)
+    def linked(self, follower: int, posts: Indices) -> Indices:
+        """Links between posts are held against the ground more coarsely than the drones do it."""
+        if follower == AT_THE_BASE:
+            posts = posts[self.lengths(BASE, posts) <= self.longest]
+            return np.fromiter(filter(self._base_is_comfortable, posts), np.intp)
+        sight, (u, v) = self._sight, self.place(follower)
+        lengths = np.hypot(self.lengths((u, v), posts), self.zs[posts] - self.zs[follower])
+        posts = posts[(lengths <= self.longest) & (posts != follower)]
+        count = ceil(self.longest / SAMPLE)
         shares = np.arange(1, count + 1) / count
         x, y, z = (axis[posts, None] for axis in (self.xs, self.ys, self.zs))
         xs, ys = x + (u - x) * shares, y + (v - y) * shares
@@ -147,3 +106,8 @@ class Lattice:
         is_roomy = (sight.bounds.rooms_at(xs, ys) == ROOMY).all(axis=1)
         linked: Indices = posts[(approach >= self._least_sight) & is_roomy]
         return linked
+
+    def _base_is_comfortable(self, post: int) -> bool:
+        margins = self._sight.margins(None, self.place(post))
+        in_sight = min(margins.sight, margins.approach) >= self._least_sight
+        return in_sight and margins.range >= self._range_margin and margins.fence > 0

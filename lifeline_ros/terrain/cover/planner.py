@@ -1,118 +1,109 @@
 """Chooses the chain that covers the team.
 
-Every chain gets a price in flights an hour. Its upkeep is real. To that are added penalties in the
-same unit: for the ground near the team that its last drone does not see, for needing more than the
-fleet has, and for moving the drones from where they are. The cheapest is flown.
+Theory of operation
+-------------------
+Every chain gets a price in flights an hour, and the cheapest is flown. Its upkeep is real
+(`upkeeps.py`). To that are added penalties in the same unit: for what its last drone does not see
+(`views.py`), for needing more than the fleet has, and for getting there.
 
-The chains that are tried are the cheapest to each post in range of the team, and those that keep
-some of the present relays where they are.
+A chain is a last post on a trunk of relays. The trunks that are tried are the present one, the
+cheapest of all to the best last posts, and many near the present one (`trunks.py`). The most
+promising chains are then flown in a rehearsal (`rehearsal.py`). For as long as that flight takes,
+the team has only what the companion sees on its way. So a fleet in trouble takes a quick remedy
+before a cheap one.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise, zip_longest
-from math import ceil, cos, dist, inf, sin, tau
-from typing import NamedTuple
+from dataclasses import dataclass
+from math import cos, dist, inf, sin, tau
 
 import numpy as np
 
-from lifeline_ros.core.ground.chains import Sought, Upkeep
-from lifeline_ros.core.vehicle import Vec3
-from lifeline_ros.paper.geometry import towards
-from lifeline_ros.paper.model import Point
+from lifeline_ros.core.ground.chains import Means, Sought
+from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import Indices
-from lifeline_ros.terrain.cover.horizons import Horizons
 from lifeline_ros.terrain.cover.lattice import Lattice
-from lifeline_ros.terrain.grid import Floats, Mask
+from lifeline_ros.terrain.cover.rehearsal import Rehearsal
+from lifeline_ros.terrain.cover.trunks import ANY_MOVE, KM_MOVED, Choice, Trunks, effort, outermost
+from lifeline_ros.terrain.cover.upkeeps import AIRFRAMES, FLIGHTS, Upkeeps
+from lifeline_ros.terrain.cover.views import UNSEEN_GROUND, UNSEEN_TEAM, Penalties, Views, snapped
+from lifeline_ros.terrain.grid import Floats
 
-UNSEEN_TEAM = 100.0
-"""The penalty of a last post that does not see the team."""
-UNSEEN_GROUND = 60.0
-"""That of one which sees none of the ground that the team may step onto next."""
-UNSEEN_ON_THE_WAY = 40.0
-"""That of each km of its move on which the companion would not see the team."""
-UNLINKED_ON_THE_WAY = 10.0
-"""That of a move on which a drone would lose its follower, and so have to wait for it."""
-AIRFRAME_TOO_MANY, KM_TOO_FAR = 100.0, 10.0
-ANY_MOVE, KM_MOVED, LAUNCH = 0.3, 1.0, 1.5
-STEADFAST = 0.75
+IN_HAND, AIRFRAME_IN_HAND, AIRFRAME_TOO_MANY = 0.12, 10.0, 200.0
+"""The fleet would like to keep this share of itself in hand, since reliefs fall due in bunches. The
+penalties are for each airframe that a chain needs of that share, and beyond the whole fleet."""
+KM_TOO_FAR = 10.0
+"""For a last post beyond what the spares have lately allowed."""
+RELIEF_S = 250.0
+"""The wait for a post beyond what they allow now."""
+FORESIGHT_S = 400.0
+"""What happens this much later counts for about a third."""
+ON_THE_WAY = 0.4
+"""The weight of what is not seen on the way. Often staying would only put that loss off."""
+HELD_UP, STRANDED = 3.0, 1000.0
+"""For a way on which a relay must close in: with the airframes for that, and without them."""
+CALLED_OFF = 3.0
+"""For giving up a launch whose standby has been called."""
+STEADFAST = 0.85
 """A chain that is much like the planned one counts at this share of its price. Of two that are both
 poor, the fleet would otherwise fly to and fro between them and reach neither."""
+SHORTLIST, REHEARSED = 120, 4
+"""So many last posts are tried on every trunk, and so many chains of each kind in full."""
 
-NEAR_M, NEAR_GRAIN_M, WIDE_M, WIDE_GRAIN_M = 75.0, 30.0, 270.0, 75.0
-"""The ground is sampled finely near the team, and coarsely farther off."""
-SPREAD_M, SPREAD_PACES = 35.0, 0.8
-"""Its weight is a bell curve of this width. That grows by this share of what the team walks while
-the drone flies over to it, since a drone that is far off must see trouble coming from farther."""
-ESCAPE_S = 90.0
-"""Ground that is not seen counts double for a drone that would need this long to get over it."""
-LEAD_S = 30.0
-"""The ground is centred on where the team will be in this time, as a posting takes it to act."""
-AHEAD_FADES = 0.7
-"""Each place along the route has this share of the weight of the one before."""
-SHORTLIST = 12
-"""Of each kind of chain, so many are priced in full."""
-MOST_ON_THE_WAY = 8
-"""A move is looked at in so many places at most."""
-GRAIN_M = 10.0
+Chain = tuple[Point, ...]
 
 
-class _Option(NamedTuple):
-    price: float
-    chain: list[Point]
+@dataclass(frozen=True)
+class _Situation:
+    held: list[Point]
+    planned: list[Point]
+    means: Means
+    overhead: int
+    """The post over the team."""
+    posts: Indices
+    """Those in range of the team. The arrays have an entry for each."""
+    penalties: Penalties
+    at_present: float
+    """The penalty of the place at which the companion is."""
+    efforts: Floats
+    flights_s: Floats
 
 
 class Planner:
     def __init__(
         self,
         lattice: Lattice,
-        horizons: Horizons,
+        upkeeps: Upkeeps,
+        views: Views,
+        trunks: Trunks,
+        rehearsal: Rehearsal,
+        *,
         reach: float,
-        price: Callable[[Point], Upkeep],
-        on_the_line: Callable[[Point], Vec3],
         base_hears: Callable[[Point], bool],
-        flight_s: Callable[[Floats, Floats], Floats],
+        flights_s: Callable[[Point, Indices], Floats],
     ) -> None:
-        self._lattice, self._horizons, self._reach = lattice, horizons, reach
-        self._price, self._on_the_line, self._base_hears = price, on_the_line, base_hears
-        self._flight_s = flight_s
-        """From the length and the rise of straight flights."""
-        self._scale = min(reach / 1000, 1.0)
-        """A short radio cannot see as much ground at once."""
+        self._lattice, self._upkeeps, self._views = lattice, upkeeps, views
+        self._trunks, self._rehearsal = trunks, rehearsal
+        self._reach, self._base_hears, self._flights_s = reach, base_hears, flights_s
 
     def cheapest(
-        self,
-        sought: Sought,
-        held: list[Point],
-        planned: list[Point],
-        airframes: float,
-        radius: float,
+        self, sought: Sought, held: list[Point], planned: list[Point], means: Means
     ) -> list[Point] | None:
-        lattice = self._lattice
-        lattice.search_as_far_as(sought.place)
-        posts = self._reached(sought.place, min(sought.reach, self._reach))
-        seeing = self._sees([_snapped(sought.place, GRAIN_M)], posts)[0]
-        if not seeing.any() and sought.reach < self._reach:
+        if (now := self._survey(sought, held, planned, means)) is None:
             return None
-        # Posts that do not see the team are dear to price, and of use only if no other can be held.
-        if lattice.total[posts[seeing], 1].min(initial=inf) <= airframes:
-            posts, seeing = posts[seeing], seeing[seeing]
-        if not len(posts):
-            return None
-        prices = self._unseen_ground(sought, posts) + UNSEEN_TEAM * ~seeing
-        prices += KM_TOO_FAR / 1000 * np.maximum(lattice.distances[posts] - radius, 0)
-        best = _Option(inf, [])
-        for price, chain in sorted(self._options(posts, prices, planned, airframes)):
+        best: tuple[float, Chain] = inf, ()
+        for chain, price in sorted(dict(self._options(now)).items(), key=lambda each: each[1]):
             share = STEADFAST if self._is_like(chain, planned) else 1.0
-            if share * price < best.price:
-                price += self._on_the_way(sought, held, chain)
-                best = min(best, _Option(share * price, chain))
-        return best.chain
+            price += effort(planned or held, list(chain))
+            price += CALLED_OFF * (len(planned) > max(len(held), len(chain)))
+            if share * price < best[0]:
+                best = min(best, (share * (price + self._getting_there(now, chain)), chain))
+        return list(best[1])
 
     def airframes_to_reach(self, place: Point) -> float:
-        self._lattice.search_as_far_as(place)
-        posts = self._reached(place, self._reach)
-        posts = posts[self._sees([place], posts)[0]]
-        return float(self._lattice.total[posts, 1].min(initial=inf))
+        posts = self._upkeeps.reached(place, self._reach)
+        posts = posts[self._views.sees_team(place, posts)]
+        return float(self._upkeeps.total[posts, AIRFRAMES].min(initial=inf))
 
     def base_reaches(self, place: Point, radius: float) -> bool:
         turns = [k * tau / 12 for k in range(12)]
@@ -120,113 +111,114 @@ class Planner:
         spots = ((place[0] + r * cos(a), place[1] + r * sin(a)) for r in rings for a in turns)
         return self._base_hears(place) and all(map(self._base_hears, spots))
 
-    def _is_like(self, chain: list[Point], other: list[Point]) -> bool:
+    def _survey(
+        self, sought: Sought, held: list[Point], planned: list[Point], means: Means
+    ) -> _Situation | None:
+        lattice, upkeeps = self._lattice, self._upkeeps
+        posts = upkeeps.reached(sought.place, min(sought.reach, self._reach))
+        seeing = self._views.sees_team(sought.place, posts)
+        if not len(posts) or (not seeing.any() and sought.reach < self._reach):
+            return None
+        # Posts that do not see the team are of use only if no other can easily be held.
+        fewest = upkeeps.total[posts[seeing], AIRFRAMES].min(initial=inf)
+        looked_at = seeing | (fewest > (1 - IN_HAND) * means.airframes)
+        penalties = self._views.penalties(sought, posts, looked_at, means.airframes)
+        here, distances = held[-1] if held else BASE, upkeeps.distances[posts]
+        moved = lattice.lengths(planned[-1] if planned else here, posts)
+        too_far = KM_TOO_FAR / 1000 * np.maximum(distances - means.radius_lately, 0)
+        return _Situation(
+            held,
+            planned,
+            means,
+            lattice.post(sought.place),
+            posts,
+            penalties._replace(ready=penalties.ready + too_far),
+            at_present=float(self._penalties_at([here], posts, penalties)[0]),
+            efforts=KM_MOVED / 1000 * moved + ANY_MOVE * (moved > 0),
+            flights_s=self._flights_s(here, posts) + RELIEF_S * (distances > means.radius),
+        )
+
+    def _penalties_at(self, places: list[Point], posts: Indices, penalties: Penalties) -> Floats:
+        """A place that is near none of the posts is as bad as the worst of them."""
+        nearest = self._lattice.nearest(*np.array(places).T)
+        index = np.searchsorted(posts, nearest).clip(max=len(posts) - 1)
+        worst = max(penalties.ready.max(), UNSEEN_TEAM + UNSEEN_GROUND)
+        return np.where(posts[index] == nearest, penalties.ready[index], worst)
+
+    def _options(self, now: _Situation) -> Iterator[tuple[Chain, float]]:
+        """The chains that are worth a rehearsal, each with the price of holding it."""
+        lattice, trunks, every = self._lattice, self._trunks, np.arange(len(now.posts))
+        relays, wanted = (tuple(map(lattice.post, chain[:-1])) for chain in (now.held, now.planned))
+        prices = _price(self._upkeeps.total[now.posts], now.means) + now.penalties.ready
+        shortlist = (prices + now.efforts + _delay(now, every, now.flights_s)).argsort()[:SHORTLIST]
+
+        for trunk in dict.fromkeys((wanted, relays, wanted[:-1])):
+            if trunks.is_whole(trunk):
+                choice = trunks.choice((trunk,), relays)
+                yield from self._best(now, choice, every)
+                yield from self._best(now, choice, every[now.efforts == 0])
+        cheapest = map(self._upkeeps.relays, now.posts[shortlist[:REHEARSED]])
+        for choice in (trunks.choice(tuple(dict.fromkeys(cheapest)), relays), *trunks.near(relays)):
+            yield from self._best(now, choice, shortlist)
+
+    def _best(
+        self, now: _Situation, choice: Choice, which: Indices
+    ) -> Iterator[tuple[Chain, float]]:
+        """Of these trunks with these last posts. The arrays have a row for each trunk."""
+        lattice, posts = self._lattice, now.posts[which]
+        if not len(posts):
+            return
+        asked = np.append(posts, now.overhead)
+        linked = np.array([lattice.links(outermost(trunk), asked) for trunk in choice.trunks])
+        prices = _price(choice.upkeeps[:, None] + self._upkeeps.own[posts], now.means)
+        prices += now.penalties.ready[which] + ~linked[:, -1:] * now.penalties.unready[which]
+        prices[~linked[:, :-1]] = inf
+        guesses = prices + now.efforts[which] + choice.efforts[:, None]
+        guesses += _delay(now, which, np.maximum(now.flights_s[which], choice.flights_s[:, None]))
+        # Chains on one trunk tend to be held up together, so each trunk offers its share.
+        offered = guesses.argsort(axis=1)[:, : -(-REHEARSED // len(choice.trunks))]
+        for row in guesses.min(axis=1).argsort()[:REHEARSED]:
+            for column in offered[row][prices[row, offered[row]] < inf]:
+                chain = tuple(map(lattice.place, (*choice.trunks[row], posts[column])))
+                yield chain, float(prices[row, column])
+
+    def _getting_there(self, now: _Situation, chain: Chain) -> float:
+        start = tuple(snapped(place, self._lattice.spacing / 4) for place in now.held)
+        way, stride_s, is_held_up = self._rehearsal.passage(start, chain)
+        *passed, there = self._penalties_at([*way, chain[-1]], now.posts, now.penalties)
+        weights = np.exp(-np.arange(len(way) + 1) * stride_s / FORESIGHT_S)
+        penalty = ON_THE_WAY * np.maximum(np.array(passed) - there, 0) @ -np.diff(weights)
+        gain = max(now.at_present - there, 0)
+        if self._upkeeps.distances[self._lattice.post(chain[-1])] > now.means.radius:
+            penalty += gain * weights[-1] * -np.expm1(-RELIEF_S / FORESIGHT_S)
+        if is_held_up:
+            penalty += HELD_UP if self._can_close_in(now, chain) else STRANDED
+        return float(penalty)
+
+    def _can_close_in(self, now: _Situation, chain: Chain) -> bool:
+        """That takes one more post, which is about as dear as the companion's."""
+
+        def airframes(places: Chain) -> float:
+            posts = np.array([self._lattice.post(place) for place in places], np.intp)
+            return float(self._upkeeps.own[self._upkeeps.priced(posts), AIRFRAMES].sum())
+
+        held = tuple(now.held)
+        return max(airframes(chain), airframes(held)) + airframes(held[-1:]) <= now.means.airframes
+
+    def _is_like(self, chain: Chain, other: list[Point]) -> bool:
         near = 3 * self._lattice.spacing
         return len(chain) == len(other) and max(map(dist, chain, other)) < near
 
-    def _reached(self, place: Point, radius: float) -> Indices:
-        posts = self._lattice.around(place, radius)
-        reached: Indices = posts[self._lattice.total[posts, 0] < inf]
-        return reached
 
-    def _sees(self, spots: list[Point], posts: Indices) -> Mask:
-        lattice = self._lattice
-        return self._horizons.sees(spots, lattice.xs[posts], lattice.ys[posts], lattice.zs[posts])
-
-    def _unseen_ground(self, sought: Sought, posts: Indices) -> Floats:
-        """The penalty of each post. The spots lie on a fixed grid, so a horizon is found once."""
-        (x, y), (east, north), scale = sought.place, sought.velocity, self._scale
-        centre = x + LEAD_S * east, y + LEAD_S * north
-        near = _grid(centre, NEAR_M * scale, NEAR_GRAIN_M * scale)
-        wide = _grid(centre, WIDE_M * scale, WIDE_GRAIN_M * scale)
-        spots = [*near, *(spot for spot in wide if dist(spot, centre) > NEAR_M * scale)]
-        areas = np.where(np.arange(len(spots)) < len(near), NEAR_GRAIN_M, WIDE_GRAIN_M) ** 2
-        apart = np.array([dist(spot, centre) for spot in spots])
-
-        escape_s = self._flights_to(sought.place, posts) * self._horizons.hide_anything
-        spread = (SPREAD_M + SPREAD_PACES * sought.pace * (LEAD_S + escape_s)) * scale
-        weights = areas[:, None] * np.exp(-((apart[:, None] / spread) ** 2) / 2)
-        unseen = (weights * ~self._sees(spots, posts)).sum(axis=0) / weights.sum(axis=0)
-        if sought.ahead:
-            along = AHEAD_FADES ** np.arange(len(sought.ahead))
-            unseen = (unseen + along @ ~self._sees(list(sought.ahead), posts) / along.sum()) / 2
-        penalties: Floats = UNSEEN_GROUND * unseen * (1 + escape_s / ESCAPE_S)
-        return penalties
-
-    def _flights_to(self, place: Point, posts: Indices) -> Floats:
-        """In seconds."""
-        lattice, (x, y, z) = self._lattice, self._on_the_line(place)
-        lengths = np.hypot(lattice.xs[posts] - x, lattice.ys[posts] - y)
-        return self._flight_s(lengths, lattice.zs[posts] - z)
-
-    def _options(
-        self, posts: Indices, prices: Floats, present: list[Point], airframes: float
-    ) -> Iterator[_Option]:
-        """`prices` are the penalties of each last post."""
-        lattice = self._lattice
-        x, y = present[-1] if present else (0.0, 0.0)
-        moved = np.hypot(lattice.xs[posts] - x, lattice.ys[posts] - y)
-        effort = KM_MOVED / 1000 * moved + ANY_MOVE * (moved > 0)
-
-        def shortlist(upkeep: Floats) -> Iterator[tuple[float, int]]:
-            full = prices + upkeep[:, 0]
-            full += AIRFRAME_TOO_MANY * np.maximum(upkeep[:, 1] - airframes, 0)
-            best = (full + effort).argsort()[:SHORTLIST]
-            return ((float(full[i]), int(posts[i])) for i in best if full[i] < inf)
-
-        for price, post in shortlist(lattice.total[posts]):
-            chain = lattice.chain(post)
-            yield _Option(price + _effort(present, chain), chain)
-        kept = np.zeros(2)
-        for count, (follower, relay) in enumerate(pairwise([None, *present]), start=1):
-            assert relay
-            if not lattice.is_comfortable(follower, relay):
-                return
-            kept = kept + self._price(relay)
-            is_target = np.isin(posts, lattice.targets_of(relay))[:, None]
-            for price, post in shortlist(np.where(is_target, kept + lattice.own[posts], inf)):
-                chain = [*present[:count], lattice.place(post)]
-                yield _Option(price + _effort(present, chain), chain)
-
-    def _on_the_way(self, sought: Sought, held: list[Point], chain: list[Point]) -> float:
-        """The penalties of the drones' moves, which they fly in straight lines."""
-        old, new = [*held[::-1], None], [*chain[::-1], None]
-        penalty = 0.0
-        for rank, (start, end) in enumerate(zip(held[::-1], chain[::-1], strict=False)):
-            if (length := dist(start, end)) < self._lattice.spacing / 2:
-                continue
-            count = min(ceil(length / self._lattice.spacing), MOST_ON_THE_WAY)
-            way = [towards(start, end, length * (k + 0.5) / count) for k in range(count)]
-            # Its follower may be anywhere from where it is to where it is going.
-            followers = old[rank + 1], new[rank + 1]
-            passes = (any(self._lattice.may_pass(f, place) for f in followers) for place in way)
-            penalty += UNLINKED_ON_THE_WAY * (not all(passes))
-            if rank == 0:
-                xs, ys, zs = np.array([self._on_the_line(place) for place in way]).T
-                (x, y), (east, north) = sought.place, sought.velocity
-                teams = [_snapped((x + s * east, y + s * north), GRAIN_M) for s in (0, 2 * LEAD_S)]
-                unseen = 1 - float(self._horizons.sees(teams, xs, ys, zs).mean())
-                penalty += UNSEEN_ON_THE_WAY * unseen * length / 1000
-        return penalty
+def _price(upkeeps: Floats, means: Means) -> Floats:
+    too_many = upkeeps[..., AIRFRAMES] - means.airframes
+    in_hand = AIRFRAME_IN_HAND * np.maximum(too_many + IN_HAND * means.airframes, 0)
+    prices: Floats = upkeeps[..., FLIGHTS] + in_hand + AIRFRAME_TOO_MANY * np.maximum(too_many, 0)
+    return prices
 
 
-def _effort(present: list[Point], chain: list[Point]) -> float:
-    """The penalty for bringing the drones from the one to the other, the outermost first."""
-    effort = 0.0
-    for was, post in zip_longest(present[::-1], chain[::-1]):
-        if was is None:
-            effort += LAUNCH
-        elif post and post != was:
-            effort += ANY_MOVE + KM_MOVED / 1000 * dist(was, post)
-    return effort
-
-
-def _snapped(place: Point, grain: float) -> Point:
-    return round(place[0] / grain) * grain, round(place[1] / grain) * grain
-
-
-def _grid(centre: Point, radius: float, grain: float) -> list[Point]:
-    (column, row), count = (round(at / grain) for at in centre), int(radius / grain) + 1
-    span = range(-count, count + 1)
-    spots = (((column + i) * grain, (row + j) * grain) for i in span for j in span)
-    return [spot for spot in spots if dist(spot, centre) <= radius]
+def _delay(now: _Situation, which: Indices, seconds: Floats) -> Floats:
+    """A guess at the penalty for getting there, before any rehearsal."""
+    gains = np.maximum(now.at_present - now.penalties.ready[which], 0)
+    penalties: Floats = gains * -np.expm1(-seconds / FORESIGHT_S)
+    return penalties
