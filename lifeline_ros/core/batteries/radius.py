@@ -39,6 +39,9 @@ EARLY_S = (0.0, 100.0, 250.0)
 """With cover, the relays' reliefs are tried this much early."""
 SLIP = 0.1
 """A relief may be late by this share of the time until it is due, which is time to come in."""
+ROOM_M, SPARES_IN_HAND = 350.0, 2
+"""A drone whose relief comes just in time cannot move out, and holds up the whole chain. So with
+these spares in hand, the reliefs of a line that has relays are called for this much farther out."""
 MEETING_S, NEARER_M = 100.0, 300.0
 """The companion's relief may be this late. It comes in this far before the line is drawn in."""
 
@@ -154,7 +157,10 @@ class CoverRadius:
 
         goal = stock.line[COMPANION][1].goal if COMPANION in stock.line else BASE
         aim = min(max(head.distance, prices.distance(goal)), prices.farthest(stock.flight))
-        if reliefs := _timed(stock, [at(head, aim), *posted], stock.ready):
+        wanted = [at(head, aim), *posted]
+        roomy = [at(need, need.distance + ROOM_M * bool(posted)) for need in wanted]
+        in_hand = stock.ready[SPARES_IN_HAND:]
+        if reliefs := _timed(stock, roomy, in_hand) or _timed(stock, wanted, stock.ready):
             return Limit(out + _room(stock), reliefs)
         relays = [at(need, prices.distance(need.position)) for need in posted]
         for radius in ((out + aim) / 2, out, out - NEARER_M):
