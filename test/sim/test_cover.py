@@ -59,11 +59,12 @@ def test_a_drone_is_up_again_before_the_team_leaves_the_base():
 
 
 def test_when_the_fix_stops_the_companion_flies_over_the_team_and_stays():
+    """The team has stood still for long enough that there is no heading to look along."""
     walk = through([(1300, 0)], speed=1.9, rest=1000)
-    result, gap = gaps(walk, "fix_stop@750+800", **COVER)
+    result, gap = gaps(walk, "fix_stop@800+800", **COVER)
     assert_flawless(result)
-    assert gap[745] > 400
-    assert max(gap[time] for time in range(1100, 1550, 5)) < 100
+    assert gap[795] > 400
+    assert max(gap[time] for time in range(1150, 1600, 5)) < 100
     assert result.team_outages == []
 
 

@@ -55,6 +55,10 @@ def told(path, route=WALK, **more):
     return "\n".join(ground_notes(settings(path, **more), route))
 
 
+def only_of_the_pads(path):
+    return all("the pads stand on a slope" in note for note in told(path).splitlines())
+
+
 def near(height):
     return pytest.approx(height, abs=0.6)
 
@@ -147,7 +151,7 @@ def test_files_that_disagree_are_named_with_the_difference(shift, box, pixel, tm
         with pytest.raises(InputError, match=words):
             told(tmp_path)
     else:
-        assert ("differ by 12 m" in told(tmp_path)) if shift else not told(tmp_path)
+        assert ("differ by 12 m" in told(tmp_path)) if shift else only_of_the_pads(tmp_path)
 
 
 def test_of_several_layers_none_is_silently_taken_for_the_ground(tmp_path):
@@ -215,7 +219,7 @@ def test_a_base_on_a_summit_stays_on_it(tmp_path):
         tmp_path / "a.tif", lambda x, y: 2000 - 0.6 * np.hypot(x, y), 30, (-1515, -1515, 1515, 1515)
     )
     assert above_sea(path, 0) == near(2000)
-    assert not told(path)
+    assert only_of_the_pads(path)
 
 
 def vrt(name, attributes='relativeToVRT="1"', band=""):

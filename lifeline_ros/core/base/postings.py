@@ -27,8 +27,8 @@ from lifeline_ros.paper.model import BASE, COMPANION, Point
 PLAN_TICKS = 3
 """The chain is planned anew, and the route is searched, once in this many ticks."""
 NEW_PLAN_M, KEPT_TICKS = 400.0, 15
-"""A plan that moves the companion this far, or changes the number of relays, is kept for so long.
-A fleet that turned between two plans would spend a standby each time, and reach neither."""
+"""In a search, a plan that moves the companion this far, or changes the number of relays, is kept
+for so long. A fleet that turned between two would spend a standby each time, and reach neither."""
 NEARER, RELAXING_M_S = 0.7, 0.3
 """After a link has failed, this share of its length is allowed, and that grows at this rate."""
 USABLE, OVERHEAD_USABLE = 0.93, 0.85
@@ -94,8 +94,6 @@ class Postings:
         if team.place is None:
             return
         last = line[COMPANION][0].position if COMPANION in line else rules.space.antenna
-        if self._has_fix and not had_fix:
-            self._kept_until = 0
         if had_fix and not self._has_fix:
             self._search.begin(now, last, is_expected=order.mode in CLEARING)
         has_failed = self._search.was_in_plain_sight and not had_fix
@@ -106,10 +104,7 @@ class Postings:
         team, means = self.team, Means(self._airframes(order), order.radius, max(self._radii))
         elapsed_s = PLAN_TICKS * self._rules.settings.tick
         if sought := self._search.look(now, elapsed_s, line, means.airframes):
-            chain = self._cover(sought, line, means) or [sought.place]
-            if self._ticks >= self._kept_until:
-                self._search.will_look_from(now, chain[-1], sought.place)
-            return chain
+            return self._look_for(now, sought, line, means)
         if team.place is None:
             return []
         if not self._has_fix:
@@ -119,6 +114,16 @@ class Postings:
         ahead = self._search.ahead()
         sought = Sought(team.place, team.velocity, team.pace, ahead, self._reach, team.heading)
         return self._cover(sought, line, means)
+
+    def _look_for(self, now: float, sought: Sought, line: Line, means: Means) -> list[Point]:
+        was = self._chain
+        if was and self._ticks < self._kept_until:
+            return was
+        chain = self._cover(sought, line, means) or [sought.place]
+        self._search.will_look_from(now, chain[-1], sought.place)
+        if self._rules.covers and (len(chain) != len(was) or dist(chain[-1], was[-1]) > NEW_PLAN_M):
+            self._kept_until = self._ticks + KEPT_TICKS
+        return chain
 
     def _airframes(self, order: Order) -> float:
         """Those that a chain may need. They are priced in still air, so wind cuts the number."""
@@ -133,14 +138,7 @@ class Postings:
         if not (self._rules.covers and self._chains):
             return []
         held = [line[identifier][1].robot.position for identifier in sorted(line, reverse=True)]
-        if self._ticks < self._kept_until and self._chain:
-            return self._chain
-        chain = self._chains.cheapest(sought, held, self._chain, means) or []
-        if len(chain) != len(self._chain) or (
-            chain and dist(chain[-1], self._chain[-1]) > NEW_PLAN_M
-        ):
-            self._kept_until = self._ticks + KEPT_TICKS
-        return chain
+        return self._chains.cheapest(sought, held, self._chain, means) or []
 
 
 def _assigned(chain: list[Point], line: Line) -> tuple[Posting, ...]:

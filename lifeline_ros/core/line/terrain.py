@@ -145,13 +145,13 @@ class TerrainLine:
         return self.way(here, post, order, followers), radius
 
     def _way_in(self, here: Point, followers: list[Role]) -> Point | None:
-        """Where the way home leads out of its follower's view, it makes for that follower."""
+        """Where to head for, if the usual way home leads out of its follower's view."""
         if not (self._rules.covers and len(followers) == 1):
             return None
         ahead = self._hills.homeward(here, LOOKS_HOMEWARD_M)
-        return self._detour(here, ahead, followers) or self._detour(
-            here, followers[0].robot.position, followers
-        )
+        if (detour := self._detour(here, ahead, followers)) == ahead:
+            return None
+        return detour or self._detour(here, followers[0].robot.position, followers)
 
     def _detour(self, here: Point, goal: Point, followers: list[Role]) -> Point | None:
         """With cover, the companion keeps in its follower's view, so no relay has to close in."""
