@@ -19,6 +19,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from lifeline_ros.core.vehicle import Setpoint
 from lifeline_ros.nodes import topics
+from lifeline_ros.nodes.fleet_node import executor_for
 from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_setpoint,
@@ -31,7 +32,9 @@ from lifeline_ros.vehicles.contract.bench import BreachError, Heard, Place
 
 
 class RosBench:
-    def __init__(self, node: Node, bridge: subprocess.Popen[bytes]) -> None:
+    def __init__(
+        self, node: Node, executor: SingleThreadedExecutor, bridge: subprocess.Popen[bytes]
+    ) -> None:
         self.heard = Heard()
         self._node, self._bridge = node, bridge
         self._setpoints = node.create_publisher(
@@ -44,8 +47,7 @@ class RosBench:
         ):
             hear = partial(self._on_place, name, places)
             node.create_subscription(Odometry, name, hear, topics.RELIABLE)
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(node)
+        self._executor = executor
 
     @property
     def now(self) -> float:
@@ -82,6 +84,8 @@ def ros_bench(namespace: str, bridge: subprocess.Popen[bytes]) -> Iterator[RosBe
     # Otherwise a signal closes the context under a wait, which then fails with a traceback.
     start_ros(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
-        yield RosBench(rclpy.create_node("check_bridge", namespace=namespace), bridge)
+        node = rclpy.create_node("check_bridge", namespace=namespace)
+        with executor_for(node) as executor:
+            yield RosBench(node, executor, bridge)
     finally:
         rclpy.try_shutdown()

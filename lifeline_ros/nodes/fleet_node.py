@@ -2,7 +2,8 @@
 
 import signal
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from math import floor, inf
 from typing import Any
 
@@ -149,6 +150,17 @@ class BeatNode(FleetNode):
         self._timer.reset()
 
 
+@contextmanager
+def executor_for(node: Node) -> Iterator[SingleThreadedExecutor]:
+    """An executor that is left to the garbage collector may end with a traceback."""
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        yield executor
+    finally:
+        executor.shutdown()
+
+
 def run_node(make: Callable[[], Node]) -> int:
     """A node's `main`. A node that is done raises SystemExit."""
     # rclpy ends the spin on a signal. KeyboardInterrupt would also cut a callback off halfway.
@@ -160,9 +172,8 @@ def run_node(make: Callable[[], Node]) -> int:
         # A signal may wake the executor just before it closes the context. With the simulated
         # clock stopped, nothing else would wake it again.
         node.create_timer(1.0, lambda: None, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        executor.spin()
+        with executor_for(node) as executor:
+            executor.spin()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

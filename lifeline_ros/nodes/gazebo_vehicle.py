@@ -9,7 +9,6 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Bool
 from trajectory_msgs.msg import MultiDOFJointTrajectory
@@ -17,7 +16,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 from lifeline_ros.core.vehicle import VehicleStatus
 from lifeline_ros.errors import InputError
 from lifeline_ros.nodes import topics
-from lifeline_ros.nodes.fleet_node import FleetNode, Options
+from lifeline_ros.nodes.fleet_node import FleetNode, Options, executor_for
 from lifeline_ros.nodes.ros_start import start_ros
 from lifeline_ros.nodes.vehicle_messages import (
     message_from_status,
@@ -138,11 +137,10 @@ def main() -> int:
     start_ros(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = GazeboVehicle()
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
         try:
-            while not ending.is_set():
-                executor.spin_once(timeout_sec=0.2)
+            with executor_for(node) as executor:
+                while not ending.is_set():
+                    executor.spin_once(timeout_sec=0.2)
         finally:
             node.stop()
             node.destroy_node()
