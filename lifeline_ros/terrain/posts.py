@@ -5,7 +5,7 @@ from math import dist
 
 import numpy as np
 
-from lifeline_ros.core.ground.space import TEAM_ANTENNA
+from lifeline_ros.core.ground.space import TEAM_ANTENNA, snapped
 from lifeline_ros.paper.geometry import towards
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.grid import Floats
@@ -44,7 +44,7 @@ class Posts:
             and self._is_within(place, radius)
         ):
             return place
-        xs, ys, out = self._view(_coarse(target), longest, sight)
+        xs, ys, out = self._view(snapped(target, GRAIN), longest, sight)
         if not len(xs):
             return target
         cost = out + INERTIA * np.hypot(xs - here[0], ys - here[1])
@@ -55,7 +55,7 @@ class Posts:
         place = self._routes.reachable(team)
         if self._is_within(place, radius):
             return place
-        xs, ys, out = self._lookouts(_coarse(place))
+        xs, ys, out = self._lookouts(snapped(place, GRAIN))
         if len(xs) and out.min() <= radius:
             # As near as it may, since a team that walks out of sight sends no more fixes.
             cost = np.hypot(xs - team[0], ys - team[1]) + INERTIA * np.hypot(
@@ -101,7 +101,3 @@ class Posts:
             self._routes.travel(place) for place in zip(xs.tolist(), ys.tolist(), strict=True)
         ]
         return xs, ys, np.array(travel) * self._speed
-
-
-def _coarse(place: Point) -> Point:
-    return round(place[0] / GRAIN) * GRAIN, round(place[1] / GRAIN) * GRAIN

@@ -11,6 +11,7 @@ from random import Random
 from typing import NamedTuple
 
 from lifeline_ros.core.base.route_search import LOYALTY, OVERLOOKED
+from lifeline_ros.core.ground.space import snapped
 from lifeline_ros.paper.model import Point
 
 WALKERS = 150
@@ -71,8 +72,8 @@ class AreaSearch:
 
     def _cells(self) -> dict[Point, float]:
         cells: dict[Point, float] = {}
-        for ((x, y), _, _), chance in zip(self._walkers, self._chances, strict=True):
-            cell = round(x / GRAIN_M) * GRAIN_M, round(y / GRAIN_M) * GRAIN_M
+        for walker, chance in zip(self._walkers, self._chances, strict=True):
+            cell = snapped(walker.place, GRAIN_M)
             cells[cell] = cells.get(cell, 0.0) + chance
         return cells
 

@@ -104,3 +104,8 @@ class Flat:
 
     def landing_ground(self, place: Point) -> Point:
         return place
+
+
+def snapped(place: Point, grain: float) -> Point:
+    """The nearest place on a square grid of this size, with a point at the base."""
+    return round(place[0] / grain) * grain, round(place[1] / grain) * grain

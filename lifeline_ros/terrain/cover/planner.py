@@ -20,13 +20,14 @@ from math import cos, dist, inf, sin, tau
 import numpy as np
 
 from lifeline_ros.core.ground.chains import Means, Sought
+from lifeline_ros.core.ground.space import snapped
 from lifeline_ros.paper.model import BASE, Point
 from lifeline_ros.terrain.bounds import Indices
 from lifeline_ros.terrain.cover.lattice import Lattice
 from lifeline_ros.terrain.cover.rehearsal import Rehearsal
 from lifeline_ros.terrain.cover.trunks import ANY_MOVE, KM_MOVED, Choice, Trunks, effort, outermost
 from lifeline_ros.terrain.cover.upkeeps import AIRFRAMES, FLIGHTS, Upkeeps
-from lifeline_ros.terrain.cover.views import UNSEEN_GROUND, UNSEEN_TEAM, Penalties, Views, snapped
+from lifeline_ros.terrain.cover.views import UNSEEN_GROUND, UNSEEN_TEAM, Penalties, Views
 from lifeline_ros.terrain.grid import Floats
 
 IN_HAND, AIRFRAME_IN_HAND, AIRFRAME_TOO_MANY = 0.12, 10.0, 200.0
@@ -122,7 +123,7 @@ class Planner:
         # Posts that do not see the team are of use only if no other can easily be held.
         fewest = upkeeps.total[posts[seeing], AIRFRAMES].min(initial=inf)
         looked_at = seeing | (fewest > (1 - IN_HAND) * means.airframes)
-        penalties = self._views.penalties(sought, posts, looked_at, means.airframes)
+        penalties = self._views.penalties(sought, posts, seeing, looked_at, means.airframes)
         here, distances = held[-1] if held else BASE, upkeeps.distances[posts]
         moved = lattice.lengths(planned[-1] if planned else here, posts)
         too_far = KM_TOO_FAR / 1000 * np.maximum(distances - means.radius_lately, 0)

@@ -85,18 +85,19 @@ class Trunks:
         if len(relays) >= MOST_POSTINGS:
             return []  # The base could not post them all.
         same: Priced = {(): 0.0}
-        more = self._extended(same, BASE)
+        more = self._extended(same, BASE, self._posts_around(BASE))
         fewer: Priced = {}
         for place in map(self._lattice.place, relays):
-            fewer = _cheapest(self._extended(fewer, place) | same)
-            same, more = self._extended(same, place), self._extended(more, place)
+            posts = self._posts_around(place)
+            fewer = _cheapest(self._extended(fewer, place, posts) | same)
+            same, more = self._extended(same, place, posts), self._extended(more, place, posts)
         return [self._choice(tuple(trunks), relays) for trunks in (same, more, fewer) if trunks]
 
-    def _extended(self, priced: Priced, place: Point) -> Priced:
-        """With one more relay, which is now at `place`."""
+    def _extended(self, priced: Priced, place: Point, posts: Indices) -> Priced:
+        """With one more relay, which is now at `place` and may take any of these posts."""
         if not priced:
             return {}
-        trunks, posts = list(priced), self._posts_around(place)
+        trunks = list(priced)
         linked = np.array([self._may_follow(trunk, place, posts) for trunk in trunks])
         before = np.where(linked, np.array(list(priced.values()))[:, None], np.inf)
         prices = before.min(axis=0) + self._upkeeps.own[posts, FLIGHTS]

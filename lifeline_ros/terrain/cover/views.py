@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifeline_ros.core.ground.chains import Sought
+from lifeline_ros.core.ground.space import snapped
 from lifeline_ros.paper.model import Point
 from lifeline_ros.terrain.bounds import Indices
 from lifeline_ros.terrain.cover.horizons import Horizons
@@ -71,7 +72,7 @@ class Views:
         return seen
 
     def penalties(
-        self, sought: Sought, posts: Indices, looked_at: Mask, airframes: float
+        self, sought: Sought, posts: Indices, seeing: Mask, looked_at: Mask, airframes: float
     ) -> Penalties:
         """The ground is dear to look at. From the other posts it is all taken to be unseen."""
         is_hilly = self._horizons.hide_anything
@@ -83,7 +84,7 @@ class Views:
         blind_s[looked_at] = flights_s[looked_at] * (~self.sees_team(sought.place, ways)).mean(0)
         unseen *= min(airframes / AMPLE_FLEET, 1.0)
         ready, unready = UNSEEN_GROUND * unseen * (1 + flights_s / DOUBLED_S)
-        others = UNSEEN_TEAM * ~self.sees_team(sought.place, posts)
+        others = UNSEEN_TEAM * ~seeing
         others += FAR_OFF * flights_s + DEAD_END * blind_s
         return Penalties(ready + others, np.maximum(unready - ready, 0))
 
@@ -110,10 +111,6 @@ class Views:
             along = AHEAD_FADES ** np.arange(len(sought.ahead))
             unseen = (unseen + along @ ~self._sees(list(sought.ahead), posts) / along.sum()) / 2
         return unseen
-
-
-def snapped(place: Point, grain: float) -> Point:
-    return round(place[0] / grain) * grain, round(place[1] / grain) * grain
 
 
 def _grid(centre: Point, radius: float, grain: float) -> list[Point]:
